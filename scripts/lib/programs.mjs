@@ -1,0 +1,92 @@
+// Finding and running other programs. Progress goes to standard error, so that `npm pack --json` stays readable.
+import { spawn, spawnSync } from "node:child_process";
+import { accessSync, constants, statSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { root } from "./paths.mjs";
+
+/** A failure whose message is all that the person needs: it is shown without a stack. */
+export class SetupError extends Error {}
+
+/** @param {string} message */
+export function say(message) {
+  process.stderr.write(`» ${message}\n`);
+}
+
+export const isRoot = process.getuid?.() === 0;
+
+/** @param {string} path */
+function isExecutable(path) {
+  try {
+    accessSync(path, constants.X_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * The path of the first of these programs that is on PATH.
+ * @param {...string} names
+ */
+export function which(...names) {
+  const folders = (process.env.PATH ?? "").split(delimiter).filter(Boolean);
+  const suffix = process.platform === "win32" ? ".exe" : "";
+  return names.flatMap((name) => folders.map((folder) => join(folder, name + suffix))).find(isExecutable);
+}
+
+/**
+ * What a program prints, or undefined if it is missing or fails.
+ * @param {string} program
+ * @param {string[]} args
+ * @param {NodeJS.ProcessEnv} [env]
+ */
+export function outputOf(program, args, env = process.env) {
+  const { status, stdout } = spawnSync(program, args, { cwd: root, env, encoding: "utf8" });
+  return status === 0 ? stdout.trim() : undefined;
+}
+
+/**
+ * Runs a program in the open, and throws if it fails.
+ * @param {string} program
+ * @param {string[]} args
+ * @param {import("node:child_process").SpawnOptions} [options]
+ * @returns {Promise<void>}
+ */
+export function run(program, args, options = {}) {
+  return new Promise((resolve, reject) => {
+    const child = spawn(program, args, { cwd: root, stdio: ["inherit", 2, 2], ...options });
+    // Without this, ending a script would leave its compiler or server running.
+    const passOn = () => child.kill();
+    process.once("SIGTERM", passOn);
+    child.on("error", (error) => reject(new SetupError(`Cannot run ${program}: ${error.message}`)));
+    child.on("close", (status, signal) => {
+      process.off("SIGTERM", passOn);
+      if (status === 0) resolve();
+      else reject(new SetupError(`${[program, ...args].join(" ")} ended with ${signal ?? `status ${status}`}`));
+    });
+  });
+}
+
+/**
+ * Runs a program that an npm dependency provides.
+ * @param {string} name
+ * @param {string[]} args
+ * @param {import("node:child_process").SpawnOptions} [options]
+ */
+export function runTool(name, args, options) {
+  return run(process.execPath, [join(root, "node_modules/.bin", name), ...args], options);
+}
+
+/**
+ * The body of a script.
+ * @param {() => Promise<unknown>} task
+ */
+export async function script(task) {
+  try {
+    await task();
+  } catch (error) {
+    if (!(error instanceof SetupError)) throw error;
+    process.stderr.write(`\n${error.message}\n`);
+    process.exitCode = 1;
+  }
+}
