@@ -1,0 +1,18 @@
+import { ensureNpmDependencies } from "./npm-dependencies.mjs";
+import { buildPackage } from "./package.mjs";
+import { runTool, say } from "./programs.mjs";
+import { buildWasm } from "./wasm.mjs";
+
+/** From a fresh clone to the package in web/dist. */
+export async function buildLibrary() {
+  await ensureNpmDependencies();
+  await buildWasm();
+  await buildPackage();
+}
+
+/** The same, and then the static site in www/dist. */
+export async function buildAll() {
+  await buildLibrary();
+  say("Building the site");
+  await runTool("vite", ["build", "--config", "www/vite.config.ts", "--logLevel", "warn"]);
+}
