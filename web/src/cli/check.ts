@@ -1,0 +1,79 @@
+import { analyse } from "../engine.js";
+import { invalidOption, TributaryError } from "../errors.js";
+import type { Analysis, Severity } from "../generated/core.js";
+import type { QueryOptions } from "../options.js";
+import { type Arguments, oneOf } from "./arguments.js";
+import { positionOf, renderDiagnostic } from "./diagnostics.js";
+import { nameOf, type QueryFile, queryFilesAt, readQuery } from "./files.js";
+import { optionsFrom } from "./options.js";
+import { Status } from "./status.js";
+import { counted, painterFor, print, printJson, tell, tellProblem } from "./terminal.js";
+
+type Outcome = { file: QueryFile; analysis: Analysis } | { name: string; error: TributaryError };
+
+/** One file that cannot be read does not keep the others from being checked. */
+function failure(path: string, error: unknown): Outcome {
+  if (error instanceof TributaryError && error.code !== "invalid-option") return { name: nameOf(path), error };
+  throw error;
+}
+
+async function checkPath(path: string, options: QueryOptions, encoding: string | undefined): Promise<Outcome[]> {
+  const outcomes: Outcome[] = [];
+  const paths = await queryFilesAt(path).catch((error) => void outcomes.push(failure(path, error)));
+  for (const each of paths ?? []) {
+    try {
+      const file = await readQuery(each, encoding);
+      outcomes.push({ file, analysis: await analyse(file.text, options) });
+    } catch (error) {
+      outcomes.push(failure(each, error));
+    }
+  }
+  return outcomes;
+}
+
+export async function check(args: Arguments): Promise<number> {
+  const { files, flags } = args;
+  const format = oneOf("format", flags.format, ["text", "json"]);
+  if (files.length === 0)
+    throw invalidOption('"tributary check" takes query files or folders. Use - for standard input.');
+  const options = await optionsFrom(args);
+  const outcomes: Outcome[] = [];
+  for (const path of files) outcomes.push(...(await checkPath(path, options, flags.encoding)));
+
+  const severities = outcomes.flatMap((outcome): Severity[] =>
+    "error" in outcome ? ["error"] : outcome.analysis.diagnostics.map(({ severity }) => severity),
+  );
+  const count = (severity: Severity) => severities.filter((each) => each === severity).length;
+  // Set before printing: a closed pipe ends the process, and must not hide the verdict.
+  process.exitCode = count("error") > 0 || (flags.strict && count("warning") > 0) ? Status.badInput : Status.ok;
+
+  if (format === "json") await printJson(outcomes.map(toJson));
+  else for (const outcome of outcomes) await printOutcome(outcome);
+  if (!flags.quiet) {
+    const found = (["error", "warning", "hint"] as const).filter(count).map((each) => counted(count(each), each));
+    tell(`${counted(outcomes.length, "file")} checked: ${found.join(", ") || "no problems"}.`);
+  }
+  return process.exitCode;
+}
+
+async function printOutcome(outcome: Outcome): Promise<void> {
+  if ("error" in outcome) return tellProblem("error", outcome.error.code, outcome.error.message);
+  for (const diagnostic of outcome.analysis.diagnostics) {
+    await print(`${renderDiagnostic(outcome.file, diagnostic, painterFor(process.stdout))}\n\n`);
+  }
+}
+
+function toJson(outcome: Outcome) {
+  if ("error" in outcome) {
+    const { code, message } = outcome.error;
+    return { file: outcome.name, error: { code, message }, diagnostics: [] };
+  }
+  const { file, analysis } = outcome;
+  const placed = <T extends { from: number }>(range: T) => ({ ...range, ...positionOf(file.text, range.from) });
+  return {
+    file: file.name,
+    serviceSafe: analysis.serviceSafe,
+    wellDesigned: analysis.wellDesigned,
+    diagnostics: analysis.diagnostics.map((each) => ({ ...placed(each), related: each.related.map(placed) })),
+  };
+}

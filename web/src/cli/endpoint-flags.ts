@@ -1,0 +1,62 @@
+// The flags that set up one endpoint. Each belongs to the --endpoint or --source before it, so that a header
+// with a secret in it goes to that endpoint alone.
+import { invalidOption } from "../errors.js";
+import type { EndpointOptions } from "../generated/core.js";
+import { type Arguments, positiveNumber } from "./arguments.js";
+
+/** The = of IRI=URL, but not one in a query string such as ?default-graph-uri=http://… */
+const MAPPING = /(?<![?&][^=&]*)=(?=https?:\/\/)/i;
+
+const SETTERS: Record<string, (settings: EndpointOptions, value: string) => EndpointOptions> = {
+  header: ({ headers }, value) => ({ headers: { ...headers, ...readHeader(value) } }),
+  timeout: (_, value) => ({ timeoutMs: Math.ceil(positiveNumber("timeout", value) * 1000) }),
+  "max-rows": (_, value) => ({ maxRows: positiveNumber("max-rows", value) }),
+  "batch-size": (_, value) => ({ batchSize: positiveNumber("batch-size", value) }),
+  concurrency: (_, value) => ({ concurrency: positiveNumber("concurrency", value) }),
+};
+
+function readHeader(text: string): Record<string, string> {
+  const [, name, value] = /^([\w!#$%&'*+.^`|~-]+):(.*)$/.exec(text) ?? [];
+  if (name === undefined || value === undefined) throw invalidOption('--header needs the form "Name: value".');
+  return { [name]: value.trim() };
+}
+
+function readEndpoint(flag: string, value: string): { iri: string; url?: string } {
+  const at = flag === "endpoint" ? value.search(MAPPING) : -1;
+  const iri = at < 0 ? value : value.slice(0, at);
+  if (flag === "source" && !/^https?:\/\//i.test(iri)) {
+    throw invalidOption(`--source needs an http or https URL, not "${value}". Give a local file with --data.`);
+  }
+  if (!URL.canParse(iri) || /^[^?]*=/.test(iri)) {
+    throw invalidOption(`--${flag} needs an IRI, or IRI=URL with an http or https URL, not "${value}".`);
+  }
+  return at < 0 ? { iri } : { iri, url: value.slice(at + 1) };
+}
+
+const namesEndpoint = (flag: string) => flag === "endpoint" || flag === "source";
+
+export function endpointsFrom({ inOrder }: Arguments): Record<string, EndpointOptions> {
+  const named = new Set(
+    inOrder.filter(({ flag }) => namesEndpoint(flag)).map(({ flag, value }) => readEndpoint(flag, value).iri),
+  );
+  const endpoints: Record<string, EndpointOptions> = {};
+  // With only one endpoint named, the order does not matter.
+  let current = named.size === 1 ? [...named][0] : undefined;
+
+  for (const { flag, value } of inOrder) {
+    const set = SETTERS[flag];
+    if (namesEndpoint(flag)) {
+      const { iri, url } = readEndpoint(flag, value);
+      current = iri;
+      if (url) endpoints[iri] = { ...endpoints[iri], url };
+    } else if (set) {
+      if (!current) throw invalidOption(`--${flag} is for one endpoint. Put --endpoint IRI or --source URL before it.`);
+      endpoints[current] = { ...endpoints[current], ...set(endpoints[current] ?? {}, value) };
+    }
+  }
+
+  // Someone who writes only --endpoint URL means to query it, and would get an empty answer.
+  const idle = inOrder.find(({ flag, value }) => flag === "endpoint" && !endpoints[readEndpoint(flag, value).iri]);
+  if (idle) throw invalidOption(`--endpoint ${idle.value} sets nothing. To query that endpoint, use --source.`);
+  return endpoints;
+}

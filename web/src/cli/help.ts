@@ -1,0 +1,45 @@
+export const HELP = `Run, check and explain federated SPARQL queries.
+
+Usage
+  tributary query FILE [options]      Run a query and stream its results
+  tributary check FILE... [options]   Report the problems of queries, or of folders of them
+  tributary explain FILE [options]    Print a query's plan
+  A FILE of - is standard input.
+
+What to query
+  -d, --data FILE          Local RDF: Turtle, TriG, N-Triples, N-Quads, RDF/XML, JSON-LD
+  -s, --source URL         An endpoint or RDF document for the patterns outside SERVICE
+      --bind NAME=TERM     A value for a variable: <iri>, 42, "text", "text"@en, "1"^^<iri>
+      --base IRI           The base of relative IRIs
+      --encoding NAME      The encoding of files that are not Unicode, such as windows-1252
+
+Output
+  -f, --format FORMAT      query: table, json, xml, csv, tsv, turtle, ntriples
+                           check and explain: text, json
+  -q, --quiet              query: no progress, summary or advice on the query
+      --spreadsheet-safe   query: keep CSV cells from running as formulas
+      --strict             check: fail on warnings too
+      --run                explain: run the query, and show its actual rows and requests
+
+How to run
+      --strategy NAME      auto, values, filter, union, nested, symhash, symhashp
+      --no-optimise        Evaluate in the order written
+      --verify WHEN        Check replies for a row cap: auto, always, never
+      --partial            Accept an answer that is known to lack rows
+      --allow URL          Let SERVICE ?variable reach only these endpoints or origins
+      --limit NAME=NUMBER  Change a limit: memoryBytes, requests, endpoints
+
+Settings for an endpoint, each for the --endpoint or --source before it
+  -e, --endpoint IRI[=URL] Name an endpoint, and optionally send its requests to URL
+  -H, --header "NAME: VALUE"
+      --timeout SECONDS    How long a request may stay silent
+      --max-rows NUMBER    Its row cap
+      --batch-size NUMBER  Join keys per request
+      --concurrency NUMBER Requests at once
+
+  -h, --help
+  -V, --version
+
+Exit status
+  0 whole answer   1 error in a query or file   2 wrong usage   3 failed   4 may be incomplete
+`;

@@ -1,0 +1,60 @@
+#!/usr/bin/env node
+// Ctrl-C is left to the system. It then works even in the middle of a computation, where a handler could not run,
+// and the shell sees an interrupt and not a result. There is nothing to tidy: connections close with the process.
+import { readFile } from "node:fs/promises";
+import { type ErrorCode, invalidOption, TributaryError } from "../errors.js";
+import { type Arguments, parseArguments } from "./arguments.js";
+import { check } from "./check.js";
+import { explain } from "./explain.js";
+import { HELP } from "./help.js";
+import { query } from "./query.js";
+import { Status, statusOf } from "./status.js";
+import { clearStatus, print, tell, tellProblem } from "./terminal.js";
+
+const COMMANDS = new Map<string, (args: Arguments) => Promise<number>>(Object.entries({ query, check, explain }));
+
+/** The core's messages name options; these name the flags. */
+const ADVICE: Partial<Record<ErrorCode, string>> = {
+  "incomplete-answer": "To accept the rows that can be had, pass --partial.",
+  "endpoint-not-allowed": "To let the query reach it, pass --allow URL.",
+};
+
+async function main(argv: string[]): Promise<number> {
+  const args = parseArguments(argv);
+  if (args.flags.help || args.command === "help") {
+    await print(HELP);
+    return Status.ok;
+  }
+  if (args.flags.version) {
+    const manifest = await readFile(new URL("../../../package.json", import.meta.url), "utf8");
+    await print(`${JSON.parse(manifest).version}\n`);
+    return Status.ok;
+  }
+  if (args.command === undefined) {
+    tell(HELP);
+    return Status.usage;
+  }
+  const command = COMMANDS.get(args.command);
+  if (!command) throw invalidOption(`Unknown command "${args.command}". The commands are query, check and explain.`);
+  return command(args);
+}
+
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  clearStatus();
+  // The reader has all that it wants, as with `| head`.
+  if (error.code === "EPIPE") process.exit();
+  tellProblem("error", "output", `Cannot write the output: ${error.message}`);
+  process.exit(Status.failed);
+});
+// With standard error gone there is nobody left to tell, but the results may still be wanted.
+process.stderr.on("error", () => {});
+
+try {
+  process.exitCode = await main(process.argv.slice(2));
+} catch (error) {
+  if (!(error instanceof TributaryError)) throw error;
+  tellProblem("error", error.code, error.message);
+  const advice = ADVICE[error.code];
+  if (advice) tell(advice);
+  process.exitCode = statusOf(error.code);
+}

@@ -1,0 +1,66 @@
+// The flags, as the package's options.
+import { pathToFileURL } from "node:url";
+import type * as RDF from "@rdfjs/types";
+import { invalidOption } from "../errors.js";
+import type { DataItem } from "../input/data.js";
+import type { QueryOptions } from "../options.js";
+import { Literal, langString, NamedNode, XSD, xsdString } from "../rdf/terms.js";
+import { type Arguments, oneOf, positiveNumber } from "./arguments.js";
+import { endpointsFrom } from "./endpoint-flags.js";
+import { nameOf, readInput } from "./files.js";
+
+const STRATEGIES = ["auto", "values", "filter", "union", "nested", "symhash", "symhashp"] as const;
+
+export async function optionsFrom(args: Arguments): Promise<QueryOptions> {
+  const { flags } = args;
+  return {
+    sources: flags.source,
+    endpoints: endpointsFrom(args),
+    strategy: oneOf("strategy", flags.strategy, STRATEGIES),
+    verify: oneOf("verify", flags.verify, ["auto", "always", "never"]),
+    optimise: !(flags["no-optimise"] || flags["no-optimize"]),
+    partial: flags.partial,
+    allow: flags.allow,
+    baseIRI: flags.base,
+    limits: readPairs("limit", flags.limit, (value) => positiveNumber("limit", value)),
+    initialBindings: readPairs("bind", flags.bind, readTerm),
+    data: await Promise.all(flags.data?.map((path) => readData(path, args)) ?? []),
+  };
+}
+
+async function readData(path: string, { flags }: Arguments): Promise<DataItem> {
+  return {
+    bytes: await readInput(path),
+    name: nameOf(path),
+    encoding: flags.encoding,
+    baseIRI: flags.base ?? (path === "-" ? undefined : pathToFileURL(path).href),
+  };
+}
+
+function readPairs<T>(flag: string, pairs: string[] | undefined, read: (value: string) => T) {
+  const entries = pairs?.map((pair): [string, T] => {
+    const at = pair.indexOf("=");
+    if (at < 1) throw invalidOption(`--${flag} needs the form NAME=VALUE, not "${pair}".`);
+    return [pair.slice(0, at), read(pair.slice(at + 1))];
+  });
+  return entries && Object.fromEntries(entries);
+}
+
+const BARE_LITERALS: [RegExp, string][] = [
+  [/^[+-]?\d+$/, "integer"],
+  [/^[+-]?\d*\.\d+$/, "decimal"],
+  [/^(true|false)$/, "boolean"],
+];
+
+/** What stands between the quotes is taken as it is, so a script need not escape it. */
+function readTerm(text: string): RDF.Term {
+  if (/^<.*>$/.test(text)) return new NamedNode(text.slice(1, -1));
+  const type = BARE_LITERALS.find(([pattern]) => pattern.test(text))?.[1];
+  if (type) return new Literal(text, new NamedNode(XSD + type));
+  const [, value, language, datatype] = /^"(.*)"(?:@([\w-]+)|\^\^<(.*)>)?$/s.exec(text) ?? [];
+  if (value === undefined) {
+    throw invalidOption(`--bind cannot read ${text}. Write <iri>, a number or "text", inside the shell's own quotes.`);
+  }
+  if (language) return new Literal(value, langString, language);
+  return new Literal(value, datatype === undefined ? xsdString : new NamedNode(datatype));
+}

@@ -1,0 +1,77 @@
+// Writing to the terminal. Text from queries, files and endpoints passes through here before a person sees it.
+
+/** Control characters, and those that reorder or break a line. */
+const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+const SHORT_ESCAPES: Record<string, string> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
+
+const escaped = (character: string) =>
+  SHORT_ESCAPES[character] ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, "0").toUpperCase()}`;
+
+/** The text on one line, with nothing in it that a terminal would obey. */
+export const safeLine = (text: string) => text.replace(UNSAFE, escaped);
+
+/** The same, but keeping tabs and line ends. */
+export const safeText = (text: string) =>
+  text.replace(UNSAFE, (character, at) =>
+    character === "\n" || character === "\t" || text.startsWith("\r\n", at) ? character : escaped(character),
+  );
+
+const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}]/u;
+const WIDE =
+  /[\p{Emoji_Presentation}\p{Script=Han}\u1100-\u115f\u3000-\u30ff\u3130-\u318f\uac00-\ud7a3\uff01-\uff60\uffe0-\uffe6]/u;
+
+/** How many columns of a terminal the text takes. */
+export function widthOf(text: string): number {
+  if (!/[^ -~]/.test(text)) return text.length;
+  let width = 0;
+  for (const character of text) {
+    if (!ZERO_WIDTH.test(character)) width += WIDE.test(character) ? 2 : 1;
+  }
+  return width;
+}
+
+const STYLES = { error: "1;31", warning: "1;33", hint: "1;36", strong: "1", faint: "2" };
+
+export type Paint = (style: keyof typeof STYLES, text: string) => string;
+
+/** Colours text if the stream is a terminal that wants it. Node takes NO_COLOR and TERM into account. */
+export function painterFor(stream: NodeJS.WriteStream): Paint {
+  return stream.isTTY && stream.hasColors()
+    ? (style, text) => `\x1b[${STYLES[style]}m${text}\x1b[0m`
+    : (_, text) => text;
+}
+
+export const counted = (count: number, noun: string) =>
+  `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+
+let hasStatusLine = false;
+
+/** Shows a passing line on standard error, which the next output replaces. */
+export function showStatus(text: string): void {
+  hasStatusLine = true;
+  process.stderr.write(`\r\x1b[K${text.slice(0, (process.stderr.columns || 80) - 1)}`);
+}
+
+export function clearStatus(): void {
+  if (hasStatusLine) process.stderr.write("\r\x1b[K");
+  hasStatusLine = false;
+}
+
+/** Writes a line to standard error. */
+export function tell(text: string): void {
+  clearStatus();
+  process.stderr.write(`${text}\n`);
+}
+
+export function tellProblem(severity: "error" | "warning", code: string, message: string): void {
+  tell(`${painterFor(process.stderr)(severity, `${severity}[${code}]`)}: ${safeText(message)}`);
+}
+
+/** Writes to standard output, and waits until it is taken, so that a slow reader slows the query. */
+export function print(text: string): Promise<void> {
+  if (process.stdout.isTTY) clearStatus();
+  return new Promise((resolve) => process.stdout.write(text, () => resolve()));
+}
+
+/** The escapes are valid JSON, so the value is unchanged. */
+export const printJson = (value: unknown) => print(`${safeText(JSON.stringify(value, null, 2))}\n`);

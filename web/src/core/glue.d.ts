@@ -1,0 +1,47 @@
+// The shape of glue.js, which scripts/lib/package.mjs makes from wasm-bindgen's output.
+import type { Analysis, Options, ParsedQuery, QueryForm, Report, ResultFormat, RunEvent } from "../generated/core.js";
+import type { RowBatch } from "../rdf/batch.js";
+
+export interface Host {
+  fetch: typeof fetch;
+  onEvent?: (event: RunEvent) => void;
+  allow?: (endpoint: string, isPrivate: boolean) => boolean | Promise<boolean>;
+}
+
+export interface Run {
+  readonly form: QueryForm;
+  readonly variables: string[];
+  addData(bytes: Uint8Array, format: string, name: string, baseIRI?: string, graph?: string): void;
+  addQuads(nquads: string): void;
+  next(): Promise<RowBatch | undefined>;
+  abort(): void;
+  report(): Report;
+  knownSources(): Record<string, boolean>;
+  free(): void;
+}
+
+export interface Serialiser {
+  push(batch: RowBatch): string;
+  finish(): string;
+  free(): void;
+}
+
+export interface Exports {
+  parse(query: string, options: Options): ParsedQuery;
+  analyse(query: string, options: Options, hasData: boolean): Analysis;
+  memoryBytes(): number;
+  Run: new (query: string, options: Options, host: Host) => Run;
+  Serialiser: new (
+    format: ResultFormat,
+    form: QueryForm,
+    variables: string[],
+    prefixes: Record<string, string>,
+    spreadsheetSafe: boolean,
+  ) => Serialiser;
+}
+
+/** Makes an instance with a memory of its own. Every call into it goes through what `guard` returns. */
+export function instantiate(
+  module: WebAssembly.Module,
+  guard: (exports: WebAssembly.Exports) => WebAssembly.Exports,
+): Promise<Exports>;

@@ -1,0 +1,37 @@
+// What the core calls back. Each callback first waits a turn, so the caller's code never runs inside the core,
+// and is free to abort the query, ask for its progress or start another.
+import { invalidOption } from "../errors.js";
+import type { AllowFunction, QueryOptions } from "../options.js";
+import type { Host } from "./glue.js";
+
+/** `fail` ends the query with what one of the caller's callbacks threw. */
+export function createHost({ fetch: ownFetch, onEvent, allow }: QueryOptions, fail: (error: unknown) => void): Host {
+  const later = <T>(callback: () => T | Promise<T>) => Promise.resolve().then(callback);
+  const host: Host = { fetch: (...request) => later(() => (ownFetch ?? fetch)(...request)) };
+  if (onEvent) host.onEvent = (event) => void later(() => onEvent(event)).catch(fail);
+  if (allow != null) {
+    const decide = toAllowFunction(allow);
+    const refuse = (error: unknown) => {
+      fail(error);
+      return false;
+    };
+    host.allow = (endpoint, isPrivate) => later(() => decide(endpoint, { isPrivate })).then(Boolean, refuse);
+  }
+  return host;
+}
+
+function toAllowFunction(allow: NonNullable<QueryOptions["allow"]>): AllowFunction {
+  if (typeof allow === "function") return allow;
+  if (typeof allow === "boolean") return () => allow;
+  const allowed = new Set(
+    allow.map((entry) => {
+      if (URL.canParse(entry)) return new URL(entry).href;
+      throw invalidOption(`"${entry}" in the option "allow" is not an endpoint IRI or an origin.`);
+    }),
+  );
+  return (endpoint) => {
+    if (!URL.canParse(endpoint)) return false;
+    const { href, origin } = new URL(endpoint);
+    return allowed.has(href) || allowed.has(`${origin}/`);
+  };
+}

@@ -1,0 +1,28 @@
+import { messageOf, TributaryError } from "../errors.js";
+
+/** Fetches and compiles the WebAssembly module that ships beside this file. */
+export async function compileModule(): Promise<WebAssembly.Module> {
+  // Bundlers recognise this exact form, and copy the file.
+  const url = new URL("./tributary.wasm", import.meta.url);
+  try {
+    return await (url.protocol === "file:" && globalThis.process?.versions?.node ? fromDisk(url) : fromNetwork(url));
+  } catch (cause) {
+    throw new TributaryError("load-failed", `Cannot load the engine from ${url}: ${messageOf(cause)}`, { cause });
+  }
+}
+
+async function fromDisk(url: URL): Promise<WebAssembly.Module> {
+  // Named through a variable, so that a bundler for browsers does not look for it.
+  const name = "node:fs/promises";
+  const fs: typeof import("node:fs/promises") = await import(/* webpackIgnore: true */ /* @vite-ignore */ name);
+  return WebAssembly.compile((await fs.readFile(url)) as BufferSource);
+}
+
+async function fromNetwork(url: URL): Promise<WebAssembly.Module> {
+  const response = await fetch(url);
+  if (!response.ok) throw new Error(`the server answered ${response.status}`);
+  // Compiling during the download needs the right media type, which not every static server sends.
+  return response.headers.get("content-type") === "application/wasm"
+    ? WebAssembly.compileStreaming(response)
+    : WebAssembly.compile(await response.arrayBuffer());
+}

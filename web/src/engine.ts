@@ -1,0 +1,56 @@
+import { Execution } from "./core/execution.js";
+import { loadCore } from "./core/instance.js";
+import type { Analysis, ParsedQuery } from "./generated/core.js";
+import { checkData, loadItem } from "./input/data.js";
+import { type QueryOptions, toCoreOptions } from "./options.js";
+import { collect } from "./results/chunks.js";
+import { Feed } from "./results/feed.js";
+import { type QueryResult, Result, type ResultType } from "./results/result.js";
+
+/** A query's form, variables, SERVICE clauses and algebra. Rejects if it is not valid. */
+export async function parse(query: string, options: QueryOptions = {}): Promise<ParsedQuery> {
+  const coreOptions = toCoreOptions(query, options);
+  return (await loadCore()).call((core) => core.parse(query, coreOptions));
+}
+
+/** What is wrong with a query, and how it would run. It takes any text and sends no request. */
+export async function analyse(query: string, options: QueryOptions = {}): Promise<Analysis> {
+  const coreOptions = toCoreOptions(query, options);
+  const hasData = checkData(options.data).length > 0;
+  return (await loadCore()).call((core) => core.analyse(query, coreOptions, hasData));
+}
+
+/**
+ * Starts a query. In TypeScript, narrow the result by its `type`, or name the type: `execute<"bindings">(…)`.
+ */
+export async function execute<Type extends ResultType = ResultType>(
+  query: string,
+  options: QueryOptions = {},
+): Promise<Extract<QueryResult, { type: Type }>> {
+  const result: unknown = await start(query, options);
+  return result as Extract<QueryResult, { type: Type }>;
+}
+
+export async function start(query: string, options: QueryOptions): Promise<Result> {
+  const coreOptions = toCoreOptions(query, options);
+  const data = checkData(options.data);
+  const core = await loadCore();
+  const execution = new Execution(core, query, coreOptions, options);
+  for (const item of data) {
+    await execution.wait(() => loadItem(item, coreOptions.limits?.memoryBytes, (action) => execution.withRun(action)));
+  }
+
+  const feed = new Feed(execution);
+  const prefixes = () => core.call((exports) => exports.parse(query, coreOptions).prefixes);
+  if (execution.form !== "ask") return new Result(feed, prefixes);
+
+  await feed.report();
+  if (execution.failure) throw execution.failure.error;
+  const answer = (await collect(feed.open())).some((batch) => batch.rows > 0);
+  return new Result(feed, prefixes, answer);
+}
+
+/** The size of the engine's WebAssembly memory. It grows to the largest need so far, and is then reused. */
+export async function wasmMemoryBytes(): Promise<number> {
+  return (await loadCore()).call((core) => core.memoryBytes());
+}

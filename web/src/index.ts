@@ -1,0 +1,46 @@
+export type { Quad, Term } from "@rdfjs/types";
+export type { QueryContext, QuerySource } from "./comunica/context.js";
+export { type PreparedQuery, QueryEngine, queryBindings, queryBoolean, queryQuads } from "./comunica/engine.js";
+export type { ResultStream } from "./comunica/stream.js";
+export { analyse, execute, parse, wasmMemoryBytes } from "./engine.js";
+export { type ErrorCode, TributaryError } from "./errors.js";
+export type {
+  Algebra,
+  Analysis,
+  Diagnostic,
+  DiagnosticCode,
+  Edit,
+  EndpointOptions,
+  Fix,
+  Limits,
+  ParsedQuery,
+  PatternSources,
+  Plan,
+  PlanNode,
+  QueryForm,
+  Related,
+  Report,
+  RequestOutcome,
+  RequestPurpose,
+  RequestRecord,
+  ResultFormat,
+  Rewrite,
+  RunEvent,
+  ServiceInfo,
+  Severity,
+  Strategy,
+  Verify,
+  Warning,
+} from "./generated/core.js";
+export type { Data, DataItem } from "./input/data.js";
+export { type DecodeOptions, decodeText } from "./input/text.js";
+export type { AllowFunction, EndpointSettings, InitialBindings, Options, QueryOptions } from "./options.js";
+export { type RowBatch, termAt } from "./rdf/batch.js";
+export type { Bindings } from "./rdf/bindings.js";
+export type { BindingsResult, BooleanResult, QuadsResult, QueryResult, ResultType } from "./results/result.js";
+export {
+  type BatchSerialiseOptions,
+  type Serialised,
+  type SerialiseOptions,
+  serialiseBatches,
+} from "./results/serialise.js";

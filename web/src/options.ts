@@ -1,0 +1,125 @@
+// The public options, and the part of them that the core takes. The core checks the values that it gets.
+import type * as RDF from "@rdfjs/types";
+import { invalidOption, kindOf, messageOf, refuseUnknownKeys } from "./errors.js";
+import type * as Core from "./generated/core.js";
+import type { Data } from "./input/data.js";
+import { termToText } from "./rdf/syntax.js";
+
+/** The options that are plain data, and so can be stored or posted to a worker. */
+export type Options = Omit<Core.Options, "initialBindings" | "knownSources">;
+
+/** `EndpointOptions`, which may also hold a URL or Headers object. */
+export interface EndpointSettings extends Omit<Core.EndpointOptions, "url" | "headers"> {
+  /** Where requests really go: a mirror or a proxy. */
+  url?: string | URL;
+  /** Sent to this endpoint and no other. */
+  headers?: Record<string, string> | Headers;
+}
+
+/** `isPrivate` is true where the default rule would refuse: a public endpoint's reply names a private address. */
+export type AllowFunction = (endpoint: string, context: { isPrivate: boolean }) => boolean | Promise<boolean>;
+
+export type InitialBindings =
+  Iterable<readonly [RDF.Variable | string, RDF.Term]> | Record<string, RDF.Term | undefined>;
+
+export interface QueryOptions extends Omit<Options, "sources" | "endpoints"> {
+  /** Local RDF, which answers the patterns outside SERVICE together with `sources`. */
+  data?: Data;
+  /** Endpoints or RDF documents that answer the patterns outside SERVICE. */
+  sources?: readonly (string | URL)[];
+  /** Settings by endpoint IRI. */
+  endpoints?: Record<string, EndpointSettings>;
+  /** Values for variables of the query. */
+  initialBindings?: InitialBindings;
+  /** Remembers between queries which source holds which pattern. Clear it when their data changes. */
+  sourceMemory?: Map<string, boolean>;
+  /** Which endpoints `SERVICE ?variable` may reach: all, none, these IRIs and origins, or as a function decides. */
+  allow?: boolean | readonly (string | URL)[] | AllowFunction;
+  fetch?: typeof fetch;
+  signal?: AbortSignal;
+  onEvent?: (event: Core.RunEvent) => void;
+}
+
+const isFunction = (value: unknown) => typeof value === "function";
+const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
+const isRecord = (value: unknown) => isObject(value) && !(Symbol.iterator in value);
+const isUrlList = (value: unknown) =>
+  Array.isArray(value) && value.every((item) => typeof item === "string" || item instanceof URL);
+
+type Check = [isValid: (value: unknown) => boolean, expected: string];
+
+/** Null for an option that is checked where it is used. */
+const CHECKS: Record<keyof QueryOptions, Check | null> = {
+  data: null,
+  sources: [isUrlList, "a list of URLs"],
+  strategy: null,
+  optimise: null,
+  endpoints: [(value) => isRecord(value) && Object.values(value as object).every(isRecord), "{ [iri]: { …settings } }"],
+  verify: null,
+  partial: null,
+  limits: [isRecord, "an object"],
+  baseIRI: null,
+  initialBindings: [isObject, "RDF/JS Bindings, a Map or an object of terms"],
+  sourceMemory: [(value) => value instanceof Map, "a Map"],
+  allow: [
+    (value) => typeof value === "boolean" || isFunction(value) || isUrlList(value),
+    "a boolean, a list of URLs or a function",
+  ],
+  fetch: [isFunction, "a function"],
+  signal: [(value) => isFunction((value as AbortSignal).addEventListener), "an AbortSignal"],
+  onEvent: [isFunction, "a function"],
+};
+
+function check(query: unknown, options: QueryOptions): void {
+  if (typeof query !== "string") throw invalidOption(`The query must be a string, not ${kindOf(query)}.`);
+  if (!isRecord(options)) throw invalidOption(`The options must be an object, not ${kindOf(options)}.`);
+  refuseUnknownKeys(options, Object.keys(CHECKS), "option");
+  for (const [name, value] of Object.entries(options)) {
+    const [isValid, expected] = (value != null && CHECKS[name as keyof QueryOptions]) || [];
+    if (isValid?.(value) === false) throw invalidOption(`The option "${name}" must be ${expected}.`);
+  }
+}
+
+/** Checks a call's arguments, and gives the options as plain data for the core. */
+export function toCoreOptions(query: string, options: QueryOptions): Core.Options {
+  check(query, options);
+  const { sources, strategy, optimise, endpoints, verify, partial, limits, baseIRI } = options;
+  return withoutGaps({
+    sources: sources?.map(String),
+    strategy,
+    optimise,
+    endpoints:
+      endpoints && Object.fromEntries(Object.entries(endpoints).map(([iri, each]) => [iri, toCoreEndpoint(each)])),
+    verify,
+    partial,
+    limits: limits && withoutGaps(limits),
+    baseIRI,
+    initialBindings: options.initialBindings && bindingsToText(options.initialBindings),
+    knownSources: options.sourceMemory && Object.fromEntries(options.sourceMemory),
+  });
+}
+
+const withoutGaps = <T extends object>(object: T) =>
+  Object.fromEntries(Object.entries(object).filter(([, value]) => value != null)) as T;
+
+function toCoreEndpoint({ url, headers, ...rest }: EndpointSettings): Core.EndpointOptions {
+  return withoutGaps({
+    ...rest,
+    url: url instanceof URL ? url.href : url,
+    headers: isObject(headers) && Symbol.iterator in headers ? Object.fromEntries(headers) : headers,
+  });
+}
+
+function bindingsToText(bindings: InitialBindings): Record<string, string> {
+  const entries = Symbol.iterator in bindings ? [...bindings] : Object.entries(bindings);
+  return Object.fromEntries(
+    entries.flatMap(([variable, term]) => {
+      const name = (typeof variable === "string" ? variable : variable.value).replace(/^[?$]/, "");
+      try {
+        return term === undefined ? [] : [[name, termToText(term)]];
+      } catch (error) {
+        throw invalidOption(`The initial binding of ?${name} is not valid: ${messageOf(error)}.`);
+      }
+    }),
+  );
+}
