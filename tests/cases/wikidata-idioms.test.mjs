@@ -1,0 +1,74 @@
+// Blazegraph reads these patterns as instructions: their order, their neighbours and the projection all matter.
+import assert from "node:assert/strict";
+import { describe, test } from "node:test";
+import { analyse } from "tributary-sparql";
+import { assertWhole, run, STRATEGIES } from "../support/answers.mjs";
+import { NAMESPACE, PREFIXES } from "../support/example-data.mjs";
+import { jsonReply, usesKeyword } from "../support/mock-endpoint.mjs";
+import { A, mockNetwork } from "../support/mock-network.mjs";
+
+const PROLOGUE = `PREFIX wikibase: <http://wikiba.se/ontology#>
+PREFIX bd: <http://www.bigdata.com/rdf#>
+PREFIX hint: <http://www.bigdata.com/queryHints#>
+`;
+const LABELS = 'SERVICE wikibase:label { bd:serviceParam wikibase:language "[AUTO_LANGUAGE],en" . }';
+const BODY = `?item :kind :Cat . hint:Prior hint:runFirst true . ?item :owner ?owner . ${LABELS}`;
+
+/** Like Wikidata, gives a label only if the query calls the label service and projects ?itemLabel by name. */
+function labelService({ query }) {
+  const item = { type: "uri", value: `${NAMESPACE}tom` };
+  const isLabelled = query.includes(LABELS) && /SELECT[^{]*\?itemLabel/i.test(query);
+  const row = isLabelled ? { item, itemLabel: { type: "literal", value: "Tom", "xml:lang": "en" } } : { item };
+  return jsonReply({ head: { vars: Object.keys(row) }, results: { bindings: [row] } });
+}
+
+const QUERIES = {
+  "at the home endpoint": [`SELECT ?item ?itemLabel { ${BODY} }`, { sources: [A] }],
+  "inside SERVICE": [`SELECT ?item ?itemLabel { SERVICE <${A}> { ${BODY} } }`, {}],
+  "inside SERVICE, joined with local data": [
+    `SELECT ?item ?itemLabel { ?item a :Pet SERVICE <${A}> { ${BODY} } }`,
+    { local: ":tom a :Pet . :rex a :Pet ." },
+  ],
+  "in a subquery inside SERVICE": [
+    `SELECT ?item ?itemLabel { ?item a :Pet SERVICE <${A}> { SELECT ?item ?itemLabel { ${BODY} } } }`,
+    { local: ":tom a :Pet ." },
+  ],
+  "at the home endpoint, joined with another": [
+    `SELECT ?item ?itemLabel { ${BODY} SERVICE <http://b.example/sparql> { ?item a :Pet } }`,
+    { sources: [A] },
+  ],
+};
+
+for (const [name, [query, options]] of Object.entries(QUERIES)) {
+  describe(name, () => {
+    test("raises no alarm", async () => {
+      const { diagnostics } = await analyse(PREFIXES + PROLOGUE + query, { sources: options.sources ?? [] });
+      assert.deepEqual(
+        diagnostics.filter(({ severity }) => severity !== "hint"),
+        [],
+      );
+    });
+
+    for (const strategy of STRATEGIES) {
+      test(`reaches the endpoint intact under ${strategy}`, async () => {
+        const network = mockNetwork({ a: { before: labelService }, b: { data: ":tom a :Pet ." } });
+        const answer = await run(PROLOGUE + query, { ...options, strategy, fetch: network.fetch });
+        assertWhole(answer, ['item=:tom itemLabel="Tom"@en']);
+        assert.equal(network.requests.length, network.to("a").length + network.to("b").length);
+        for (const { query } of network.to("a").filter(({ query }) => !usesKeyword(query, "COUNT"))) {
+          assert.ok(query.includes("?item :kind :Cat . hint:Prior hint:runFirst true . ?item :owner ?owner"), query);
+        }
+      });
+    }
+  });
+}
+
+test("the label service with no endpoint around it gets an explanation, not a fetch", async () => {
+  const query = `${PROLOGUE}SELECT ?item ?itemLabel { ?item a :Pet ${LABELS} }`;
+  const { diagnostics } = await analyse(PREFIXES + query);
+  assert.ok(diagnostics.some(({ code }) => code === "service-needs-endpoint"));
+
+  const { fetch, requests } = mockNetwork({});
+  await assert.rejects(run(query, { local: ":tom a :Pet .", fetch }), { code: "service-needs-endpoint" });
+  assert.deepEqual(requests, []);
+});

@@ -1,0 +1,187 @@
+// The planner's promises that show in the number of requests and rows. Times are the benchmark's.
+import assert from "node:assert/strict";
+import { describe, test } from "node:test";
+import { assertWhole, STRATEGIES } from "../support/answers.mjs";
+import { times } from "../support/example-data.mjs";
+import { storeOf } from "../support/mock-endpoint.mjs";
+import { A, B, C } from "../support/mock-network.mjs";
+import { factRows, facts, JOIN, keys, runOn, SCAN } from "./fixtures.mjs";
+
+const LARGE = 30_001;
+const large = { store: storeOf(facts(LARGE)) };
+
+function assertAtMost(actual, limit, what) {
+  assert.ok(actual <= limit, `${actual} ${what}, expected at most ${limit}`);
+}
+const nodesOf = (node) => [node, ...node.children.flatMap(nodesOf)];
+
+describe("pushed down to the endpoint", () => {
+  const tagged = { data: times(333, (i) => `:k${i} :q ${i} ; :tag ${i % 3} .`) };
+  const labels = { data: times(3, (i) => `:t${i} :code ${i} .`) };
+
+  for (const [name, query, options, expected] of [
+    ["a filter", `SELECT * { SERVICE <${A}> { ?k :q ?v } FILTER(?v < 3) }`, {}, factRows(3)],
+    ["DISTINCT", `SELECT DISTINCT ?t { SERVICE <${A}> { ?k :tag ?t } }`, {}, ["t=0", "t=1", "t=2"]],
+    ["ORDER BY with LIMIT", `${SCAN} ORDER BY ?v LIMIT 3`, {}, factRows(3)],
+    ["an aggregate", `SELECT (COUNT(*) AS ?n) { SERVICE <${A}> { ?k :q ?v } }`, {}, ["n=333"]],
+    [
+      "a whole query for the home endpoint",
+      "SELECT ?t (MAX(?v) AS ?top) { ?k :tag ?t OPTIONAL { ?k :q ?v } MINUS { ?k :tag 2 } } GROUP BY ?t",
+      { sources: [A] },
+      ["t=0 top=330", "t=1 top=331"],
+    ],
+    [
+      "neighbouring SERVICEs, merged",
+      `SELECT ?k ?v { SERVICE <${A}> { ?k :q ?v } SERVICE <${A}> { ?k :tag 1 } FILTER(?v < 5) }`,
+      {},
+      ["k=:k1 v=1", "k=:k4 v=4"],
+    ],
+    [
+      "a SERVICE and its OPTIONAL, merged",
+      `SELECT * { SERVICE <${A}> { ?k :q 4 } OPTIONAL { SERVICE <${A}> { ?k :tag ?t } } }`,
+      {},
+      ["k=:k4 t=1"],
+    ],
+  ]) {
+    test(`${name}: one request, and only the answer's rows`, async () => {
+      const answer = await runOn({ a: tagged }, query, options);
+      assertWhole(answer, expected);
+      assert.equal(answer.network.requests.length, 1);
+      assert.equal(answer.network.rowsFrom("a"), expected.length);
+    });
+  }
+
+  test("LIMIT", async () => {
+    const { rows, network } = await runOn({ a: tagged }, `${SCAN} LIMIT 7`);
+    assert.equal(rows.length, 7);
+    assert.equal(network.rowsFrom("a"), 7);
+  });
+
+  test("a filter on one side of a join", async () => {
+    const query = `SELECT ?k ?v { SERVICE <${A}> { ?k :q ?v ; :tag ?t } SERVICE <${B}> { ?x :code ?t } FILTER(?v < 3) }`;
+    const answer = await runOn({ a: tagged, b: labels }, query);
+    assertWhole(answer, factRows(3));
+    assertAtMost(answer.network.rowsFrom("a"), 10, "rows");
+  });
+
+  test("a projection, so that unused columns stay behind", async () => {
+    const a = { data: times(40, (i) => `:k${i} :q "${"long text ".repeat(500)}" .`) };
+    const answer = await runOn({ a }, JOIN.replace("*", "?k"), { local: keys(40) });
+    assertWhole(
+      answer,
+      times(40, (i) => `k=:k${i}`),
+    );
+    assertAtMost(
+      answer.report.requests.reduce((sum, { bytes }) => sum + bytes, 0),
+      20_000,
+      "bytes",
+    );
+  });
+
+  test("but not a filter that reads the other side of an OPTIONAL", async () => {
+    const query = `SELECT ?k { ?k a :T OPTIONAL { SERVICE <${A}> { ?k :q ?v } } FILTER(!BOUND(?v) || ?v > 1) }`;
+    assertWhole(await runOn({ a: { data: facts(3) } }, query, { local: keys(4) }), ["k=:k2", "k=:k3"]);
+  });
+});
+
+describe("no request is sent twice", () => {
+  const remote = `SERVICE <${A}> { ?k :q ?v }`;
+  for (const [name, query, expected] of [
+    [
+      "for the same SERVICE in two branches",
+      `SELECT ?k ?v { { ${remote} SERVICE <${B}> { ?k :q ?x } } UNION { ${remote} SERVICE <${C}> { ?k :q ?y } } }`,
+      [...factRows(5), ...factRows(5)],
+    ],
+    [
+      "for an endpoint that many rows name",
+      "SELECT ?k ?v { ?s :at ?e SERVICE ?e { ?k :q ?v } }",
+      times(9, () => factRows(5)).flat(),
+    ],
+    [
+      "for EXISTS over rows with one key",
+      `SELECT ?k { ?s :ref ?k FILTER EXISTS { ${remote} } }`,
+      times(9, () => "k=:k1"),
+    ],
+  ]) {
+    for (const strategy of STRATEGIES) {
+      test(`${name}, under ${strategy}`, async () => {
+        const local = times(9, (i) => `:s${i} :at <${A}> ; :ref :k1 .`);
+        const data = facts(5);
+        const answer = await runOn({ a: { data }, b: { data }, c: { data } }, query, { local, strategy });
+        assertWhole(answer, expected);
+        const sent = answer.network.requests.map(({ endpoint, query }) => `${endpoint} ${query}`);
+        assert.deepEqual(sent, [...new Set(sent)]);
+      });
+    }
+  }
+});
+
+describe("auto", () => {
+  const few = { data: keys(20) };
+  const [FEW, MANY] = [`SERVICE <${B}> { ?k a :T }`, `SERVICE <${A}> { ?k :q ?v }`];
+
+  for (const [name, pattern] of [
+    ["a small side written first", `${FEW} ${MANY}`],
+    ["a small side written last", `${MANY} ${FEW}`],
+    ["a small side enriched by a large OPTIONAL", `${FEW} OPTIONAL { ${MANY} }`],
+    ["a small side written after an OPTIONAL", `${MANY} OPTIONAL { SERVICE <${C}> { ?k :q ?w } } ${FEW}`],
+  ]) {
+    test(`${name} spares the download of the large one`, async () => {
+      const answer = await runOn({ a: large, b: few, c: large }, `SELECT ?k ?v { ${pattern} }`);
+      assertWhole(answer, factRows(20));
+      const rows = answer.report.requests.reduce((sum, request) => sum + request.rows, 0);
+      assertAtMost(rows, LARGE / 3, "rows");
+      assertAtMost(answer.network.requests.length, 8, "requests");
+    });
+  }
+
+  test("many keys against a small endpoint are not sent in batch after batch", async () => {
+    const answer = await runOn({ a: { data: facts(20) } }, JOIN, { local: keys(LARGE) });
+    assertWhole(answer, factRows(20));
+    assertAtMost(answer.network.requests.length, 5, "requests");
+  });
+
+  test("two large sides take few requests", async () => {
+    const answer = await runOn({ a: large, b: large }, `SELECT * { ${MANY} SERVICE <${B}> { ?k :q ?v } }`);
+    assertWhole(answer, factRows(LARGE));
+    assertAtMost(answer.network.requests.length, 40, "requests");
+  });
+
+  test("LIMIT 10 over a large join reads little of either side", async () => {
+    const { rows, report } = await runOn(
+      { a: large, b: large },
+      `SELECT * { ${MANY} SERVICE <${B}> { ?k :q ?w } } LIMIT 10`,
+    );
+    assert.equal(new Set(rows).size, 10);
+    for (const row of rows) assert.match(row, /^k=:k(\d+) v=\1 w=\1$/);
+    assertAtMost(report.requests.length, 10, "requests");
+    assertAtMost(
+      report.requests.reduce((sum, request) => sum + request.rows, 0),
+      LARGE / 3,
+      "rows",
+    );
+  });
+
+  test("the plan gives each join's strategy, its reason and its rows", async () => {
+    const { report } = await runOn({ a: large, b: few }, `SELECT * { ${MANY} ${FEW} }`);
+    const [join, ...others] = nodesOf(report.plan.root).filter(({ operator }) => operator === "join");
+    assert.deepEqual(others, []);
+    assert.ok(STRATEGIES.includes(join.strategy) && join.strategy !== "auto", join.strategy);
+    assert.match(join.reason, /\w+ \w+/);
+    assert.equal(join.rows, 20);
+  });
+
+  test("optimise: false keeps the written order and applies no rewrite", async () => {
+    const query = `SELECT ?k ?v { ${MANY} OPTIONAL { SERVICE <${C}> { ?k :q ?w } } ${FEW} }`;
+    const endpoints = { a: { data: facts(50) }, b: few, c: { data: facts(50) } };
+    const [written, optimised] = [await runOn(endpoints, query, { optimise: false }), await runOn(endpoints, query)];
+    assertWhole(written, factRows(20));
+    const endpointsOf = ({ report }) =>
+      nodesOf(report.plan.root)
+        .filter(({ operator }) => operator === "service")
+        .map(({ endpoint }) => endpoint);
+    const isRewritten = ({ report }) => report.plan.rewrites.some(({ applied }) => applied);
+    assert.deepEqual(endpointsOf(written), [A, C, B]);
+    assert.deepEqual([isRewritten(written), isRewritten(optimised)], [false, true]);
+  });
+});

@@ -1,0 +1,94 @@
+// What the real servers hold, and the queries that every strategy must get right on them.
+import { times } from "../support/example-data.mjs";
+
+export const LARGE = 25_000;
+const manyKey = (i) => `:k${i < 1300 ? 0 : i % 13}`;
+const MIXED = times(300, (i) => [`${i}`, `"${i}"`, `"${i}"@en`, `:n${i}`]).flat();
+const LONG_TEXTS = times(3, (i) => `"${"long ".repeat(600)}${i}"`);
+
+export const DATA = [
+  ":a :a :b . :e :c :d . :a :d :e .",
+  times(LARGE, (i) => `:k${i} :large ${i} .`),
+  times(300, (i) => `:k${i} :number ${i} .`),
+  times(2600, (i) => `${manyKey(i)} :many ${i} .`),
+  [...MIXED, ...LONG_TEXTS].map((value) => `:k0 :mixed ${value} .`),
+  ':plain :text "x" . :typed :text "y"^^xsd:string . :tagged :text "x"@en . :wide :text "Zürich 東京 😀" .',
+  String.raw`:quoted :text "say \"hi\" } #\nC:\\users" .`,
+  ':integer :value 1 . :decimal :value 1.5 . :double :value 1.0e0 . :date :value "2020-01-02"^^xsd:date .',
+  ":k0 :address [ :city :c0 ] . :k1 :address [ :city :c1 ] .",
+];
+
+const EXAMPLE_2 = {
+  title: "Example 2 of Buil-Aranda, Polleres and Umbrich: substitution would add a row",
+  local: ":a :c :d .",
+  query: "SELECT * { ?X :c :d SERVICE <remote> { { ?Y ?Z ?T } UNION { ?X ?Y :b } FILTER(?X = ?Y) } }",
+  rows: ["X=:a Y=:a"],
+};
+
+const keyed = (predicate) => `SELECT ?k { :x :key ?v SERVICE <remote> { ?k ${predicate} ?v } }`;
+
+export const CASES = [
+  EXAMPLE_2,
+  {
+    title: "Example 3 of the same paper: a plain FILTER, or VALUES on Virtuoso, would lose a row",
+    local: ":a :b :c .",
+    query: "SELECT * { ?X :b :c SERVICE <remote> { { ?Y :d :e } UNION { ?X :d :e } } }",
+    rows: ["X=:a", "X=:a Y=:a"],
+  },
+  {
+    title: "a UNION that leaves the key unbound, under OPTIONAL and with several keys",
+    local: ":a :b :c . :z :b :c . [] :b :c .",
+    query: "SELECT * { ?X :b :c OPTIONAL { SERVICE <remote> { { ?Y :d :e } UNION { ?X :d :e } } } }",
+    rows: ["X=:a", "X=:a Y=:a", "X=:z Y=:a", "X=_ Y=:a"],
+  },
+  {
+    title: "the cap cuts a batch, and a single key",
+    local: times(13, (i) => `:k${i} a :T .`),
+    query: "SELECT * { ?k a :T SERVICE <remote> { ?k :many ?v } }",
+    rows: times(2600, (i) => `k=${manyKey(i)} v=${i}`),
+  },
+  {
+    title: "the cap cuts mixed and very long literals",
+    local: ":k0 a :T .",
+    query: "SELECT ?v { ?k a :T SERVICE <remote> { ?k :mixed ?v } }",
+    rows: [...MIXED, ...LONG_TEXTS].map((value) => `v=${value}`),
+  },
+  {
+    title: "OPTIONAL keeps rows without a partner",
+    local: ":k1 a :T . :none a :T .",
+    query: "SELECT * { ?k a :T OPTIONAL { SERVICE <remote> { ?k :number ?v } } }",
+    rows: ["k=:k1 v=1", "k=:none"],
+  },
+  {
+    title: "strings as keys",
+    local: String.raw`:x :key "x", "Zürich 東京 😀", "say \"hi\" } #\nC:\\users" .`,
+    query: keyed(":text"),
+    rows: ["k=:plain", "k=:wide", "k=:quoted"],
+  },
+  { title: "a string stored with its datatype", local: ':x :key "y" .', query: keyed(":text"), rows: ["k=:typed"] },
+  { title: "a tagged string as a key", local: ':x :key "x"@en .', query: keyed(":text"), rows: ["k=:tagged"] },
+  {
+    title: "one number as a key meets only the same term",
+    local: ":x :key 1 .",
+    query: keyed(":value"),
+    rows: ["k=:integer"],
+  },
+  {
+    title: "numbers and dates as keys",
+    local: ':x :key 1, 1.5, 7, "2020-01-02"^^xsd:date .',
+    query: keyed(":value"),
+    rows: ["k=:integer", "k=:decimal", "k=:date"],
+  },
+  {
+    title: "blank nodes on both sides",
+    local: ":k0 a :T . [] a :T .",
+    query: "SELECT * { ?k a :T SERVICE <remote> { ?k :address ?a . ?a :city ?c } }",
+    rows: ["a=_ c=:c0 k=:k0"],
+  },
+  {
+    title: "a pattern with no variables",
+    local: ":k0 a :T .",
+    query: "SELECT * { ?k a :T SERVICE <remote> { :a :d :e } }",
+    rows: ["k=:k0"],
+  },
+];
