@@ -1,0 +1,102 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import axe from "axe-core";
+import { PHONE, useWorkbench, WIDE } from "./support/workbench.mjs";
+
+const { open } = useWorkbench();
+
+/** Brings up each view and dialog in turn. */
+async function tour(w, check) {
+  await w.problems.getByText("No problems").waitFor();
+  await check("the first screen");
+  await w.run();
+  await w.grid.getByRole("gridcell").first().click();
+  await w.button("Download").click();
+  await check("results");
+  await w.show("Plan");
+  await w.page.locator(".plan-node").first().click();
+  await check("plan");
+  await w.show("Requests");
+  await w.button(/^Request 1,/).click();
+  await check("requests");
+
+  await w.button("countries").click();
+  await w.button("Add a header").click();
+  await check("data and endpoints");
+  await w.button("Close").click();
+  for (const dialog of ["Examples", "History", "Share"]) {
+    await w.button(dialog).click();
+    await check(dialog);
+    await w.button("Close").click();
+  }
+
+  await w.openExample("A misplaced OPTIONAL");
+  await w.show("Compare");
+  await w.button("Compare strategies").click();
+  await w.button("Compare again").waitFor();
+  await check("problems and compare");
+  await w.openExample("Ask a catalogue");
+  await w.button("Run").click();
+  await w.page.getByRole("alertdialog").waitFor();
+  await check("permission");
+  await w.button("Stop").click();
+  await w.run("SELECT * {");
+  await check("an error");
+}
+
+for (const [colorScheme, viewport] of [
+  ["light", WIDE],
+  ["dark", PHONE],
+]) {
+  test(`axe finds nothing serious, and nothing overflows: ${colorScheme}, ${viewport.width} pixels`, async (t) => {
+    const w = await open(t, { colorScheme, viewport });
+    await w.page.evaluate(axe.source);
+    const findings = [];
+    await tour(w, async (view) => {
+      const { violations, passes } = await w.page.evaluate(() => window.axe.run({ preload: false }));
+      assert.ok(passes.length > 10);
+      for (const { id, impact, nodes } of violations) {
+        if (impact === "serious" || impact === "critical") findings.push(`${view}: ${id}: ${nodes[0].html}`);
+      }
+      const width = await w.page.evaluate(() => document.documentElement.scrollWidth);
+      if (width > viewport.width) findings.push(`${view}: ${width} pixels wide`);
+    });
+    assert.deepEqual(findings, []);
+  });
+}
+
+test("the main job can be done by keyboard alone", async (t) => {
+  const w = await open(t);
+  const { keyboard } = w.page;
+  const hasFocus = (locator) => locator.evaluate((element) => element === document.activeElement);
+  async function tabTo(locator) {
+    for (let presses = 0; !(await hasFocus(locator)); presses++) {
+      assert.ok(presses < 40, `Tab never reaches ${locator}`);
+      await keyboard.press("Tab");
+    }
+  }
+
+  await tabTo(w.button("Examples"));
+  await keyboard.press("Enter");
+  await w.dialog.waitFor();
+  await keyboard.press("Escape");
+  await w.dialog.waitFor({ state: "detached" });
+  assert.ok(await hasFocus(w.button("Examples")), "the focus comes back");
+
+  await tabTo(w.button("Run"));
+  await keyboard.press("Enter");
+  await w.page
+    .getByRole("status")
+    .filter({ hasText: /^Complete · \d+ rows/ })
+    .waitFor();
+  await tabTo(w.editor);
+  await tabTo(w.grid);
+  await keyboard.press("ArrowRight");
+  await keyboard.press("Enter");
+  await w.region("Cell details").getByText("Kabul").waitFor();
+
+  await w.page.getByRole("tab", { name: "Results" }).press("ArrowRight");
+  await tabTo(w.page.locator(".plan-node").first());
+  await keyboard.press("Enter");
+  await w.region("Step details").waitFor();
+});

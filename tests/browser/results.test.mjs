@@ -1,0 +1,217 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { Parser } from "n3";
+import { endpointReplying, endpointWith, gate, JSON_REPLY, serve } from "./support/endpoints.mjs";
+import { eventually, useWorkbench } from "./support/workbench.mjs";
+
+const { open, endpoint } = useWorkbench();
+
+const numbers = (variable, count) => `VALUES ?${variable} { ${Array.from({ length: count }, (_, n) => n).join(" ")} }`;
+const column = async (w, index = 0) => (await w.rows()).map((row) => row[index]);
+
+test("rows appear as they arrive, and Stop keeps them, says so and cancels the request", async (t) => {
+  const slow = await serve(t, (_, response) => {
+    response.writeHead(200, JSON_REPLY);
+    response.write('{"head":{"vars":["o"]},"results":{"bindings":[{"o":{"type":"literal","value":"early"}},');
+  });
+  const w = await open(t);
+  await w.write(`SELECT ?o { SERVICE <${slow.url}> { ?s ?p ?o } }`);
+  await w.button("Run").click();
+  await w.grid.getByText("early").waitFor();
+  const running = await w.status.innerText();
+  assert.match(running, /1 row\s+Running/);
+  await eventually(async () => assert.notEqual(await w.status.innerText(), running, "the clock moves"));
+
+  await w.button("Stop").click();
+  assert.match(await w.outcome(), /^1 row Stopped .*You stopped it before the end/);
+  await eventually(() =>
+    assert.deepEqual(
+      slow.requests.filter(({ isOpen }) => isOpen),
+      [],
+    ),
+  );
+  assert.match((await w.download("CSV")).name, /-incomplete\.csv$/);
+});
+
+test("an endless computation holds up neither the analysis, Stop nor the next run", async (t) => {
+  const w = await open(t);
+  const product = [..."abcdef"].map((name) => numbers(name, 100)).join(" ");
+  await w.write(`SELECT (SUM(?a + ?b + ?c + ?d + ?e + ?f) AS ?n) { ${product} }`);
+  await w.button("Run").click();
+  await w.write("SELECT * { SERVICE ?nowhere { ?s ?p ?o } }");
+  await w.problems.getByText("Not service-safe").waitFor();
+  assert.match(await w.status.innerText(), /Running/);
+  await w.button("Stop").click();
+  assert.match(await w.status.innerText(), /Stopped/);
+  assert.match(await w.run("SELECT (1 AS ?n) {}"), /^1 row Complete/);
+  // One for analysis and one kept warm: none is left computing.
+  await eventually(() => assert.ok(w.page.workers().length <= 2));
+});
+
+test("a million rows draw only what is in view, scroll to the last, and sort", async (t) => {
+  const w = await open(t);
+  const query = `SELECT (?a * 1000 + ?b AS ?n) { ${numbers("a", 1000)} ${numbers("b", 1000)} }`;
+  assert.match(await w.run(query), /^1,000,000 rows Complete/);
+  assert.ok((await w.rows()).length < 60);
+  assert.ok((await w.grid.evaluate((grid) => grid.scrollHeight)) < 17_000_000, "within Firefox's limit");
+
+  await w.button("n").click();
+  await w.button("n").click();
+  await eventually(async () => assert.deepEqual((await column(w)).slice(0, 2), ["999999", "999998"]));
+  await w.grid.evaluate((grid) => grid.scrollTo(0, grid.scrollHeight));
+  const last = w.grid.getByRole("row").filter({ hasText: "1,000,000" });
+  assert.equal(await last.getByRole("gridcell").textContent(), "0");
+  const [row, frame] = [await last.boundingBox(), await w.grid.boundingBox()];
+  assert.ok(Math.abs(row.y + row.height - (frame.y + frame.height)) < 2, "the last row sits at the bottom");
+
+  for (const [key, value] of [
+    ["Home", "999999"],
+    ["ArrowDown", "999998"],
+    ["End", "0"],
+    ["ArrowUp", "1"],
+  ]) {
+    await w.grid.press(key);
+    await eventually(async () => assert.equal(await w.grid.locator("[aria-selected=true]").textContent(), value));
+  }
+});
+
+test("sorting goes by value, leaves unbound cells last, and a third click restores the query's order", async (t) => {
+  const w = await open(t);
+  const big = ["9007199254740993", "9007199254740992"];
+  await w.run(`SELECT ?v { VALUES ?v { "b" 10 UNDEF ${big.join(" ")} "A" -2.5 9 } }`);
+  const original = await column(w);
+  const ascending = ["-2.5", "9", "10", big[1], big[0], "A", "b"];
+  for (const expected of [[...ascending, "unbound"], [...ascending.toReversed(), "unbound"], original]) {
+    await w.button("v").click();
+    await eventually(async () => assert.deepEqual(await column(w), expected));
+  }
+});
+
+test("a sort chosen during the run takes in the rows that come later", async (t) => {
+  const later = gate();
+  const slow = await endpointWith(t, ":s :p 1, 3 .", () => later.passed);
+  const w = await open(t);
+  await w.write(`SELECT ?o { { VALUES ?o { 4 2 } } UNION { SERVICE <${slow.url}> { ?s ?p ?o } } }`);
+  await w.button("Run").click();
+  await w.button("o").click();
+  await eventually(async () => assert.deepEqual(await column(w), ["2", "4"]));
+  later.release();
+  await eventually(async () => assert.deepEqual(await column(w), ["1", "2", "3", "4"]));
+});
+
+test("IRIs are shortened, and a cell opens to show its whole term", async (t) => {
+  const w = await open(t);
+  await w.run(`PREFIX ex: <http://example.org/> SELECT ?v { VALUES ?v {
+    ex:a <http://www.w3.org/2002/07/owl#Thing> "chat"@fr "01"^^<http://www.w3.org/2001/XMLSchema#integer> "x"^^ex:t } }`);
+  assert.deepEqual(await column(w), ["ex:a", "owl:Thing", "chat @fr", "01", "x ex:t"]);
+  assert.equal(await w.grid.getByRole("link", { name: "ex:a" }).getAttribute("href"), "http://example.org/a");
+  await w.grid.press("End");
+  await w.grid.press("Enter");
+  assert.match(await w.region("Cell details").innerText(), /Datatype\s+http:\/\/example.org\/t/);
+});
+
+test("hostile literals, IRIs and error messages stay text", async (t) => {
+  const markup = '<img src=x onerror="window.hit=1"><script>window.hit=1</script>';
+  const iris = [
+    "javascript:window.hit=1",
+    "data:text/html,hello",
+    "file:///notes.txt",
+    'http://example.org/"onclick="x',
+  ];
+  const hostile = await endpointReplying(
+    t,
+    ["o"],
+    [
+      { type: "literal", value: markup },
+      { type: "literal", value: "x".repeat(300_000) },
+      { type: "uri", value: "https://example.org/safe" },
+      ...iris.map((value) => ({ type: "uri", value })),
+    ].map((o) => ({ o })),
+  );
+  const w = await open(t);
+  assert.match(await w.run(`SELECT ?o { SERVICE <${hostile.url}> { ?s ?p ?o } }`), /^7 rows/);
+  assert.equal((await column(w))[0], markup);
+  const links = () =>
+    w
+      .region("Output")
+      .locator("a")
+      .evaluateAll((all) => all.map((a) => [a.href, a.rel]));
+  for (const row of [0, 1, 3, 4, 5, 6]) {
+    await w.grid.getByRole("gridcell").nth(row).click();
+    await w
+      .region("Cell details")
+      .getByText(`o, row ${row + 1}`)
+      .waitFor();
+    assert.deepEqual(await links(), [["https://example.org/safe", "noopener noreferrer"]]);
+    assert.equal(await w.page.locator("main :is(img, script)").count(), 0);
+  }
+
+  const rude = await serve(t, (_, response) => response.writeHead(403, JSON_REPLY).end(`No: ${markup}`));
+  await w.run(`SELECT ?o { SERVICE <${rude.url}> { ?s ?p ?o } }`);
+  assert.match(await w.page.getByRole("alert").innerText(), /No: /);
+  assert.equal(await w.page.locator("main :is(img, script)").count(), 0);
+  assert.equal(await w.page.evaluate(() => window.hit), undefined);
+});
+
+test("ASK shows yes or no, and an empty answer says that it is one", async (t) => {
+  const w = await open(t);
+  for (const [test, word, value] of [
+    ["1 < 2", "Yes", true],
+    ["1 > 2", "No", false],
+  ]) {
+    assert.match(await w.run(`ASK { FILTER (${test}) }`), new RegExp(`^${word} Complete`));
+    await w.page.getByRole("heading", { name: word, exact: true }).waitFor();
+    assert.equal(JSON.parse((await w.download("JSON")).text).boolean, value);
+  }
+  assert.match(await w.run("SELECT ?x { VALUES ?x {} }"), /^0 rows Complete/);
+  await w.page.getByText("Nothing matched").waitFor();
+});
+
+test("CONSTRUCT shows triples and Turtle, and downloads as Turtle", async (t) => {
+  const w = await open(t);
+  await w.openExample("Build a graph");
+  const [, count] = (await w.run()).match(/^(\d+) triples Complete/);
+  assert.deepEqual(await w.grid.getByRole("columnheader").allTextContents(), ["Row", "subject", "predicate", "object"]);
+  await w.button("Turtle").click();
+  await w.page.getByRole("tabpanel").getByText('"Lima"').waitFor();
+  const { name, text } = await w.download("Turtle");
+  assert.equal(name, "build-a-graph.ttl");
+  assert.match(text, /schema:name/);
+  assert.equal(new Parser().parse(text).length, Number(count));
+});
+
+test("downloads hold the values as they are, except that CSV defuses formulas", async (t) => {
+  const w = await open(t);
+  const values = ["=1+1", "+SUM(A1)", "-A1", "@cmd", "\t=1", "Zürich, CH"];
+  await w.run(`SELECT ?v { VALUES ?v { ${values.map((value) => JSON.stringify(value)).join(" ")} } }`);
+  const csv = (await w.download("CSV")).text.split("\r\n");
+  assert.deepEqual(csv.slice(0, 5), ["\ufeffv", "'=1+1", "'+SUM(A1)", "'-A1", "'@cmd"]);
+  assert.match(csv[5], /^"?'\t=1/);
+  assert.equal(csv[6], '"Zürich, CH"');
+  const json = JSON.parse((await w.download("JSON")).text);
+  assert.deepEqual(
+    json.results.bindings.map(({ v }) => v.value),
+    values,
+  );
+  assert.match((await w.download("TSV")).text, /^\?v\n"=1\+1"\n/);
+  assert.match((await w.download("XML")).text, /<literal>=1\+1<\/literal>/);
+});
+
+test("an answer that lacks a source is marked, with the reason beside the count", async (t) => {
+  const w = await open(t);
+  await w.button("New tab").click();
+  await w.addSources(endpoint("catalogue"), endpoint("dead"));
+  await w.button("Data and endpoints").click();
+  await w.dialog.getByLabel("Accept a partial answer").check();
+  await w.button("Close").click();
+  assert.match(await w.run("SELECT * { ?d <http://purl.org/dc/terms/title> ?t }"), /^3 rows Incomplete .*\/dead/);
+});
+
+test("an answer too large to hold ends in an error, not a dead tab", async (t) => {
+  const w = await open(t);
+  await w.button("Data and endpoints").click();
+  await w.dialog.getByLabel("Memory limit").fill("24");
+  await w.button("Close").click();
+  assert.match(await w.run(`SELECT * { ${[..."abcde"].map((name) => numbers(name, 100)).join(" ")} }`), /Failed/);
+  assert.match(await w.page.getByRole("alert").innerText(), /limit-exceeded/);
+});

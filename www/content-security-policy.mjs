@@ -1,0 +1,15 @@
+/**
+ * Code, styles and fonts come from the site alone. Only `connect-src` is open, since a person may query any endpoint.
+ * The build puts this in the page, so it holds on any static host.
+ */
+export const contentSecurityPolicy = [
+  "default-src 'none'",
+  "script-src 'self' 'wasm-unsafe-eval'",
+  "worker-src 'self'",
+  "style-src 'self'",
+  "font-src 'self'",
+  "img-src 'self'",
+  "connect-src 'self' https: http:",
+  "base-uri 'none'",
+  "form-action 'none'",
+].join("; ");

@@ -1,0 +1,81 @@
+import { isolateHistory } from "@codemirror/commands";
+import { setDiagnostics, type Diagnostic as Underline } from "@codemirror/lint";
+import { Annotation, EditorState } from "@codemirror/state";
+import { EditorView } from "@codemirror/view";
+import { effect } from "@preact/signals";
+import { render } from "preact";
+import { useLayoutEffect, useRef } from "preact/hooks";
+import type { Diagnostic } from "tributary-sparql";
+import { checked } from "../state/analysis.ts";
+import { colourClass } from "../state/endpoints.ts";
+import { activeTab, tabs, updateTab } from "../state/tabs.ts";
+import { Explanation } from "./Explanation.tsx";
+import { editor, editorHolds } from "./editor-view.ts";
+import { editorExtensions } from "./extensions.ts";
+import { setTints } from "./service-tint.ts";
+
+const fromAnotherWindow = Annotation.define<true>();
+
+function newState(tabId: string, doc: string): EditorState {
+  const save = EditorView.updateListener.of(({ docChanged, state, transactions }) => {
+    const isOwn = !transactions.some((transaction) => transaction.annotation(fromAnotherWindow));
+    if (docChanged && isOwn) updateTab(tabId, { query: state.doc.toString() });
+  });
+  return EditorState.create({ doc, extensions: [editorExtensions, save] });
+}
+
+/** Each tab keeps its own selection and undo history. */
+function followActiveTab(): () => void {
+  const states = new Map<string, EditorState>();
+  let shownId = "";
+  return effect(() => {
+    const { id, query } = activeTab.value;
+    if (id !== shownId) {
+      states.set(shownId, editor.state);
+      for (const old of states.keys()) if (!tabs.peek().some((tab) => tab.id === old)) states.delete(old);
+      shownId = id;
+      editor.setState(states.get(id) ?? newState(id, query));
+    }
+    if (editorHolds(query)) return;
+    editor.dispatch({
+      changes: { from: 0, to: editor.state.doc.length, insert: query },
+      annotations: [fromAnotherWindow.of(true), isolateHistory.of("full")],
+    });
+  });
+}
+
+function underline(query: string, diagnostic: Diagnostic): Underline {
+  const { from, to, severity, message } = diagnostic;
+  const renderMessage = () => {
+    const box = document.createElement("div");
+    render(<Explanation query={query} diagnostic={diagnostic} />, box);
+    return box;
+  };
+  return { from, to, severity, message, renderMessage };
+}
+
+function followAnalysis(): () => void {
+  return effect(() => {
+    if (!checked.value) return;
+    const { job, analysis } = checked.value;
+    const tints = (analysis?.services ?? []).map(({ from, to, target }) => ({ from, to, colour: colourClass(target) }));
+    // Deferred, since this may be running inside one of the editor's own updates.
+    queueMicrotask(() => {
+      if (!editorHolds(job.query)) return;
+      const underlines = (analysis?.diagnostics ?? []).map((diagnostic) => underline(job.query, diagnostic));
+      editor.dispatch(setDiagnostics(editor.state, underlines), { effects: setTints.of(tints) });
+    });
+  });
+}
+
+export function Editor() {
+  const host = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => {
+    host.current?.append(editor.dom);
+    const stops = [followActiveTab(), followAnalysis()];
+    return () => {
+      for (const stop of stops) stop();
+    };
+  }, []);
+  return <div class="editor" ref={host} />;
+}

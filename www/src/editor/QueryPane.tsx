@@ -1,0 +1,83 @@
+import { Ellipsis, Play, Square } from "lucide-preact";
+import { useRef } from "preact/hooks";
+import { fileStem, saveFile } from "../lib/save-file.ts";
+import { RUN_SHORTCUT } from "../shell/run-shortcut.ts";
+import { SharedBanner } from "../shell/SharedBanner.tsx";
+import { renaming } from "../shell/TabStrip.tsx";
+import { SourceChips } from "../sources/SourceChips.tsx";
+import { duplicateTabWithFiles, takeFiles } from "../state/files.ts";
+import { isActiveTabBusy, runActiveTab, stopActiveTab } from "../state/runs.ts";
+import { activeTab, updateSettings } from "../state/tabs.ts";
+import { STRATEGIES } from "../storage/formats.ts";
+import { chooseFiles } from "../ui/choose-files.ts";
+import { Select } from "../ui/fields.tsx";
+import { Menu } from "../ui/Menu.tsx";
+import { Editor } from "./Editor.tsx";
+import { Problems } from "./Problems.tsx";
+
+function saveQuery(): void {
+  const { title, query } = activeTab.peek();
+  saveFile(`${fileStem(title)}.rq`, new Blob([query], { type: "application/sparql-query" }));
+}
+
+function Toolbar() {
+  const runButton = useRef<HTMLButtonElement>(null);
+  return (
+    <div class="toolbar">
+      <button
+        type="button"
+        class="button primary"
+        ref={runButton}
+        title={RUN_SHORTCUT}
+        aria-keyshortcuts="Control+Enter Meta+Enter"
+        onClick={() => {
+          runActiveTab();
+          // On a phone the output is below the editor.
+          document.getElementById("output")?.scrollIntoView({ block: "start" });
+        }}
+      >
+        <Play /> Run
+      </button>
+      <button
+        type="button"
+        class="button"
+        disabled={!isActiveTabBusy.value}
+        onClick={() => {
+          stopActiveTab();
+          runButton.current?.focus();
+        }}
+      >
+        <Square /> Stop
+      </button>
+
+      <Select
+        label="Strategy"
+        value={activeTab.value.settings.strategy}
+        options={STRATEGIES.map((strategy) => [strategy, strategy])}
+        onChange={(strategy) => updateSettings({ strategy })}
+      />
+      <Menu
+        label="More for this query"
+        icon={<Ellipsis />}
+        items={[
+          { label: "Rename tab", action: () => (renaming.value = activeTab.peek().id) },
+          { label: "Duplicate tab", action: duplicateTabWithFiles },
+          { label: "Open a file…", action: () => chooseFiles(takeFiles) },
+          { label: "Save as a file", action: saveQuery },
+        ]}
+      />
+    </div>
+  );
+}
+
+export function QueryPane() {
+  return (
+    <section class="query-pane" aria-label="Query">
+      <Toolbar />
+      <SharedBanner />
+      <SourceChips />
+      <Editor />
+      <Problems />
+    </section>
+  );
+}

@@ -1,0 +1,36 @@
+// What passes between the page and its workers.
+import type { Options, QueryForm, Report, RowBatch } from "tributary-sparql";
+import type { Prefixes } from "../lib/prefixes.ts";
+
+export type Job = { query: string; options: Options; files: File[] };
+
+export type Head = { form: QueryForm; variables: string[]; prefixes: Prefixes };
+
+/** An error as plain data, since cloning an Error drops its own members. */
+export type Failure = { message: string; code?: string; endpoint?: string; from?: number; to?: number };
+
+/** How a run tells the page what happens. */
+export type RunListener = {
+  head(head: Head): void;
+  rows(batch: RowBatch): void;
+  /** `report.requests` leaves out those whose end was already reported. */
+  progress(report: Report): void;
+  allow(endpoint: string, isPrivate: boolean): Promise<boolean>;
+};
+
+/** Gives the batch of that number, or undefined past the last. */
+export type BatchReader = (index: number) => RowBatch | undefined | Promise<RowBatch | undefined>;
+
+export async function* readBatches(read: BatchReader): AsyncGenerator<RowBatch> {
+  for (let index = 0; ; index++) {
+    const batch = await read(index);
+    if (!batch) return;
+    yield batch;
+  }
+}
+
+export function toFailure(error: unknown): Failure {
+  if (!(error instanceof Error)) return { message: String(error) };
+  const { message, code, endpoint, from, to } = error as Error & Failure;
+  return { message, code, endpoint, from, to };
+}

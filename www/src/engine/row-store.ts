@@ -1,0 +1,41 @@
+import type { Term } from "@rdfjs/types";
+import { type RowBatch, termAt } from "tributary-sparql";
+import type { BatchReader } from "./messages.ts";
+
+/** An answer's rows, kept in the compact batches that they came in. Terms are made only for the cells on show. */
+export class RowStore {
+  count = 0;
+  bytes = 0;
+  readonly #batches: RowBatch[] = [];
+  readonly #firstRows: number[] = [];
+
+  add(batch: RowBatch): void {
+    if (batch.rows === 0) return;
+    this.#batches.push(batch);
+    this.#firstRows.push(this.count);
+    this.count += batch.rows;
+    this.bytes += batch.cells.byteLength + batch.terms.byteLength + 2 * batch.text.length;
+  }
+
+  term(row: number, column: number): Term | undefined {
+    let low = 0;
+    let high = this.#firstRows.length - 1;
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if ((this.#firstRows[middle] ?? 0) <= row) low = middle;
+      else high = middle - 1;
+    }
+    const batch = this.#batches[low];
+    return batch && row < this.count ? termAt(batch, row - (this.#firstRows[low] ?? 0), column) : undefined;
+  }
+
+  /** Reads the rows that are here now, or the first `limit` of them. */
+  reader(limit = this.count): BatchReader {
+    const end = Math.min(limit, this.count);
+    return (index) => {
+      const batch = this.#batches[index];
+      const rows = Math.min(batch?.rows ?? 0, end - (this.#firstRows[index] ?? end));
+      return batch && rows > 0 ? { ...batch, rows, cells: batch.cells.subarray(0, rows * batch.width) } : undefined;
+    };
+  }
+}

@@ -1,0 +1,62 @@
+// Everything that takes time happens here, away from the page's thread.
+import { expose, type Remote, releaseProxy, transfer } from "comlink";
+import {
+  analyse,
+  decodeText,
+  execute,
+  parse,
+  type ResultFormat,
+  serialiseBatches,
+  wasmMemoryBytes,
+} from "tributary-sparql";
+import { type BatchReader, type Head, type Job, type RunListener, readBatches } from "./messages.ts";
+import { sortedRowNumbers } from "./sort-rows.ts";
+import { streamQuery } from "./stream-query.ts";
+
+const COUNT_TRIPLES = "SELECT (COUNT(*) AS ?n) { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }";
+
+let current = new AbortController();
+
+const tasks = {
+  analyse: ({ query, options, files }: Job) => analyse(query, { ...options, data: files }),
+
+  async run(job: Job, listener: RunListener) {
+    current = new AbortController();
+    try {
+      return await streamQuery(job, listener, current.signal);
+    } finally {
+      (listener as unknown as Remote<RunListener>)[releaseProxy]();
+    }
+  },
+
+  stop: () => current.abort(),
+
+  async sort(read: BatchReader, column: number, descending: boolean) {
+    const order = await sortedRowNumbers(readBatches(read), column, descending);
+    return transfer(order, [order.buffer]);
+  },
+
+  async serialise(read: BatchReader, head: Head, format: ResultFormat) {
+    const parts: Blob[] = [];
+    const chunks = serialiseBatches(readBatches(read), { ...head, format, spreadsheetSafe: true });
+    for await (const chunk of chunks) parts.push(new Blob([chunk]));
+    return new Blob(parts);
+  },
+
+  /** Rejects, naming the line and column, if the file is not RDF. */
+  async countTriples(file: File) {
+    const result = await execute<"bindings">(COUNT_TRIPLES, { data: [file] });
+    const [row] = await result.toArray();
+    return Number(row?.get("n")?.value);
+  },
+
+  readText: (file: File) => decodeText(file, file.name),
+
+  isQuery: (text: string) => parse(text).then(Boolean, () => false),
+
+  memoryBytes: () => wasmMemoryBytes(),
+};
+
+export type Tasks = typeof tasks;
+
+expose(tasks);

@@ -1,0 +1,26 @@
+const numbers = new Intl.NumberFormat("en-GB");
+
+export const formatNumber = (value: number) => numbers.format(value);
+
+export const plural = (count: number, one: string, many = `${one}s`) =>
+  `${formatNumber(count)} ${count === 1 ? one : many}`;
+
+export function formatDuration(ms: number): string {
+  if (ms < 999.5) return `${Math.round(ms)} ms`;
+  if (ms < 59_950) return `${(ms / 1000).toFixed(ms < 9995 ? 2 : 1)} s`;
+  const seconds = Math.round(ms / 1000);
+  return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
+}
+
+export function formatBytes(bytes: number): string {
+  if (bytes < 1000) return `${bytes} B`;
+  if (bytes < 999_500) return `${(bytes / 1e3).toFixed(bytes < 1e4 ? 1 : 0)} kB`;
+  if (bytes < 1e9) return `${(bytes / 1e6).toFixed(1)} MB`;
+  return `${(bytes / 1e9).toFixed(2)} GB`;
+}
+
+export const clip = (text: string, length: number) => (text.length > length ? `${text.slice(0, length)}…` : text);
+
+export const sentence = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
+
+export const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));

@@ -1,0 +1,76 @@
+import type { RequestRecord } from "tributary-sparql";
+import { sum } from "../lib/collections.ts";
+import { formatBytes, formatDuration, formatNumber, plural } from "../lib/format.ts";
+import { colourClass } from "../state/endpoints.ts";
+import { EndpointName } from "../ui/EndpointName.tsx";
+import { durationOf, PURPOSES, statusOf } from "./describe.ts";
+
+const percent = (part: number, whole: number) => `${(100 * part) / (whole || 1)}%`;
+
+export function Axis({ spanMs }: { spanMs: number }) {
+  return (
+    <div class="waterfall-row waterfall-head" aria-hidden="true">
+      <span>Request</span>
+      <span class="axis">
+        <span>0</span>
+        <span class="roomy-only">{formatDuration(spanMs / 2)}</span>
+        <span>{formatDuration(spanMs)}</span>
+      </span>
+      <span>Status</span>
+      <span>Rows</span>
+      <span class="roomy-only">Size</span>
+      <span class="roomy-only">Time</span>
+    </div>
+  );
+}
+
+export function EndpointRow({ endpoint, requests }: { endpoint: string; requests: RequestRecord[] }) {
+  return (
+    <h2 class="waterfall-endpoint">
+      <EndpointName endpoint={endpoint} />
+      <span class="quiet">
+        {plural(requests.length, "request")} · {plural(sum(requests.map(({ rows }) => rows)), "row")} ·{" "}
+        {formatBytes(sum(requests.map(({ bytes }) => bytes)))}
+      </span>
+    </h2>
+  );
+}
+
+type Props = { request: RequestRecord; number: number; spanMs: number; isOpen: boolean; onOpen(): void };
+
+export function RequestRow({ request, number, spanMs, isOpen, onOpen }: Props) {
+  const { id, endpoint, purpose, attempt, startMs, firstByteMs, outcome, rows, bytes } = request;
+  const duration = durationOf(request, spanMs);
+  const waited = firstByteMs === null ? duration : firstByteMs - startMs;
+  const kind = attempt > 1 ? `retry ${attempt - 1}` : PURPOSES[purpose].label;
+  const status = statusOf(request);
+  return (
+    <button
+      type="button"
+      id={`request-${id}`}
+      class={`waterfall-row ${outcome} ${colourClass(endpoint)}`}
+      aria-expanded={isOpen}
+      aria-label={`Request ${number}, ${kind}: ${status}, ${plural(rows, "row")}, ${formatBytes(bytes)}, ${formatDuration(duration)}`}
+      onClick={onOpen}
+    >
+      <span class="request-name">
+        <span class="quiet">{number}</span>
+        <span class={attempt > 1 ? "tag warning" : purpose === "query" ? undefined : "tag"}>{kind}</span>
+      </span>
+      <span class="track">
+        <span
+          class="bar"
+          style={{
+            left: percent(startMs, spanMs),
+            width: percent(duration, spanMs),
+            "--waited": percent(waited, duration),
+          }}
+        />
+      </span>
+      <span class="request-status">{status}</span>
+      <span>{formatNumber(rows)}</span>
+      <span class="roomy-only">{formatBytes(bytes)}</span>
+      <span class="roomy-only">{formatDuration(duration)}</span>
+    </button>
+  );
+}

@@ -1,0 +1,61 @@
+import { Download, LoaderCircle } from "lucide-preact";
+import { useState } from "preact/hooks";
+import type { ResultFormat } from "tributary-sparql";
+import type { Head } from "../engine/messages.ts";
+import type { QueryRun } from "../engine/query-run.ts";
+import { messageOf } from "../lib/format.ts";
+import { fileStem, saveFile } from "../lib/save-file.ts";
+import { notify } from "../state/notices.ts";
+import { activeTab } from "../state/tabs.ts";
+import { Menu } from "../ui/Menu.tsx";
+import { isGraph } from "./outcome.ts";
+import { serialise } from "./serialise.ts";
+
+type Format = { label: string; format: ResultFormat; extension: string };
+
+const TABLE_FORMATS: Format[] = [
+  { label: "CSV", format: "csv", extension: "csv" },
+  { label: "TSV", format: "tsv", extension: "tsv" },
+  { label: "JSON", format: "json", extension: "json" },
+  { label: "XML", format: "xml", extension: "xml" },
+];
+
+const GRAPH_FORMATS: Format[] = [
+  { label: "Turtle", format: "turtle", extension: "ttl" },
+  { label: "N-Triples", format: "ntriples", extension: "nt" },
+];
+
+/** Without it, Excel reads UTF-8 as a legacy encoding. */
+const BYTE_ORDER_MARK = "\ufeff";
+
+export function DownloadMenu({ run }: { run: QueryRun }) {
+  const [isWriting, setWriting] = useState(false);
+  const state = run.state.value;
+  const { head } = state;
+  // An ASK that did not finish has no answer, and must not be saved as "false".
+  if (!head || (state.status !== "finished" && state.rows === 0)) return null;
+
+  async function download(head: Head, { format, extension }: Format) {
+    const name = `${fileStem(activeTab.peek().title)}${state.complete ? "" : "-incomplete"}.${extension}`;
+    setWriting(true);
+    try {
+      const content = await serialise(run.store, head, format);
+      saveFile(name, format === "csv" ? new Blob([BYTE_ORDER_MARK, content]) : content);
+    } catch (error) {
+      notify(`${name} could not be written. ${messageOf(error)}`);
+    }
+    setWriting(false);
+  }
+
+  return (
+    <Menu
+      label="Download"
+      showLabel
+      icon={isWriting ? <LoaderCircle class="spinner" /> : <Download />}
+      items={(isGraph(state) ? GRAPH_FORMATS : TABLE_FORMATS).map((format) => ({
+        label: format.label,
+        action: () => download(head, format),
+      }))}
+    />
+  );
+}

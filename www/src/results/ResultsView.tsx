@@ -1,0 +1,96 @@
+import { CircleCheck, CircleX, SearchX, Table2 } from "lucide-preact";
+import { Place } from "../editor/Explanation.tsx";
+import type { Head } from "../engine/messages.ts";
+import type { QueryRun } from "../engine/query-run.ts";
+import { unique } from "../lib/collections.ts";
+import { sentence } from "../lib/format.ts";
+import { RUN_SHORTCUT } from "../shell/run-shortcut.ts";
+import { runs } from "../state/runs.ts";
+import { activeTab } from "../state/tabs.ts";
+import { showDialog } from "../state/view.ts";
+import { Callout } from "../ui/Callout.tsx";
+import { Scrollable } from "../ui/Detail.tsx";
+import { Empty } from "../ui/Empty.tsx";
+import { GraphView } from "./GraphView.tsx";
+import { isGraph, shortfallOf } from "./outcome.ts";
+import { ResultTable } from "./ResultTable.tsx";
+
+function Messages({ run }: { run: QueryRun }) {
+  const state = run.state.value;
+  const { failure } = state;
+  const { query } = run.job;
+  // The status bar already gives the first reason why the answer is not whole.
+  const warnings = unique(state.warnings.map(({ message }) => message)).filter((text) => text !== shortfallOf(state));
+  if (!failure && warnings.length === 0) return null;
+  return (
+    <Scrollable class="messages">
+      {failure && (
+        <Callout tone="error">
+          <p>{sentence(failure.message)}</p>
+          <p class="quiet">
+            {failure.from !== undefined && failure.to !== undefined && query === activeTab.value.query && (
+              <Place query={query} range={{ from: failure.from, to: failure.to }} />
+            )}{" "}
+            <code>{failure.code}</code>
+          </p>
+        </Callout>
+      )}
+      {warnings.map((message) => (
+        <Callout key={message} tone="warning">
+          {sentence(message)}
+        </Callout>
+      ))}
+    </Scrollable>
+  );
+}
+
+function Answer({ run, head }: { run: QueryRun; head: Head }) {
+  const state = run.state.value;
+  const isFinished = state.status === "finished";
+  if (head.form === "ask") {
+    if (!isFinished) return null;
+    return (
+      <div class={`ask ${state.rows > 0 ? "yes" : "no"}`}>
+        <Empty icon={state.rows > 0 ? CircleCheck : CircleX} title={state.rows > 0 ? "Yes" : "No"}>
+          <p>{state.rows > 0 ? "The pattern has at least one match." : "No match was found for the pattern."}</p>
+        </Empty>
+      </div>
+    );
+  }
+  if (state.rows > 0) {
+    return isGraph(state) ? (
+      <GraphView run={run} head={head} />
+    ) : (
+      <ResultTable run={run} head={head} columns={head.variables} />
+    );
+  }
+  return isFinished ? (
+    <Empty icon={SearchX} title="Nothing matched">
+      <p>Plan shows how many rows each step gave, and so where they ran out.</p>
+    </Empty>
+  ) : null;
+}
+
+export function ResultsView() {
+  const run = runs.active.value;
+  if (!run) {
+    return (
+      <Empty icon={Table2} title="No results yet">
+        <p>
+          Press Run, or {RUN_SHORTCUT}. The query is planned and joined here in your browser, and rows appear as they
+          arrive.
+        </p>
+        <button type="button" class="button" onClick={() => showDialog({ name: "examples" })}>
+          Pick an example
+        </button>
+      </Empty>
+    );
+  }
+  const { head } = run.state.value;
+  return (
+    <>
+      <Messages run={run} />
+      {head && <Answer key={run.id} run={run} head={head} />}
+    </>
+  );
+}

@@ -1,0 +1,31 @@
+import { hasCredentials } from "../state/endpoint-settings.ts";
+import { namedEndpoints } from "../state/endpoints.ts";
+import { activeTab } from "../state/tabs.ts";
+import { Callout } from "../ui/Callout.tsx";
+
+/** Says what a shared query would do before the person runs it. */
+export function SharedBanner() {
+  const { fromLink, settings } = activeTab.value;
+  if (!fromLink) return null;
+  const withCredentials = namedEndpoints.value.filter(hasCredentials);
+  const ownSettings = [
+    settings.partial && "accepts partial answers",
+    settings.verify === "never" && "does not check for cut replies",
+    Object.keys({ ...settings.limits, ...settings.tuning }).length > 0 && "brings limits of its own",
+  ].filter(Boolean);
+  return (
+    <Callout tone={withCredentials.length > 0 ? "warning" : "hint"}>
+      <p>
+        This query came from a share link. Nothing is sent until you press Run.
+        {ownSettings.length > 0 &&
+          ` In this tab only, it ${new Intl.ListFormat("en-GB").format(ownSettings as string[])}.`}
+      </p>
+      {withCredentials.length > 0 && (
+        <p>
+          It would use your saved credentials at {withCredentials.join(", ")}, and what it reads there can reach its
+          other endpoints as join keys. Read it first.
+        </p>
+      )}
+    </Callout>
+  );
+}

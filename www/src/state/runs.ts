@@ -1,0 +1,68 @@
+import { computed } from "@preact/signals";
+import { Comparison } from "../engine/comparison.ts";
+import { QueryRun } from "../engine/query-run.ts";
+import { describeOutcome } from "../results/outcome.ts";
+import { filesInProgress, filesOf } from "./files.ts";
+import { remember } from "./history.ts";
+import { activeJob } from "./job.ts";
+import { dismiss, notify } from "./notices.ts";
+import { perTab } from "./per-tab.ts";
+import { permissionGate } from "./permission.ts";
+import { activeTab, type OpenTab, updateTab } from "./tabs.ts";
+import { activeView } from "./view.ts";
+
+export const runs = perTab<QueryRun>((run) => run.stop());
+export const comparisons = perTab<Comparison>((comparison) => comparison.stop());
+
+export const isBusy = (tabId: string) =>
+  runs.of(tabId)?.state.value.status === "running" || comparisons.of(tabId)?.isRunning.value === true;
+
+export const isActiveTabBusy = computed(() => isBusy(activeTab.value.id));
+
+export function stopActiveTab(): void {
+  runs.active.peek()?.stop();
+  comparisons.active.peek()?.stop();
+}
+
+/** Running without one of its files would give a different answer with no sign of it. */
+function obstacle(tab: OpenTab): string | undefined {
+  const [reading] = filesInProgress.peek();
+  if (reading) return `${reading.name} is still being read. Try again in a moment.`;
+  const missing = filesOf(tab).find(({ data }) => !data);
+  if (!missing) return undefined;
+  return `This query uses ${missing.name}, and files are not kept after a reload. Add it again, or remove it under Data and endpoints.`;
+}
+
+let lastObstacle: string | undefined;
+
+/** The active tab, if it can run. */
+function prepare(): OpenTab | undefined {
+  const tab = activeTab.peek();
+  if (lastObstacle) dismiss(lastObstacle);
+  lastObstacle = obstacle(tab);
+  if (lastObstacle) {
+    notify(lastObstacle);
+    return undefined;
+  }
+  stopActiveTab();
+  if (tab.fromLink) updateTab(tab.id, { fromLink: false });
+  return tab;
+}
+
+export function runActiveTab(): void {
+  const tab = prepare();
+  if (!tab) return;
+  const job = activeJob.peek();
+  const run = new QueryRun(job, { allow: permissionGate(tab.id, job), keepRows: true });
+  runs.set(tab.id, run);
+  if (activeView.peek() === "Compare") activeView.value = "Results";
+  remember(tab, { outcome: "Started" });
+  void run.ended.then((state) => remember(tab, { outcome: describeOutcome(state) }));
+}
+
+export function compareActiveTab(): void {
+  const tab = prepare();
+  if (!tab) return;
+  const job = activeJob.peek();
+  comparisons.set(tab.id, new Comparison(job, permissionGate(tab.id, job)));
+}

@@ -1,0 +1,55 @@
+// A share link ends in #share=<base64url of the deflated JSON record>. Browsers send no fragment to a server.
+import { parse } from "valibot";
+import { decodeRecord, encodeRecord, SharedQuery } from "./formats.ts";
+
+export const SHARE_PREFIX = "#share=";
+const MAX_RECORD_BYTES = 2_000_000;
+const DAMAGED = "This share link is damaged or was cut short. Ask for it again.";
+const TOO_LARGE = "A share link holds at most 2 MB of query and settings.";
+
+/** `user:password@` in an http(s) address. */
+const USER_INFO = /(https?:\/\/)[^\s/?#<>"\\]*@/gi;
+
+export type ShareLink = { fragment: string; removedPassword: boolean };
+
+export async function encodeShare(shared: SharedQuery): Promise<ShareLink> {
+  // The schema drops every member that it does not name.
+  const record = encodeRecord(parse(SharedQuery, shared));
+  const withoutPasswords = record.replace(USER_INFO, "$1");
+  const content = new Blob([withoutPasswords]);
+  if (content.size > MAX_RECORD_BYTES) throw new Error(TOO_LARGE);
+  const deflated = await new Response(content.stream().pipeThrough(new CompressionStream("deflate-raw"))).arrayBuffer();
+  const base64 = btoa(Array.from(new Uint8Array(deflated), (byte) => String.fromCharCode(byte)).join(""));
+  return {
+    fragment: SHARE_PREFIX + base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", ""),
+    removedPassword: withoutPasswords !== record,
+  };
+}
+
+async function inflate(base64url: string): Promise<string> {
+  const binary = atob(base64url.replaceAll("-", "+").replaceAll("_", "/"));
+  let size = 0;
+  const limited = new TransformStream<Uint8Array, Uint8Array>({
+    transform(chunk, controller) {
+      size += chunk.length;
+      if (size > MAX_RECORD_BYTES) controller.error();
+      else controller.enqueue(chunk);
+    },
+  });
+  const deflated = new Blob([Uint8Array.from(binary, (character) => character.charCodeAt(0))]).stream();
+  try {
+    return await new Response(deflated.pipeThrough(new DecompressionStream("deflate-raw")).pipeThrough(limited)).text();
+  } catch (error) {
+    throw size > MAX_RECORD_BYTES ? new RangeError(TOO_LARGE) : error;
+  }
+}
+
+export async function decodeShare(fragment: string): Promise<SharedQuery> {
+  const text = await inflate(fragment.slice(SHARE_PREFIX.length)).catch((error: unknown) => {
+    throw error instanceof RangeError ? error : new Error(DAMAGED);
+  });
+  const shared = decodeRecord(SharedQuery, text);
+  if (shared === "newer") throw new Error("This share link was made by a newer version of Tributary.");
+  if (shared === "damaged") throw new Error(DAMAGED);
+  return shared;
+}
