@@ -1,0 +1,117 @@
+// The generated data, one generator for each endpoint. The sizes are chosen so that the queries in
+// queries.mjs have the cardinalities that the two papers give. Terms are IRIs and plain strings.
+
+export const BASE = "http://bench.example/";
+export const SHARDS = Array.from({ length: 20 }, (_, i) => `shard${i}`);
+
+/** @typedef {() => Iterable<string>} Dataset Lines of Turtle, with IRIs relative to BASE. */
+
+/**
+ * @param {number} count
+ * @param {(i: number) => string} line
+ */
+function* times(count, line) {
+  for (let i = 0; i < count; i++) yield line(i);
+}
+
+const HUMAN_GENES = 33_562;
+const LINKED_MARKERS = 17_547;
+const MARKERS = 250_924;
+
+/** Mouse markers, after the Mouse Genome Database. */
+function* mgi() {
+  yield* times(MARKERS, (i) => `<marker/${i}> a <mgi/Marker> ; <mgi/chromosome> "${i % 21}" ; <mgi/name> "Mm${i}" .`);
+  yield* times(268_743 - MARKERS, (i) => `<marker/${i}> <mgi/name> "Alias${i}" .`);
+  yield* times(25_000, (i) => `<marker/${i * 2}> <mgi/ensembl> <ensembl/${i * 2}> .`);
+  yield* times(17_819, (i) => `<marker/${i}> <mgi/hgnc> <${i < LINKED_MARKERS ? "hgnc" : "withdrawn"}/${i}> .`);
+  yield* times(17_818, (i) => `<marker/${i}> <mgi/synonym> "${i < 17_545 ? "HS" : "Old"}${i}", "Syn${i}" .`);
+  yield* times(17_817, (i) => `<marker/${i}> <mgi/symbol> "Ms${i}" .`);
+  yield* times(16_753, (i) => `<marker/${i}> <mgi/position> "${i * 37}" .`);
+  yield* times(27, (i) => `<marker/${i}> <mgi/ortholog> <${i === 0 ? "hgnc" : "withdrawn"}/${i}> .`);
+}
+
+/** Human gene names, after HGNC. */
+function* hgnc() {
+  yield* times(
+    HUMAN_GENES,
+    (i) => `<hgnc/${i}> <hgnc/symbol> "HS${i}" ; <hgnc/status> "Approved" ; <hgnc/locus> "type ${i % 9}" ;
+      <hgnc/title> "human gene ${i}" ; <hgnc/band> "${i % 23}q${i % 37}" ; <hgnc/approved> "${1990 + (i % 30)}" .`,
+  );
+  yield* times(33_134, (i) => `<hgnc/${i}> <hgnc/approvedSymbol> "HS${i}" .`);
+  yield '<hgnc/0> <hgnc/previousSymbol> "ABC1" .';
+  yield* times(2, (i) => `<hgnc/${5000 + i}> <hgnc/family> "Opsin" .`);
+  yield* times(23, (i) => `<hgnc/${(i < 6 ? 9000 : 20_000) + i}> <hgnc/family> "Keratin" .`);
+  yield* times(8771, (i) => `<entry/${i}> <hgnc/disease> "disease ${i}" .`);
+  yield* times(8771 - 273, (i) => `<entry/${i}> <hgnc/gene> <hgnc/${i < 3274 ? i * 5 : 20_000 + i}> .`);
+  // 23,873 names join; the next 500 match by name but disagree on the Ensembl link.
+  yield* times(
+    27_132,
+    (i) => `<hgnc/${i}> <hgnc/mouseName> "Mm${i < 23_873 ? i : i < 24_373 ? i * 2 - 20_000 : -i}" .`,
+  );
+  yield* times(7000, (i) => `<hgnc/${i * 3}> <hgnc/mouseEnsembl> <ensembl/${i * 3}> .`);
+  yield* times(500, (i) => `<hgnc/${23_873 + i}> <hgnc/mouseEnsembl> <ensembl/other> .`);
+}
+
+const ARTICLES = 150_000;
+/** The 500 genes that interact with HIV are every 60th of 30,000. Each gene has five articles. */
+const HIV_GENES = 500;
+
+/** Genes and their articles, after Entrez Gene. */
+const genes = () => times(ARTICLES, (i) => `<gene/${Math.floor(i / 5)}> <genes/article> <article/${i}> .`);
+
+/**
+ * Subject headings of 10,000 articles, after PubMed. All but one of the HIV genes' articles have one: in Q7
+ * each row without a heading joins with the whole of MeSH.
+ */
+function* pubmed() {
+  yield* times(10_000, (i) => {
+    const article = i > 0 && i < HIV_GENES * 5 ? Math.floor(i / 5) * 300 + (i % 5) : i * 15 + 7;
+    return `<article/${article}> <pubmed/heading> <heading/${i}> . <heading/${i}> <pubmed/descriptor> <descriptor/${(i * 7919) % 30_000}> .`;
+  });
+  yield* times(ARTICLES, (i) => `<article/${i}> <pubmed/year> "${1970 + (i % 50)}" .`);
+}
+
+const mesh = () => times(23_841, (i) => `<concept/${i}> <mesh/sameAs> <descriptor/${i}> .`);
+
+/** Interactions between HIV-1 and human proteins, after HHPID. */
+function* hhpid() {
+  yield* times(
+    10_000,
+    (i) => `<interaction/${i}> <hhpid/gene> <gene/${i < 2 ? 0 : (1 + (i % (HIV_GENES - 1))) * 60}> .`,
+  );
+  yield* times(20, (i) => `<interaction/${i * 31}> <hhpid/protein> "Vpu" .`);
+  yield* times(100, (i) => `<gene/${i * 333}> <hhpid/review> "review ${i}" .`);
+}
+
+/**
+ * One side of the joins that measure memory and growth.
+ * @param {string} side
+ * @returns {Dataset}
+ */
+const sideOfJoin = (side) =>
+  function* () {
+    for (const rows of [100_000, 1_000_000]) {
+      yield* times(rows, (i) => `<item/${i}> <${side}/of${rows}> "${side} ${i}" .`);
+    }
+  };
+
+/** @type {Record<string, Dataset>} */
+export const DATASETS = {
+  mgi,
+  hgnc,
+  genes,
+  pubmed,
+  mesh,
+  hhpid,
+  left: sideOfJoin("left"),
+  right: sideOfJoin("right"),
+  ...Object.fromEntries(
+    SHARDS.map((shard) => [shard, () => times(200, (i) => `<${shard}/sample/${i}> <shard/reading> "${i}" .`)]),
+  ),
+};
+
+/**
+ * The catalogue names the shards by the addresses that they have in this run.
+ * @param {Record<string, string>} urls
+ */
+export const catalogue = (urls) => SHARDS.map((shard) => `<${shard}> <catalogue/endpoint> <${urls[shard]}> .`);

@@ -1,0 +1,106 @@
+// The targets that are not about one query's time: memory, growth, download size and the analysis.
+import { readdir, readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { root } from "../../scripts/lib/paths.mjs";
+import { realQueries } from "../support/corpora.mjs";
+import { AUTO } from "./contenders.mjs";
+import { startFederation } from "./federation.mjs";
+import { megabytes, milliseconds, ratio } from "./format.mjs";
+import { measure } from "./measure.mjs";
+import { datasetsOf, joinOf, QUERIES, variablesOf } from "./queries.mjs";
+
+/** @typedef {import("./targets.mjs").Verdict} Verdict */
+
+const ONCE = { repeats: 1, limitMs: 180_000 };
+
+/**
+ * Measures one query after another, and throws if any answer is not right.
+ * @param {[import("./queries.mjs").Query, import("./contenders.mjs").Contender][]} pair
+ */
+async function measurePair(...pair) {
+  const federation = await startFederation(pair.flatMap(([query]) => datasetsOf(query)));
+  const results = [];
+  try {
+    for (const [query, contender] of pair) {
+      const { status, note, ms, wasmBytes = 0, peakBytes = 0 } = await measure(federation, query, contender, ONCE);
+      if (status !== "ok") throw new Error(`${query.name}: ${status} ${note ?? ""}`);
+      results.push({ ms, wasmBytes, peakBytes });
+    }
+  } finally {
+    await federation.stop();
+  }
+  return /** @type {[(typeof results)[0], (typeof results)[0]]} */ (results);
+}
+
+/** @returns {Promise<Verdict[]>} */
+async function memory() {
+  const [small, large] = await measurePair([joinOf(100_000), AUTO], [joinOf(1_000_000), AUTO]);
+  const [time, space] = [large.ms / small.ms, large.wasmBytes / small.wasmBytes];
+  return [
+    {
+      target: "A million-row join in under 300 MB of WASM memory",
+      result: megabytes(large.wasmBytes),
+      isMet: large.wasmBytes < 300e6,
+    },
+    {
+      target: "Ten times the data costs at most 12× the time and memory",
+      result: `time ${ratio(time)} (${milliseconds(large.ms)} ms), memory ${ratio(space)}`,
+      isMet: time <= 12 && space <= 12,
+    },
+  ];
+}
+
+/** @returns {Promise<Verdict[]>} */
+async function streaming() {
+  const query = /** @type {import("./queries.mjs").Query} */ (QUERIES.find(({ name }) => name === "B5"));
+  const [fast, slow] = await measurePair([query, AUTO], [query, { ...AUTO, job: { read: "slowly" } }]);
+  const heldBytes = query.rows * variablesOf(query).length * 4;
+  const extraBytes = slow.peakBytes - fast.peakBytes;
+  return [
+    {
+      target: `B5 streams to a slow reader (holding its rows would take ${megabytes(heldBytes)})`,
+      result: `WASM ${megabytes(slow.wasmBytes)}; process ${megabytes(slow.peakBytes)}, against ${megabytes(fast.peakBytes)} for a fast reader`,
+      isMet: slow.wasmBytes < heldBytes / 2 && extraBytes < heldBytes / 2,
+    },
+  ];
+}
+
+/** @returns {Promise<Verdict[]>} */
+async function size() {
+  const folder = join(root, "web/dist");
+  const file = (await readdir(folder, { recursive: true })).find((name) => name.endsWith(".wasm"));
+  if (!file) throw new Error(`There is no .wasm file in ${folder}`);
+  const kilobytes = Math.round(gzipSync(await readFile(join(folder, file)), { level: 9 }).length / 1000);
+  return [
+    {
+      target: "WASM at most 1,000 KB gzipped",
+      result: `${kilobytes.toLocaleString("en-GB")} KB`,
+      isMet: kilobytes <= 1000,
+    },
+  ];
+}
+
+/** @returns {Promise<Verdict[]>} */
+async function analysis() {
+  const target = "`analyse` takes under 5 ms for 95% of the real queries";
+  const { queries, skip } = realQueries();
+  if (skip) return [{ target, result: skip, isMet: undefined }];
+  const { analyse } = await import("tributary-sparql");
+  const times = [];
+  for (const isTimed of [false, true]) {
+    for (const { query, endpoint } of queries) {
+      const start = performance.now();
+      await analyse(query, { sources: [endpoint] });
+      if (isTimed) times.push(performance.now() - start);
+    }
+  }
+  const sorted = times.sort((a, b) => a - b);
+  /** @param {number} share */
+  const at = (share) => Number(sorted[Math.ceil(share * sorted.length) - 1]);
+  const result = `95%: ${at(0.95).toFixed(2)} ms; median ${at(0.5).toFixed(2)} ms; slowest ${at(1).toFixed(1)} ms`;
+  return [{ target, result, isMet: at(0.95) < 5 }];
+}
+
+/** @type {Record<string, () => Promise<Verdict[]>>} */
+export const EXTRAS = { memory, streaming, size, analysis };

@@ -1,0 +1,52 @@
+// The benchmark's checks must be able to fail. Nothing here is timed.
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { addRow, emptyFingerprint } from "./digest.mjs";
+import { expectedOf, isRight } from "./reference.mjs";
+import { speedVerdicts } from "./targets.mjs";
+
+const parts = [
+  { at: "left", pattern: "?a :p ?key" },
+  { at: "right", pattern: "?key :q ?b", optional: true },
+];
+const tables = { left: [{ a: "1", key: "k" }, { a: "2" }, { a: "3", key: "none" }], right: [{ key: "k", b: "x" }] };
+const RIGHT = [
+  ["3", "none", undefined],
+  ["1", "k", "x"],
+  ["2", "k", "x"],
+];
+
+function fingerprintOf(rows) {
+  const fingerprint = emptyFingerprint();
+  for (const row of rows) addRow(fingerprint, row);
+  return fingerprint;
+}
+
+test("an answer is right in any order, and wrong with a row changed, lost or repeated", () => {
+  const expected = expectedOf({ parts, rows: 3 }, tables);
+  const answers = [RIGHT, RIGHT.with(0, ["3", undefined, "none"]), RIGHT.slice(1), RIGHT.with(1, RIGHT[2])];
+  assert.deepEqual(
+    answers.map((rows) => isRight(fingerprintOf(rows), expected)),
+    [true, false, false, false],
+  );
+});
+
+test("under LIMIT any different rows of the full answer are right", () => {
+  const expected = expectedOf({ parts, limit: 2 }, tables);
+  const answers = [RIGHT.slice(1), [RIGHT[0], RIGHT[0]], [RIGHT[0], ["4", "k", "x"]]];
+  assert.deepEqual(
+    answers.map((rows) => isRight(fingerprintOf(rows), expected)),
+    [true, false, false],
+  );
+});
+
+test("targets are met or missed by the ratios, and a wrong answer meets none", () => {
+  const ok = (ms) => ({ status: "ok", ms });
+  const verdicts = (by) => speedVerdicts([{ query: { name: "B0" }, by }], 40).map(({ isMet }) => isMet);
+  assert.deepEqual(verdicts({ floor: ok(100), auto: ok(140) }), [true, true]);
+  assert.deepEqual(verdicts({ floor: ok(100), auto: ok(200) }), [false, true]);
+  assert.deepEqual(verdicts({ floor: ok(100), auto: { status: "wrong", ms: 1 } }), [false, false]);
+  assert.deepEqual(verdicts({ auto: ok(80), values: ok(45) }), [true]);
+  assert.deepEqual(verdicts({ auto: ok(140), values: ok(45), union: ok(500) }), [false]);
+  assert.deepEqual(verdicts({ rows: ok(100), comunica: { status: "stopped", ms: 1000 } }), [false, true]);
+});

@@ -1,0 +1,109 @@
+// Starts each kind of contender in a process of its own, so that it can be stopped and its memory measured.
+import { createReadStream, existsSync } from "node:fs";
+import { mkdir, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { createServer } from "node:http";
+import { tmpdir } from "node:os";
+import { extname, join } from "node:path";
+import { createInterface } from "node:readline";
+import { fileURLToPath } from "node:url";
+import { cache, root } from "../../scripts/lib/paths.mjs";
+import { run, say } from "../../scripts/lib/programs.mjs";
+import { launchChromium } from "../support/browser.mjs";
+import { PYTHON } from "../support/oxigraph-server.mjs";
+import { listen } from "../support/processes.mjs";
+import { addRow, emptyFingerprint } from "./digest.mjs";
+import { startLineProcess } from "./line-process.mjs";
+
+/**
+ * @typedef {import("./workers/job.mjs").Job} Job
+ * @typedef {import("./workers/job.mjs").Outcome} Outcome
+ * @typedef {{ ask(job: Job): Promise<Outcome>, close(): Promise<void> }} Session
+ */
+
+export const COMUNICA_VERSION = "5.4.1";
+
+/** @param {string} file */
+const worker = (file) => fileURLToPath(new URL(`workers/${file}`, import.meta.url));
+
+/** @returns {Promise<Session>} */
+export const tributary = async () => startLineProcess(process.execPath, [worker("tributary.mjs")]);
+
+/** @returns {Promise<Session>} */
+export const floor = async () => startLineProcess(process.execPath, [worker("floor.mjs")]);
+
+/**
+ * Comunica is large and needs Node 22, so it is installed in the cache folder, with a Node of its own.
+ * @returns {Promise<Session>}
+ */
+export async function comunica() {
+  const folder = join(cache, `comunica-${COMUNICA_VERSION}`);
+  const nodePackage = `node-${process.platform}-${process.arch}`;
+  const marker = join(folder, "installed");
+  if (!existsSync(marker)) {
+    say(`Installing Comunica ${COMUNICA_VERSION} into ${folder}`);
+    await mkdir(folder, { recursive: true });
+    await writeFile(join(folder, "package.json"), '{ "private": true }\n');
+    const packages = [`@comunica/query-sparql@${COMUNICA_VERSION}`, `${nodePackage}@22`];
+    await run("npm", ["install", "--no-audit", "--no-fund", "--loglevel=error", ...packages], { cwd: folder });
+    await writeFile(marker, "");
+  }
+  return startLineProcess(join(folder, "node_modules", nodePackage, "bin/node"), [worker("comunica.mjs"), folder]);
+}
+
+/** @returns {Promise<Session>} */
+export async function pyoxigraph() {
+  const scratch = await mkdtemp(join(tmpdir(), "tributary-bench-"));
+  const tsvFile = join(scratch, "answer.tsv");
+  const python = startLineProcess(PYTHON, [worker("pyoxigraph_worker.py")]);
+  return {
+    async ask(job) {
+      const outcome = /** @type {Outcome} */ (await python.ask({ ...job, tsvFile }));
+      if (!job.check) return outcome;
+      const fingerprint = emptyFingerprint();
+      for await (const line of createInterface({ input: createReadStream(tsvFile) })) {
+        if (!line.startsWith("?")) addRow(fingerprint, line.split("\t"));
+      }
+      return { ...outcome, fingerprint };
+    },
+    async close() {
+      await python.close();
+      await rm(scratch, { recursive: true, force: true });
+    },
+  };
+}
+
+const PAGE = '<script type="importmap">{ "imports": { "tributary-sparql": "/web/dist/index.js" } }</script>';
+
+/** Serves an empty page, the built package and the benchmark's own modules. */
+function createPageServer() {
+  return createServer(async (request, response) => {
+    const { pathname } = new URL(request.url ?? "", "http://page");
+    if (pathname === "/") return response.writeHead(200, { "content-type": "text/html" }).end(PAGE);
+    const isServed = /^\/(web\/dist|tests\/bench)\//.test(pathname);
+    const body = isServed && (await readFile(join(root, pathname)).catch(() => undefined));
+    if (!body) return response.writeHead(404).end();
+    return response
+      .writeHead(200, { "content-type": extname(pathname) === ".wasm" ? "application/wasm" : "text/javascript" })
+      .end(body);
+  });
+}
+
+/** @returns {Promise<Session>} */
+export async function chromium() {
+  const server = createPageServer();
+  const port = await listen(server);
+  const browser = await launchChromium();
+  const page = await browser.newPage();
+  await page.goto(`http://127.0.0.1:${port}/`);
+  return {
+    // As text, so that the import is resolved by the page.
+    ask: (job) =>
+      page.evaluate(
+        `import("/tests/bench/workers/run-tributary.mjs").then((m) => m.runTributary(${JSON.stringify(job)}))`,
+      ),
+    async close() {
+      await browser.close();
+      server.close().closeAllConnections();
+    },
+  };
+}
