@@ -17,7 +17,7 @@ async function tour(w, check) {
   await w.page.locator(".plan-node").first().click();
   await check("plan");
   await w.show("Requests");
-  await w.button(/^Request 1,/).click();
+  await w.button(/^Request 1 /).click();
   await check("requests");
 
   await w.button("countries").click();

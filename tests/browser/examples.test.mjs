@@ -65,7 +65,7 @@ test("the capped endpoint is read in full, in marked pages", async (t) => {
   await w.openExample("Past a row cap");
   assert.match(await w.run(), new RegExp(`^${cities.length.toLocaleString("en-GB")} rows Complete`));
   await w.show("Requests");
-  assert.ok((await w.button(/^Request \d+, page: 200/).count()) >= 4);
+  assert.ok((await w.button(/^Request \d+ page 200/).count()) >= 4);
 });
 
 test("SILENT carries on past the dead endpoint and says so; without it the query fails", async (t) => {

@@ -67,9 +67,9 @@ test("the waterfall marks a retry, and a request opens to its exact query and it
   assert.match(await w.run(`SELECT * { SERVICE <${flaky.url}> { ?s ?p ?o } }`), /^3 rows Complete/);
   await w.show("Requests");
   const details = w.region("Request details");
-  await w.button(/^Request 1, query: 503/).click();
+  await w.button(/^Request 1 query 503/).click();
   assert.match(await details.innerText(), /503 failed[\s\S]*Come back soon/);
-  await w.button(/^Request 2, retry 1: 200, 3 rows/).click();
+  await w.button(/^Request 2 retry 1 200 3 rows/).click();
   assert.match(await details.innerText(), /Rows\s+3\s+Received\s+\d+ B/);
   assert.equal(await details.locator("pre").textContent(), flaky.requests[1].query);
   const [first, second] = await w.page.locator(".bar").evaluateAll((bars) => bars.map((bar) => bar.offsetLeft));
@@ -84,7 +84,7 @@ test("the waterfall marks the pieces of a batch that was split", async (t) => {
   const query = `PREFIX : <http://example.org/> SELECT * { VALUES ?s { :a :b :c :d } SERVICE <${picky.url}> { ?s :q ?v } }`;
   assert.match(await w.run(query), /^2 rows Complete/);
   await w.show("Requests");
-  assert.ok((await w.button(/^Request \d+, split: 200/).count()) >= 2);
+  assert.ok((await w.button(/^Request \d+ split 200/).count()) >= 2);
 });
 
 test("one action compares every strategy by time, requests and bytes", async (t) => {

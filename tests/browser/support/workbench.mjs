@@ -170,7 +170,7 @@ export function useWorkbench() {
     context.on("console", (message) => /Content.Security.Policy/.test(message.text()) && faults.push(message.text()));
     t.after(async () => {
       await context.close();
-      assert.deepEqual(faults, []);
+      assert.deepEqual([...new Set(faults)], []);
     });
     return newWindow(context, address + hash);
   }

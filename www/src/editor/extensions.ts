@@ -16,11 +16,13 @@ import { classHighlighter } from "@lezer/highlight";
 import { completeSparql } from "./completion.ts";
 import { sparql } from "./language.ts";
 import { serviceTint } from "./service-tint.ts";
+import { typeOverSelection } from "./strict-styles.ts";
 
 export const editorExtensions = [
   sparql,
   syntaxHighlighting(classHighlighter),
   serviceTint,
+  typeOverSelection,
   lineNumbers(),
   highlightActiveLineGutter(),
   highlightSpecialChars(),

@@ -1,3 +1,4 @@
+import { EditorView } from "@codemirror/view";
 import { StyleModule } from "style-mod";
 
 /**
@@ -12,3 +13,16 @@ export function mountEditorStylesStrictly(): void {
     sheet.replaceSync(`@layer codemirror { ${rules.join("\n")} }`);
   };
 }
+
+/** Chromium gives text typed over a selection inline styles, which the policy also forbids. So the editor types it. */
+export const typeOverSelection = EditorView.domEventHandlers({
+  beforeinput({ inputType, data: text, cancelable }, view) {
+    const { from, to, empty } = view.state.selection.main;
+    if (inputType !== "insertText" || !text || !cancelable || empty) return false;
+    const insert = () =>
+      view.state.update(view.state.replaceSelection(text), { userEvent: "input.type", scrollIntoView: true });
+    const isHandled = view.state.facet(EditorView.inputHandler).some((handle) => handle(view, from, to, text, insert));
+    if (!isHandled) view.dispatch(insert());
+    return true;
+  },
+});

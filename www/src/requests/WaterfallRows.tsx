@@ -50,10 +50,10 @@ export function RequestRow({ request, number, spanMs, isOpen, onOpen }: Props) {
       id={`request-${id}`}
       class={`waterfall-row ${outcome} ${colourClass(endpoint)}`}
       aria-expanded={isOpen}
-      aria-label={`Request ${number}, ${kind}: ${status}, ${plural(rows, "row")}, ${formatBytes(bytes)}, ${formatDuration(duration)}`}
       onClick={onOpen}
     >
       <span class="request-name">
+        <span class="visually-hidden">Request</span>
         <span class="quiet">{number}</span>
         <span class={attempt > 1 ? "tag warning" : purpose === "query" ? undefined : "tag"}>{kind}</span>
       </span>
@@ -68,7 +68,10 @@ export function RequestRow({ request, number, spanMs, isOpen, onOpen }: Props) {
         />
       </span>
       <span class="request-status">{status}</span>
-      <span>{formatNumber(rows)}</span>
+      <span>
+        {formatNumber(rows)}
+        <span class="visually-hidden">rows</span>
+      </span>
       <span class="roomy-only">{formatBytes(bytes)}</span>
       <span class="roomy-only">{formatDuration(duration)}</span>
     </button>

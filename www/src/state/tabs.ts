@@ -83,7 +83,7 @@ export function updateSettings(change: Partial<QuerySettings>): void {
 function addTab(tab: Tab): void {
   const id = randomId();
   batch(() => {
-    updateTab(standIn.peek().id, {});
+    if (!stored.isStored(standIn.peek().id)) updateTab(standIn.peek().id, {});
     stored.put(id, tab);
     selectTab(id);
   });

@@ -34,6 +34,10 @@ export class Collection<T extends object> {
     return this.records.peek().get(id);
   }
 
+  isStored(id: string): boolean {
+    return this.#seen.has(id);
+  }
+
   /** Whether another window has changed the record since the last time of asking. */
   takeOutsideChange(id: string): boolean {
     return this.#changedElsewhere.delete(id);
