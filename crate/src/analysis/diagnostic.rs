@@ -1,0 +1,110 @@
+use crate::syntax::Span;
+use serde::Serialize;
+
+/// Something wrong or doubtful in a query, and where.
+#[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub struct Diagnostic {
+    pub code: DiagnosticCode,
+    pub severity: Severity,
+    pub message: String,
+    pub related: Vec<Related>,
+    pub fixes: Vec<Fix>,
+    #[serde(flatten)]
+    pub span: Span,
+}
+
+/// The rule that found a problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+#[non_exhaustive]
+pub enum DiagnosticCode {
+    SyntaxError,
+    UnsafeServiceVariable,
+    ServiceVariableBoundAtRunTime,
+    NonWellDesignedOptional,
+    JoinVariableMayBeUnbound,
+    ServiceNeedsEndpoint,
+    LegacyBindings,
+}
+
+/// Only an error stops a query from running.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub enum Severity {
+    Error,
+    Warning,
+    Hint,
+}
+
+/// Another place that has a part in a problem.
+#[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub struct Related {
+    pub message: String,
+    #[serde(flatten)]
+    pub span: Span,
+}
+
+/// A way to mend a problem.
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub struct Fix {
+    pub title: String,
+    pub changes_answer: bool,
+    /// In the order of the text, not overlapping, and all with positions in the text as it was.
+    pub edits: Vec<Edit>,
+}
+
+/// Text to put in place of a range.
+#[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub struct Edit {
+    pub insert: String,
+    #[serde(flatten)]
+    pub span: Span,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(code: DiagnosticCode, severity: Severity, message: String, span: Span) -> Self {
+        Self { code, severity, message, related: Vec::new(), fixes: Vec::new(), span }
+    }
+
+    pub(crate) fn relate(&mut self, message: impl Into<String>, span: Span) {
+        self.related.push(Related { message: message.into(), span });
+    }
+}
+
+impl Fix {
+    pub(crate) fn safe(title: impl Into<String>, edits: Vec<Edit>) -> Self {
+        Self { title: title.into(), changes_answer: false, edits }
+    }
+
+    pub(crate) fn changing(title: &str, edits: Vec<Edit>) -> Self {
+        Self { title: format!("{title} (changes the answer)"), changes_answer: true, edits }
+    }
+}
+
+impl Edit {
+    pub(crate) fn new(span: Span, insert: impl Into<String>) -> Self {
+        Self { insert: insert.into(), span }
+    }
+}
+
+impl DiagnosticCode {
+    /// The code as JavaScript sees it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::SyntaxError => "syntax-error",
+            Self::UnsafeServiceVariable => "unsafe-service-variable",
+            Self::ServiceVariableBoundAtRunTime => "service-variable-bound-at-run-time",
+            Self::NonWellDesignedOptional => "non-well-designed-optional",
+            Self::JoinVariableMayBeUnbound => "join-variable-may-be-unbound",
+            Self::ServiceNeedsEndpoint => "service-needs-endpoint",
+            Self::LegacyBindings => "legacy-bindings",
+        }
+    }
+}

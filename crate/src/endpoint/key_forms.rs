@@ -1,0 +1,257 @@
+//! The four ways of sending join keys (Buil-Aranda, Polleres and Umbrich), made exact for bags.
+//!
+//! Whatever the form, a batch must come back with each row that belongs to one of its keys exactly as often
+//! as the pattern gives it. A row belongs to the key that it equals, term for term. One that leaves the key
+//! unbound belongs to the first key of the first batch alone, which asks for it with Theorem 2's `!BOUND`.
+
+use super::{Endpoint, Question};
+use crate::analysis::can_substitute;
+use crate::options::Strategy;
+use crate::solutions::{Dictionary, Keys, Kind, RowSet, TermId, UNBOUND};
+use crate::syntax::*;
+use oxrdf::Term;
+
+const NOTHING: &str = "<urn:tributary:nothing>";
+
+#[derive(Clone)]
+pub struct KeyBatch {
+    pub keys: Keys,
+    /// Whether the pattern may leave the key unbound. There is then only one variable.
+    pub maybe_unbound: bool,
+    /// Whether the rows that do so belong to this batch.
+    pub owns_unbound: bool,
+}
+
+impl KeyBatch {
+    pub fn len(&self) -> usize {
+        self.keys.len()
+    }
+
+    #[must_use]
+    pub fn slice(&self, range: std::ops::Range<usize>) -> Self {
+        let owns_unbound = self.owns_unbound && range.start == 0;
+        let mut values = RowSet::new(self.keys.vars.len());
+        range.for_each(|index| _ = values.insert(self.keys.row(index)));
+        Self { keys: Keys { vars: self.keys.vars.clone(), values }, owns_unbound, ..*self }
+    }
+
+    fn any_term(&self, test: impl Fn(TermId) -> bool) -> bool {
+        self.keys.values.rows().cells().iter().any(|id| test(*id))
+    }
+
+    pub(super) fn has_strings(&self, terms: &Dictionary) -> bool {
+        self.any_term(|id| terms.kind(id) == Kind::String)
+    }
+
+    /// Servers match 1, 01 and 1.0 by value, so one row may come back for several keys. Numbering the keys
+    /// tells the copies apart.
+    pub(super) fn is_numbered(&self, form: Strategy, terms: &Dictionary) -> bool {
+        let by_value = |id| matches!(terms.kind(id), Kind::Typed | Kind::Triple);
+        matches!(form, Strategy::Values | Strategy::Union) && self.len() > 1 && self.any_term(by_value)
+    }
+
+    /// The form to send these keys in and, if it is not the one wanted, why.
+    pub fn form(
+        &self,
+        question: &Question,
+        endpoint: &Endpoint,
+        terms: &Dictionary,
+    ) -> (Strategy, Option<&'static str>) {
+        let wanted = endpoint.key_form(endpoint.strategy);
+        let objection = match wanted {
+            Strategy::Values if self.maybe_unbound => {
+                Some("the pattern may leave the key unbound, and Virtuoso loses such rows under VALUES")
+            }
+            Strategy::Nested
+                if self.maybe_unbound
+                    || !question.is_plain()
+                    || !can_substitute(&question.select().pattern, &self.keys.var_set()) =>
+            {
+                Some("putting the key into this pattern would change its answer")
+            }
+            Strategy::Nested if self.any_term(|id| matches!(terms.kind(id), Kind::Typed | Kind::Triple)) => {
+                Some("servers match typed literals by value, and a join must compare terms")
+            }
+            Strategy::Values | Strategy::Nested
+                if endpoint.learnt.has_two_string_types.get() && self.has_strings(terms) =>
+            {
+                Some(
+                    "the server tells \"x\" from \"x\"^^xsd:string, and only a FILTER finds both without repeating rows",
+                )
+            }
+            Strategy::Values | Strategy::Nested if self.any_term(|id| !can_send(id, terms)) => {
+                Some("a key is malformed, and can only be compared as text")
+            }
+            _ => None,
+        };
+        (if objection.is_some() { endpoint.key_form(Strategy::Filter) } else { wanted }, objection)
+    }
+
+    /// Prints the members of a group that restricts `body` to the keys. `inline` says that VALUES may stand
+    /// directly before the body's own members, which lets servers look the keys up.
+    pub(super) fn print(
+        &self,
+        printer: &mut Printer<'_>,
+        wording: &Wording<'_>,
+        body: &dyn Fn(&mut Printer<'_>, bool),
+    ) {
+        let numbered = self.is_numbered(wording.form, wording.terms);
+        match wording.form {
+            Strategy::Values => {
+                self.values(printer, numbered, wording.terms);
+                body(printer, true);
+            }
+            Strategy::Union => {
+                printer.separated(0..self.len().max(1), " UNION", |printer, index| {
+                    body(printer.next_copy().text(" {"), false);
+                    self.filter(printer, index..self.len().min(index + 1), wording);
+                    if numbered {
+                        printer.text(&format!(" BIND({index} AS ")).reserved("key").text(")");
+                    }
+                    printer.text(" }");
+                });
+            }
+            _ => {
+                body(printer, false);
+                self.filter(printer, 0..self.len(), wording);
+            }
+        }
+    }
+
+    fn values(&self, printer: &mut Printer<'_>, numbered: bool, terms: &Dictionary) {
+        let (open, close) = if numbered || self.keys.vars.len() > 1 { ("(", ")") } else { ("", "") };
+        printer
+            .text(" VALUES ")
+            .text(open)
+            .separated(&self.keys.vars, " ", |printer, var| _ = printer.variable(*var));
+        if numbered {
+            printer.text(" ").reserved("key");
+        }
+        printer.text(close).text(" {");
+        for (index, key) in self.keys.iter().enumerate() {
+            printer.text(" ").text(open).separated(key, " ", |printer, id| print_term(printer, *id, terms));
+            if numbered {
+                printer.text(&format!(" {index}"));
+            }
+            printer.text(close);
+        }
+        if self.needs_decoy(0..self.len(), terms) {
+            printer
+                .text(" ")
+                .text(open)
+                .separated(&self.keys.vars, " ", |printer, _| _ = printer.text(NOTHING))
+                .text(close);
+        }
+        printer.text(" }");
+    }
+
+    /// Given a single literal, Virtuoso echoes it in place of each stored term that equals it in value.
+    fn needs_decoy(&self, range: std::ops::Range<usize>, terms: &Dictionary) -> bool {
+        range.len() == 1 && self.keys.row(range.start).iter().any(|id| terms.kind(*id) == Kind::Typed)
+    }
+
+    fn filter(&self, printer: &mut Printer<'_>, range: std::ops::Range<usize>, wording: &Wording<'_>) {
+        let first = self.keys.vars[0];
+        printer.text(" FILTER(");
+        if self.owns_unbound && range.start == 0 {
+            printer.text("!BOUND(").variable(first).text(if range.is_empty() { ")" } else { ") || " });
+        }
+        disjunction(printer, range.clone(), &|printer, index| {
+            printer.separated(
+                self.keys.vars.iter().zip(self.keys.row(index)),
+                " && ",
+                |printer, (var, id)| matches_term(printer, *var, *id, wording),
+            );
+        });
+        if self.needs_decoy(range, wording.terms) {
+            printer.text(" || ").variable(first).text(" = ").text(NOTHING);
+        }
+        printer.text(")");
+    }
+
+    /// Whether a row of the reply belongs to this batch. `number` is the key that it came back for.
+    pub(super) fn owns(&self, key: &[TermId], number: Option<usize>) -> bool {
+        let owner =
+            if key[0] == UNBOUND { self.owns_unbound.then_some(0) } else { self.keys.values.find(key) };
+        owner.is_some() && (number.is_none() || number == owner)
+    }
+}
+
+pub(super) struct Wording<'a> {
+    pub form: Strategy,
+    pub terms: &'a Dictionary,
+    pub two_string_types: bool,
+}
+
+/// Brackets long chains of `||` into a tree, since servers recurse along them.
+fn disjunction(
+    printer: &mut Printer<'_>,
+    range: std::ops::Range<usize>,
+    print: &dyn Fn(&mut Printer<'_>, usize),
+) {
+    const FAN_OUT: usize = 16;
+    if range.len() <= FAN_OUT {
+        printer.separated(range, " || ", print);
+        return;
+    }
+    let step = range.len().div_ceil(FAN_OUT);
+    printer.separated(range.clone().step_by(step), " || ", |printer, start| {
+        disjunction(printer.text("("), start..range.end.min(start + step), print);
+        printer.text(")");
+    });
+}
+
+fn can_send(id: TermId, terms: &Dictionary) -> bool {
+    match terms.kind(id) {
+        Kind::Iri => is_plain_iri(terms.text(id)) || oxiri::Iri::parse(terms.text(id)).is_ok(),
+        Kind::String => true,
+        _ => is_printable(terms.to_term(id).as_ref()),
+    }
+}
+
+/// A quick way to accept most IRIs, as thousands are checked for each request.
+fn is_plain_iri(iri: &str) -> bool {
+    let Some((host, path)) = iri
+        .strip_prefix("http://")
+        .or_else(|| iri.strip_prefix("https://"))
+        .and_then(|rest| rest.split_once('/'))
+    else {
+        return false;
+    };
+    let is_unreserved = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'.' | b'_');
+    host.bytes().all(is_unreserved)
+        && path.bytes().all(|byte| is_unreserved(byte) || matches!(byte, b'/' | b':'))
+}
+
+fn print_term(printer: &mut Printer<'_>, id: TermId, terms: &Dictionary) {
+    match terms.kind(id) {
+        Kind::Iri => printer.text("<").text(terms.text(id)).text(">"),
+        _ => printer.term(terms.to_term(id).as_ref()),
+    };
+}
+
+/// A test that the term passes. Others may pass it too; they are dropped on arrival.
+fn matches_term(printer: &mut Printer<'_>, var: Var, id: TermId, wording: &Wording<'_>) {
+    let terms = wording.terms;
+    let same_term = |printer: &mut Printer<'_>| {
+        print_term(printer.text("sameTerm(").variable(var).text(", "), id, terms);
+        printer.text(")");
+    };
+    // Virtuoso's sameTerm finds no literals, and `=` does not find NaN.
+    let equal = |printer: &mut Printer<'_>| print_term(printer.variable(var).text(" = "), id, terms);
+    match terms.kind(id) {
+        Kind::Triple if !can_send(id, terms) => _ = printer.text("isTRIPLE(").variable(var).text(")"),
+        _ if !can_send(id, terms) => {
+            let text = Term::from(oxrdf::Literal::new_simple_literal(terms.text(id)));
+            printer.text("STR(").variable(var).text(") = ").term(text.as_ref());
+        }
+        Kind::String if wording.two_string_types => {
+            equal(printer.text("("));
+            equal(printer.text(" || "));
+            printer.text("^^<http://www.w3.org/2001/XMLSchema#string>)");
+        }
+        Kind::Typed if terms.text(id) != "NaN" => equal(printer),
+        Kind::String => equal(printer),
+        _ => same_term(printer),
+    }
+}

@@ -1,0 +1,33 @@
+//! The SPARQL protocol, over a [`Transport`].
+//!
+//! From the wire up: `reply` reads results as they arrive; `client` sends one request, with its retries and
+//! redirects; `question` words what to ask; and `whole` asks until the answer is known to be whole, changing
+//! the form of the keys, splitting and paging as the endpoint demands. What an endpoint turns out to be like
+//! is kept in `profile`.
+
+mod address;
+mod client;
+mod failure;
+mod journal;
+mod key_forms;
+mod ledger;
+mod paging;
+mod profile;
+mod question;
+mod reading;
+mod redirect;
+mod reply;
+mod session;
+mod transport;
+mod whole;
+
+pub use client::{Collector, Request};
+pub use failure::{Failure, Fault};
+pub use journal::{RequestOutcome, RequestPurpose, RequestRecord, RunEvent, Warning};
+pub use key_forms::KeyBatch;
+pub use profile::{Endpoint, is_round};
+pub use question::{Only, Question, Restriction};
+pub use reading::{Reading, Signal};
+pub use session::Session;
+pub use transport::{HttpRequest, HttpResponse, Obstacle, Transport};
+pub use whole::Reader;

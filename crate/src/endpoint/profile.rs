@@ -1,0 +1,141 @@
+//! What is known about an endpoint: what the caller set, and what its replies have shown.
+
+use super::Fault;
+use crate::error::Error;
+use crate::options::{EndpointOptions, Strategy};
+use async_lock::Semaphore;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+const DEFAULT_TIMEOUT_MS: f64 = 60_000.0;
+pub const DEFAULT_CONCURRENCY: usize = 4;
+
+/// What the endpoints on one host share.
+pub struct Host {
+    pub slots: Semaphore,
+    /// No request starts before this time.
+    pub paused_until: Cell<f64>,
+}
+
+pub struct Endpoint {
+    pub iri: String,
+    pub options: EndpointOptions,
+    pub strategy: Strategy,
+    pub(super) host: Rc<Host>,
+    /// Its own slots, if the caller set its concurrency.
+    pub(super) slots: Option<Semaphore>,
+    pub(super) named_by_data: bool,
+    pub(super) is_private: bool,
+    pub(super) learnt: Learnt,
+}
+
+#[derive(Default)]
+pub(super) struct Learnt {
+    pub answered: Cell<bool>,
+    /// Why it cannot be reached, once retries have shown that.
+    pub down: RefCell<Option<Error>>,
+    pub moved_to: RefCell<Option<String>>,
+    /// A browser hides where it redirects to, so the browser must follow.
+    pub redirects_opaquely: Cell<bool>,
+    pub needs_post: Cell<bool>,
+    pub refused_forms: RefCell<Vec<Strategy>>,
+    pub max_keys: Cell<Option<usize>>,
+    pub cap: Cell<Option<usize>>,
+    /// No cap is lower than this.
+    pub longest_reply: Cell<usize>,
+    pub sorts_in_subquery: Cell<bool>,
+    pub sorts_by_hash: Cell<bool>,
+    /// RDF 1.0 servers, such as Virtuoso 7, tell "x" from "x"^^xsd:string.
+    pub has_two_string_types: Cell<bool>,
+    pub refuses_service: Cell<bool>,
+    pub last_fault: Cell<Option<Fault>>,
+}
+
+impl Endpoint {
+    pub(super) fn url(&self) -> &str {
+        self.options.url.as_deref().unwrap_or(&self.iri)
+    }
+
+    pub(super) fn timeout_ms(&self) -> f64 {
+        self.options.timeout_ms.unwrap_or(DEFAULT_TIMEOUT_MS)
+    }
+
+    pub fn concurrency(&self) -> usize {
+        self.options.concurrency.unwrap_or(DEFAULT_CONCURRENCY)
+    }
+
+    pub fn cap(&self) -> Option<usize> {
+        self.learnt.cap.get().or(self.options.max_rows)
+    }
+
+    pub fn has_answered(&self) -> bool {
+        self.learnt.answered.get()
+    }
+
+    pub fn last_fault(&self) -> Option<Fault> {
+        self.learnt.last_fault.get()
+    }
+
+    pub fn refuses_service(&self) -> &Cell<bool> {
+        &self.learnt.refuses_service
+    }
+
+    /// The form that keys go in, unless a join rules it out. `Symhash` once it has refused them all.
+    pub fn key_form(&self, wanted: Strategy) -> Strategy {
+        let refused = self.learnt.refused_forms.borrow();
+        let first = if wanted == Strategy::Auto { Strategy::Values } else { wanted };
+        [first, Strategy::Filter, Strategy::Union]
+            .into_iter()
+            .find(|form| !refused.contains(form))
+            .unwrap_or(Strategy::Symhash)
+    }
+
+    pub fn batch_size(&self, form: Strategy) -> usize {
+        let asked = self.options.batch_size.filter(|_| form != Strategy::Nested);
+        asked.unwrap_or(self.largest_request(form)).min(self.learnt.max_keys.get().unwrap_or(usize::MAX))
+    }
+
+    /// The most keys that are sent at once unless the caller says so. These are primes, so that one row a key
+    /// never looks like a cap, and below what Virtuoso compiles: about 4,000 VALUES rows, or 700 terms of `||`.
+    pub fn largest_request(&self, form: Strategy) -> usize {
+        match form {
+            Strategy::Nested => 1,
+            Strategy::Filter => 199,
+            Strategy::Union => 47,
+            _ => 2539,
+        }
+    }
+
+    pub(super) fn limit_keys(&self, most: usize) {
+        self.learnt.max_keys.set(Some(self.learnt.max_keys.get().unwrap_or(usize::MAX).min(most).max(1)));
+    }
+}
+
+/// The numbers that people configure: 50, 100, 750, 2,500, 10,000, 2,048, 65,535 and the like.
+pub fn is_round(rows: usize) -> bool {
+    let significant =
+        std::iter::successors(Some(rows), |n| (*n > 0 && n % 10 == 0).then(|| n / 10)).last().unwrap_or(0);
+    let near = |n: usize| n >= 1000 && (n.is_power_of_two() || n == 10usize.pow(n.ilog10()));
+    rows >= 50
+        && ((rows % 50 == 0 && significant < 1000)
+            || rows.is_power_of_two()
+            || near(rows + 1)
+            || near(rows - 1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_round;
+
+    #[test]
+    fn the_caps_that_servers_use_are_round_and_few_other_lengths_are() {
+        for cap in [
+            50, 100, 200, 250, 500, 750, 1000, 1024, 2000, 2048, 2500, 9999, 10_000, 40_000, 65_535, 100_000,
+            1_048_576,
+        ] {
+            assert!(is_round(cap), "{cap}");
+        }
+        assert!((0..100_000).filter(|rows| is_round(*rows)).count() < 1200);
+        assert!(![0, 1, 10, 47, 199, 2039].into_iter().any(is_round));
+    }
+}

@@ -1,0 +1,275 @@
+//! The text of the requests for one remote pattern.
+
+use super::key_forms::Wording;
+use super::{Endpoint, KeyBatch, Session};
+use crate::analysis::Boundness;
+use crate::options::Strategy;
+use crate::plan::{Node, Op, Program, Remote};
+use crate::solutions::{Rows, TermId};
+use crate::syntax::*;
+use oxrdf::Term;
+use std::rc::Rc;
+
+/// A remote pattern, at one endpoint and in one setting.
+pub struct Question {
+    pub session: Rc<Session>,
+    pub program: Rc<Program>,
+    pub node: Rc<Node>,
+    pub endpoint: Rc<Endpoint>,
+    /// The named graph that it is asked of.
+    pub graph: Option<Term>,
+    /// Within EXISTS, the tested row's values.
+    pub substitutions: Vec<(Var, Term)>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Only {
+    #[default]
+    All,
+    WithBlankNodes,
+    WithoutBlankNodes,
+}
+
+/// Which of a pattern's rows are asked for.
+#[derive(Clone, Copy, Default)]
+pub struct Restriction<'a> {
+    pub keys: Option<(&'a KeyBatch, Strategy)>,
+    pub only: Only,
+}
+
+pub(super) struct Page {
+    pub offset: u64,
+    pub limit: u64,
+}
+
+impl Question {
+    pub fn remote(&self) -> &Remote {
+        match &self.node.op {
+            Op::Remote(remote) => remote,
+            _ => unreachable!("questions are made only for remote nodes"),
+        }
+    }
+
+    pub fn select(&self) -> &Select {
+        &self.remote().select
+    }
+
+    /// Whether conditions can go straight into its WHERE clause.
+    pub fn is_plain(&self) -> bool {
+        self.select().is_plain()
+    }
+
+    pub fn is_ordered(&self) -> bool {
+        !self.select().order.is_empty()
+    }
+
+    fn is_numbered(&self, restriction: Restriction<'_>) -> bool {
+        restriction.keys.is_some_and(|(batch, form)| batch.is_numbered(form, &self.session.terms.borrow()))
+    }
+
+    /// The names of the reply's columns.
+    pub fn columns(&self, restriction: Restriction<'_>) -> Vec<String> {
+        let variables = &self.program.query.variables;
+        let number = self.is_numbered(restriction).then(|| variables.reserved_name("key"));
+        self.select().projected().map(|var| variables.name(var).to_owned()).chain(number).collect()
+    }
+
+    /// Turns rows of a reply into rows of the pattern, dropping those that belong to no key of the batch.
+    pub(super) fn claim(&self, restriction: Restriction<'_>, mut rows: Rows) -> Rows {
+        let Some((batch, form)) = restriction.keys else { return rows };
+        let (select, terms) = (self.select(), self.session.terms.borrow());
+        let columns: Vec<usize> = batch
+            .keys
+            .vars
+            .iter()
+            .filter_map(|var| select.projected().position(|column| column == *var))
+            .collect();
+        let (width, mut key) = (select.projection.len(), Vec::<TermId>::new());
+        rows.retain(|row| {
+            if form == Strategy::Nested {
+                columns.iter().zip(batch.keys.row(0)).for_each(|(column, id)| row[*column] = *id);
+            }
+            key.clear();
+            key.extend(columns.iter().map(|column| row[*column]));
+            batch.owns(&key, row.get(width).and_then(|number| terms.text(*number).parse().ok()))
+        });
+        if rows.width() == width {
+            return rows;
+        }
+        let mut narrow = Rows::new(width);
+        rows.iter().for_each(|row| _ = narrow.push(&row[..width]));
+        narrow
+    }
+
+    /// All the rows, or with `limit` at most so many.
+    pub fn rows(&self, restriction: Restriction<'_>, limit: Option<u64>) -> String {
+        let select = self.select();
+        self.write(restriction, |printer| {
+            self.query(printer, restriction, true, &select.order);
+            printer.slice(select.offset, select.limit.into_iter().chain(limit).min());
+        })
+    }
+
+    /// How many rows there are, counting no further than `bound`.
+    pub fn count(&self, restriction: Restriction<'_>, distinct: bool, bound: Option<u64>) -> String {
+        let select = self.select();
+        self.write(restriction, |printer| {
+            printer.text("SELECT (COUNT(*) AS ").reserved("count").text(")");
+            self.open_where(printer, true).text(if distinct { " SELECT DISTINCT * WHERE { " } else { " " });
+            self.query(printer, restriction, false, &[]);
+            printer.slice(select.offset, select.limit.into_iter().chain(bound).min()).text(if distinct {
+                " } }"
+            } else {
+                " }"
+            });
+        })
+    }
+
+    /// Whether there is a row after the first `rows`, for a server that cannot count.
+    pub(super) fn row_after(&self, restriction: Restriction<'_>, rows: u64) -> String {
+        self.write(restriction, |printer| {
+            self.query(printer, restriction, true, &[]);
+            printer.slice(self.select().offset.saturating_add(rows), Some(1));
+        })
+    }
+
+    /// A stretch of the rows, in an order that is total for all but blank nodes.
+    ///
+    /// ORDER BY ?x would not do: SPARQL leaves the order of most pairs of literals open.
+    pub(super) fn page(&self, restriction: Restriction<'_>, page: &Page) -> String {
+        let (select, learnt) = (self.select(), &self.endpoint.learnt);
+        let tie_breakers = select.projected().flat_map(|var| {
+            let text = Expr::call(Function::Str, var.into());
+            let text = if learnt.sorts_by_hash.get() { Expr::call(Function::Md5, text) } else { text };
+            [text, Expr::call(Function::Lang, var.into()), Expr::call(Function::Datatype, var.into())]
+        });
+        let order: Vec<OrderKey> = select
+            .order
+            .iter()
+            .cloned()
+            .chain(tie_breakers.map(|expr| OrderKey { expr, descending: false }))
+            .collect();
+        self.write(restriction, |printer| {
+            // Virtuoso refuses to sort past 10,000 rows for a slice, unless the sort is in a subquery.
+            if learnt.sorts_in_subquery.get() {
+                self.open_where(printer.text("SELECT *"), true).text(" { ");
+                self.query(printer, restriction, false, &order);
+                printer.text(" } }");
+            } else {
+                self.query(printer, restriction, true, &order);
+            }
+            printer.slice(select.offset.saturating_add(page.offset), Some(page.limit));
+        })
+    }
+
+    fn write(&self, restriction: Restriction<'_>, print: impl FnOnce(&mut Printer<'_>)) -> String {
+        let mut substitutions = self.substitutions.clone();
+        if let Some((batch, Strategy::Nested)) = restriction.keys {
+            let terms = self.session.terms.borrow();
+            substitutions.extend(
+                batch.keys.vars.iter().zip(batch.keys.row(0)).map(|(var, id)| (*var, terms.to_term(*id))),
+            );
+        }
+        let mut printer = self.program.query.printer().with_substitutions(&substitutions);
+        print(&mut printer);
+        printer.finish()
+    }
+
+    fn open_where<'p, 'a>(&self, printer: &'p mut Printer<'a>, outermost: bool) -> &'p mut Printer<'a> {
+        printer
+            .dataset(self.program.query.dataset.as_ref().filter(|_| outermost && self.remote().at_home))
+            .text(" WHERE {")
+    }
+
+    /// The SELECT, up to its LIMIT.
+    fn query(
+        &self,
+        printer: &mut Printer<'_>,
+        restriction: Restriction<'_>,
+        outermost: bool,
+        order: &[OrderKey],
+    ) {
+        let select = self.select();
+        let numbered = self.is_numbered(restriction);
+        let keys_fit_inside = |(batch, _): (&KeyBatch, _)| {
+            !numbered && !batch.maybe_unbound && batch.keys.var_set().is_subset(&select.passes_keys())
+        };
+        let inside = self.is_plain()
+            || (restriction.only == Only::All && restriction.keys.is_none_or(keys_fit_inside));
+        if select.projection.is_empty() {
+            printer.text(if select.distinct { "SELECT DISTINCT " } else { "SELECT " }).unit();
+        } else if inside {
+            printer.select_clause(select);
+        } else {
+            printer
+                .text("SELECT ")
+                .separated(select.projected(), " ", |printer, var| _ = printer.variable(var));
+        }
+        if numbered {
+            printer.text(" ").reserved("key");
+        }
+        self.open_where(printer, outermost);
+        if inside {
+            self.restricted(printer, restriction, &|printer, inline| self.pattern(printer, inline));
+            printer.text(" }").grouping(select).order_by(order);
+        } else {
+            self.restricted(printer, restriction, &|printer, _| {
+                self.query(printer.text(" { "), Restriction::default(), false, &[]);
+                printer.text(" }");
+            });
+            // The pattern's own order is of no use to a join, and may need what is not projected.
+            printer.text(" }").order_by(&order[select.order.len().min(order.len())..]);
+        }
+    }
+
+    /// `body` prints the pattern: in braces, or if told so as bare members.
+    fn restricted(
+        &self,
+        printer: &mut Printer<'_>,
+        restriction: Restriction<'_>,
+        body: &dyn Fn(&mut Printer<'_>, bool),
+    ) {
+        let is_subquery = matches!(self.select().pattern.kind, PatternKind::Select(_));
+        match restriction.keys.filter(|(_, form)| *form != Strategy::Nested) {
+            Some((batch, form)) => {
+                let wording = Wording {
+                    form,
+                    terms: &self.session.terms.borrow(),
+                    two_string_types: self.endpoint.learnt.has_two_string_types.get(),
+                };
+                let leading = self.bound_by_leading_joins();
+                batch.print(printer, &wording, &|printer, inline| {
+                    body(printer, inline && !is_subquery && batch.keys.var_set().is_subset(&leading))
+                });
+            }
+            None => body(printer, restriction.only == Only::All || !is_subquery),
+        }
+        if restriction.only != Only::All {
+            printer.text(if restriction.only == Only::WithBlankNodes { " FILTER((" } else { " FILTER(!(" });
+            printer.separated(self.select().projected(), " || ", |printer, var| {
+                printer.text("(BOUND(").variable(var).text(") && isBlank(").variable(var).text("))");
+            });
+            printer.text(if self.select().projection.is_empty() { "false))" } else { "))" });
+        }
+    }
+
+    /// Joining these variables before the pattern's first step is the same as joining them after its last.
+    fn bound_by_leading_joins(&self) -> VarSet {
+        match &self.select().pattern.kind {
+            PatternKind::Group(steps) => {
+                Boundness::of_steps(&steps[..steps.iter().take_while(|step| step.joined().is_some()).count()])
+                    .certain
+            }
+            _ => self.remote().certain.clone(),
+        }
+    }
+
+    fn pattern(&self, printer: &mut Printer<'_>, inline: bool) {
+        let pattern = &self.select().pattern;
+        match &self.graph {
+            Some(graph) => printer.text(" GRAPH ").term(graph.as_ref()).text(" ").group(pattern),
+            None if inline => printer.members(pattern),
+            None => printer.text(" ").group(pattern),
+        };
+    }
+}

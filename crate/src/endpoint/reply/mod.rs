@@ -1,0 +1,147 @@
+//! Reads SPARQL results as they arrive, straight into interned terms.
+//!
+//! It is lenient about terms, since one malformed IRI must not lose a reply, and strict about the frame,
+//! since a reply that stops between two rows must not pass for a whole one.
+
+mod json;
+mod json_cursor;
+mod xml;
+
+use crate::solutions::{Dictionary, Rows, TermId};
+use oxrdf::vocab::xsd;
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ReadError {
+    /// It began as results and did not end as such.
+    Broken,
+    NotResults,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Quirks {
+    pub is_rdf_1_0: bool,
+    pub has_bad_encoding: bool,
+}
+
+enum Format {
+    Unknown,
+    Json(json::Place),
+    Xml(xml::Place),
+}
+
+pub struct ReplyReader<'a> {
+    format: Format,
+    /// What has arrived and is not yet a whole row.
+    unread: Vec<u8>,
+    /// Reading starts again at the row's start, so a long row is retried only when it has doubled.
+    retry_at: usize,
+    cells: Cells<'a>,
+}
+
+/// Turns what a format says about a term into its id.
+struct Cells<'a> {
+    columns: &'a [String],
+    /// A label means something only within its reply.
+    blanks: FxHashMap<String, TermId>,
+    quirks: Quirks,
+}
+
+impl<'a> ReplyReader<'a> {
+    pub fn new(columns: &'a [String]) -> Self {
+        Self {
+            format: Format::Unknown,
+            unread: Vec::new(),
+            retry_at: 0,
+            cells: Cells { columns, blanks: FxHashMap::default(), quirks: Quirks::default() },
+        }
+    }
+
+    /// Reads the next chunk, or with `None` the end. Gives the rows that it completes.
+    pub fn read(&mut self, chunk: Option<&[u8]>, terms: &mut Dictionary) -> (Rows, Result<(), ReadError>) {
+        let mut rows = Rows::new(self.cells.columns.len());
+        self.unread.extend_from_slice(chunk.unwrap_or_default());
+        let last = chunk.is_none();
+        if !last && self.unread.len() < self.retry_at {
+            return (rows, Ok(()));
+        }
+        let outcome = self.advance(last, terms, &mut rows);
+        self.retry_at = if self.unread.len() > 1 << 16 { 2 * self.unread.len() } else { 0 };
+        (rows, outcome)
+    }
+
+    fn advance(&mut self, last: bool, terms: &mut Dictionary, rows: &mut Rows) -> Result<(), ReadError> {
+        if let Format::Unknown = self.format {
+            let is_lead = |byte: &&u8| byte.is_ascii_whitespace() || b"\xef\xbb\xbf".contains(byte);
+            self.unread.drain(..self.unread.iter().take_while(is_lead).count());
+            self.format = match self.unread.first() {
+                Some(b'{') => Format::Json(json::Place::default()),
+                Some(b'<') => Format::Xml(xml::Place::default()),
+                Some(_) => return Err(ReadError::NotResults),
+                None => Format::Unknown,
+            };
+        }
+        let (used, outcome) = match &mut self.format {
+            Format::Json(place) => json::read(place, &self.unread, last, &mut self.cells, terms, rows),
+            Format::Xml(place) => xml::read(place, &self.unread, last, &mut self.cells, terms, rows),
+            Format::Unknown => (0, if last { Err(ReadError::Broken) } else { Ok(()) }),
+        };
+        self.unread.drain(..used);
+        outcome
+    }
+
+    pub fn quirks(&self) -> Quirks {
+        self.cells.quirks
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.unread.capacity() + self.cells.blanks.capacity() * 48
+    }
+
+    /// The last of what could not be read.
+    pub fn into_rest(mut self, most: usize) -> Vec<u8> {
+        self.unread.split_off(self.unread.len().saturating_sub(most))
+    }
+}
+
+impl Cells<'_> {
+    fn column(&self, name: &[u8]) -> Option<usize> {
+        self.columns.iter().position(|column| column.as_bytes() == name)
+    }
+
+    fn iri(&mut self, iri: &str, terms: &mut Dictionary) -> TermId {
+        // Virtuoso sometimes gives its blank nodes as IRIs.
+        if iri.starts_with("nodeID://") { self.blank(iri, terms) } else { terms.iri(iri) }
+    }
+
+    fn blank(&mut self, label: &str, terms: &mut Dictionary) -> TermId {
+        match self.blanks.get(label) {
+            Some(id) => *id,
+            None => *self.blanks.entry(label.to_owned()).or_insert(terms.blank(true)),
+        }
+    }
+
+    /// Empty strings stand for what is absent. `old_style` marks the `typed-literal` of before 2013.
+    fn literal(
+        &mut self,
+        value: &str,
+        [datatype, language, direction]: [&str; 3],
+        old_style: bool,
+        terms: &mut Dictionary,
+    ) -> TermId {
+        match (datatype, language, direction) {
+            ("", "", _) => terms.string(value),
+            // Virtuoso writes true as "1".
+            (_, "", _)
+                if (old_style || self.quirks.is_rdf_1_0)
+                    && datatype == xsd::BOOLEAN.as_str()
+                    && matches!(value, "0" | "1") =>
+            {
+                terms.typed(if value == "1" { "true" } else { "false" }, datatype)
+            }
+            (_, "", _) => terms.typed(value, datatype),
+            (_, _, "") => terms.tagged(value, language),
+            _ => terms.tagged(value, &format!("{language}--{direction}")),
+        }
+    }
+}

@@ -1,0 +1,73 @@
+use super::RunEvent;
+use crate::options::Credentials;
+use futures::future::LocalBoxFuture;
+use futures::stream::LocalBoxStream;
+
+/// All that the engine needs from its surroundings. Dropping a future or a body must cancel it.
+pub trait Transport {
+    /// Sends a request. The error is the platform's message for a request that got no response.
+    fn send(&self, request: HttpRequest) -> LocalBoxFuture<'static, Result<HttpResponse, String>>;
+
+    /// Waits. For zero, it only lets other work run, input and output included.
+    fn sleep(&self, milliseconds: f64) -> LocalBoxFuture<'static, ()>;
+
+    /// Milliseconds since 1970.
+    fn now(&self) -> f64;
+
+    /// Finds out why requests to a URL get no response.
+    fn diagnose(&self, _url: &str) -> LocalBoxFuture<'static, Obstacle> {
+        Box::pin(async { Obstacle::Unknown })
+    }
+
+    /// Whether an endpoint that a SERVICE variable names may be contacted. `is_private` is set when its
+    /// address is loopback or private and a public endpoint may have supplied it.
+    fn allow(&self, _endpoint: &str, is_private: bool) -> LocalBoxFuture<'static, Result<bool, String>> {
+        Box::pin(async move { Ok(!is_private) })
+    }
+
+    /// Whether `notify` does anything, so that events are worth making.
+    fn is_listening(&self) -> bool {
+        false
+    }
+
+    /// Is told what happens as the query runs.
+    fn notify(&self, _event: &RunEvent) {}
+}
+
+/// A GET, or a POST if it has a body.
+#[derive(Clone, Debug)]
+pub struct HttpRequest {
+    pub url: String,
+    pub body: Option<String>,
+    pub headers: Vec<(String, String)>,
+    pub credentials: Option<Credentials>,
+    /// If not set, a redirect is returned as the response: with status 0 where a browser hides it.
+    pub follow_redirects: bool,
+}
+
+/// The head of a response, and its body as it arrives.
+pub struct HttpResponse {
+    pub status: u16,
+    /// Those that can be read, with names in lower case.
+    pub headers: Vec<(String, String)>,
+    /// Where the response came from, if redirects were followed.
+    pub redirected_to: Option<String>,
+    pub body: LocalBoxStream<'static, Result<Vec<u8>, String>>,
+}
+
+/// Why a request got no response.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    /// The host answers, but the browser withholds its replies.
+    Cors,
+    /// An https page cannot fetch http.
+    MixedContent,
+    Unreachable,
+    Unknown,
+}
+
+impl HttpResponse {
+    pub(super) fn header(&self, name: &str) -> Option<&str> {
+        self.headers.iter().find(|(key, _)| key == name).map(|(_, value)| value.trim())
+    }
+}

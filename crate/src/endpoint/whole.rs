@@ -1,0 +1,427 @@
+//! Asks until the answer is known to be whole.
+
+use super::client::Reply;
+use super::ledger::Pass;
+use super::*;
+use crate::error::{Error, ErrorCode, Result};
+use crate::options::{Strategy, Verify};
+use crate::solutions::Rows;
+use futures::future::{AbortHandle, Abortable, LocalBoxFuture};
+use futures::{FutureExt, TryStreamExt};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// Below this, a refusal is about the form of the keys and not their number.
+const FEW_KEYS: usize = 64;
+
+/// Fills one reading.
+pub struct Reader {
+    pub(super) question: Rc<Question>,
+    pub(super) reading: Rc<Reading>,
+    pub(super) only: Only,
+}
+
+/// What a reply turned out to be.
+pub(super) enum Verdict {
+    Whole,
+    /// With the true number of rows, if the server could count them.
+    Cut(Option<u64>),
+    Doubtful(Error),
+}
+
+impl Reader {
+    pub fn new(question: &Rc<Question>, only: Only) -> Self {
+        let reading = Reading {
+            rows: RefCell::new(Rows::new(question.select().projection.len())),
+            blank_rows: RefCell::default(),
+            outcome: RefCell::default(),
+            changed: Signal::default(),
+            owner: question.node.id,
+            held: question.session.budget.share(),
+            task: RefCell::default(),
+        };
+        Self { question: Rc::clone(question), reading: Rc::new(reading), only }
+    }
+
+    /// Starts reading the rows for `keys`, or all rows. `known` holds some of them, from a probe.
+    pub fn start(self, keys: Option<KeyBatch>, known: Option<Rows>, changed: Rc<Signal>) -> Rc<Reading> {
+        if let Some(known) = known {
+            self.reading.rows.replace(known);
+        }
+        self.spawn(changed, async move |reader| {
+            let purpose =
+                if reader.only == Only::All { RequestPurpose::Query } else { RequestPurpose::BlankNodes };
+            let confirmed = match reader.read(keys.as_ref(), purpose).await {
+                Err(failure) if failure.fault == Fault::TakesNoKeys && reader.only == Only::All => {
+                    reader.read_all_for(keys.as_ref()).await?
+                }
+                outcome => outcome?,
+            };
+            reader.settle(confirmed);
+            Ok(())
+        })
+    }
+
+    /// Starts reading at most `most` rows, with one request. It succeeds only if they are all that there are.
+    pub fn probe(self, most: usize, changed: Rc<Signal>) -> Rc<Reading> {
+        self.spawn(changed, async move |reader| {
+            let (question, restriction) = (&*reader.question, Restriction::default());
+            let mut pass = Pass::new(question, &reader.reading, restriction);
+            let reply = reader
+                .ask(
+                    &question.rows(restriction, Some(most as u64)),
+                    restriction,
+                    RequestPurpose::Probe,
+                    &mut pass,
+                )
+                .await?;
+            if reply.rows < most
+                && reply.interrupted.is_none()
+                && matches!(reader.verify(restriction, &reply).await?, Verdict::Whole)
+            {
+                return pass.commit().map(drop).map_err(Failure::from);
+            }
+            Err(Failure::new(
+                Fault::TooLarge,
+                ErrorCode::IncompleteAnswer,
+                &question.endpoint.iri,
+                "has more rows than a probe takes",
+            ))
+        })
+    }
+
+    fn spawn(
+        self,
+        changed: Rc<Signal>,
+        work: impl AsyncFnOnce(&Self) -> Result<(), Failure> + 'static,
+    ) -> Rc<Reading> {
+        let (reading, session) = (Rc::clone(&self.reading), Rc::clone(&self.question.session));
+        let (handle, registration) = AbortHandle::new_pair();
+        reading.task.replace(Some(handle));
+        let task = async move {
+            let outcome = work(&self).await;
+            self.reading.outcome.replace(Some(outcome));
+            self.reading.changed.notify();
+            changed.notify();
+        };
+        session.spawn(Abortable::new(task, registration).map(drop));
+        reading
+    }
+
+    /// Checks the rows that were streamed against those that the successful replies vouch for.
+    fn settle(&self, confirmed: usize) {
+        let delivered = self.reading.rows.borrow().len();
+        if let Some(limit) = self.question.select().limit {
+            let mut room = usize::try_from(limit).unwrap_or(usize::MAX) - delivered;
+            for rows in self.reading.blank_rows.borrow_mut().iter_mut() {
+                rows.truncate(room);
+                room -= rows.len();
+            }
+        } else if confirmed < delivered {
+            self.doubt(
+                "answer-changed",
+                "gave other rows when it was asked again, so its data may have changed during the query",
+            );
+        }
+    }
+
+    pub(super) fn doubt(&self, code: &str, what: impl std::fmt::Display) {
+        self.question.session.warn(Warning::about(code, &self.question.endpoint.iri, what).incomplete());
+    }
+
+    pub(super) async fn ask(
+        &self,
+        text: &str,
+        restriction: Restriction<'_>,
+        purpose: RequestPurpose,
+        sink: &mut dyn client::Sink,
+    ) -> Result<Reply, Failure> {
+        let question = &*self.question;
+        let optional = purpose == RequestPurpose::Probe;
+        let request = Request {
+            endpoint: &question.endpoint,
+            text,
+            purpose,
+            node: Some(question.node.id),
+            columns: &question.columns(restriction),
+            optional,
+        };
+        question.session.select(&request, sink).await
+    }
+
+    /// Reads all the rows for `keys`, and gives the number that it vouches for.
+    fn read<'a>(
+        &'a self,
+        keys: Option<&'a KeyBatch>,
+        purpose: RequestPurpose,
+    ) -> LocalBoxFuture<'a, Result<usize, Failure>> {
+        Box::pin(async move {
+            let (question, endpoint) = (&*self.question, &*self.question.endpoint);
+            let mut timed_out = false;
+            loop {
+                let form = keys.map(|batch| self.form_for(batch));
+                if form == Some(Strategy::Symhash) {
+                    return Err(Failure::new(
+                        Fault::TakesNoKeys,
+                        ErrorCode::EndpointError,
+                        &endpoint.iri,
+                        "takes join keys in no form",
+                    ));
+                }
+                let restriction = Restriction { keys: keys.zip(form), only: self.only };
+                if let Some((batch, form)) = restriction.keys
+                    && self.only == Only::All
+                    && batch.len() > endpoint.batch_size(form)
+                {
+                    return self.split(batch, endpoint.batch_size(form)).await;
+                }
+                if keys.is_none()
+                    && self.only == Only::All
+                    && endpoint.strategy == Strategy::Symhashp
+                    && question.remote().repeatable
+                    && !question.select().is_sliced()
+                {
+                    return self.read_in_pages(restriction, None, None).await;
+                }
+                let knew_string_types = endpoint.learnt.has_two_string_types.get();
+                let mut pass = Pass::new(question, &self.reading, restriction);
+                let failure = match self
+                    .ask(&question.rows(restriction, None), restriction, purpose, &mut pass)
+                    .await
+                {
+                    Ok(_)
+                        if endpoint.learnt.has_two_string_types.get() != knew_string_types
+                            && keys
+                                .is_some_and(|batch| batch.has_strings(&question.session.terms.borrow())) =>
+                    {
+                        continue;
+                    }
+                    Ok(reply) => return self.conclude(restriction, pass, &reply).await,
+                    Err(failure) => failure,
+                };
+                let divisible = keys.filter(|batch| batch.len() > 1 && self.only == Only::All);
+                match (failure.fault, divisible, form) {
+                    _ if self.only != Only::All => return Err(failure),
+                    (Fault::TooLarge, Some(batch), _) => endpoint.limit_keys(batch.len() / 2),
+                    (Fault::Timeout | Fault::Silence | Fault::Broken, Some(batch), _) => {
+                        endpoint.limit_keys(batch.len().div_ceil(4))
+                    }
+                    (Fault::Timeout, ..) if !timed_out => timed_out = true,
+                    (Fault::Timeout, ..) => return self.read_in_smaller_pages(restriction, failure).await,
+                    (Fault::SortTooLarge, ..) => return self.read_in_pages(restriction, None, None).await,
+                    (
+                        Fault::Refused | Fault::Unavailable | Fault::TooLarge | Fault::WrongMethod,
+                        _,
+                        Some(form),
+                    ) => self.learn_from_refusal(keys, form, failure).await?,
+                    _ => return Err(failure),
+                }
+            }
+        })
+    }
+
+    fn form_for(&self, batch: &KeyBatch) -> Strategy {
+        batch.form(&self.question, &self.question.endpoint, &self.question.session.terms.borrow()).0
+    }
+
+    /// Finds out whether it was the keys' number, their form or the pattern itself that was refused, by asking
+    /// for less. It fails if nothing is left to try.
+    async fn learn_from_refusal(
+        &self,
+        keys: Option<&KeyBatch>,
+        form: Strategy,
+        failure: Failure,
+    ) -> Result<(), Failure> {
+        let (question, endpoint) = (&*self.question, &*self.question.endpoint);
+        let already_known = |form| endpoint.learnt.refused_forms.borrow().contains(&form);
+        if already_known(form) {
+            return Ok(());
+        }
+        let accepts = async |restriction: Restriction<'_>| {
+            let outcome = self
+                .ask(
+                    &question.rows(restriction, Some(1)),
+                    restriction,
+                    RequestPurpose::Probe,
+                    &mut Collector::default(),
+                )
+                .await;
+            outcome.map(drop).map_err(|failure| failure.fault)
+        };
+        if let Some(batch) = keys.filter(|batch| batch.len() > 1)
+            && accepts(Restriction { keys: Some((&batch.slice(0..1), form)), only: Only::All }).await.is_ok()
+        {
+            endpoint.limit_keys(batch.len() / if batch.len() > FEW_KEYS { 4 } else { 2 });
+            return Ok(());
+        }
+        if matches!(accepts(Restriction::default()).await, Err(fault) if fault != Fault::Timeout && fault != Fault::Silence)
+        {
+            return Err(failure);
+        }
+        if !already_known(form) {
+            endpoint.learnt.refused_forms.borrow_mut().push(form);
+            let what = format!(
+                "refused join keys in the {} form, so {} is used instead",
+                form.name(),
+                endpoint.key_form(endpoint.strategy).name()
+            );
+            question.session.warn(Warning::about("strategy-changed", &endpoint.iri, what));
+        }
+        Ok(())
+    }
+
+    /// For an endpoint that takes keys in no form: reads everything, and keeps the batch's rows.
+    async fn read_all_for(&self, keys: Option<&KeyBatch>) -> Result<usize, Failure> {
+        let everything = Self::new(&self.question, Only::All);
+        everything.read(None, RequestPurpose::Query).await?;
+        let mut pass = Pass::new(
+            &self.question,
+            &self.reading,
+            Restriction { keys: keys.map(|batch| (batch, Strategy::Filter)), only: Only::All },
+        );
+        client::Sink::restart(&mut pass);
+        for rows in [everything.reading.rows.take()].into_iter().chain(everything.reading.blank_rows.take()) {
+            client::Sink::accept(&mut pass, rows)?;
+            pass.next_reply();
+        }
+        Ok(pass.commit()?)
+    }
+
+    async fn split(&self, batch: &KeyBatch, size: usize) -> Result<usize, Failure> {
+        let parts = (0..batch.len()).step_by(size).map(|start| {
+            Ok(async move {
+                self.read(Some(&batch.slice(start..batch.len().min(start + size))), RequestPurpose::Split)
+                    .await
+            })
+        });
+        futures::stream::iter(parts)
+            .try_buffer_unordered(self.question.endpoint.concurrency())
+            .try_fold(0, async |sum, rows| Ok(sum + rows))
+            .await
+    }
+
+    async fn conclude(
+        &self,
+        restriction: Restriction<'_>,
+        pass: Pass<'_>,
+        reply: &Reply,
+    ) -> Result<usize, Failure> {
+        let endpoint = &self.question.endpoint;
+        let divisible = restriction.keys.map(|(batch, _)| batch).filter(|batch| batch.len() > 1);
+        let verdict = match &reply.interrupted {
+            Some(_) if self.only != Only::All || divisible.is_some() => Verdict::Cut(None),
+            Some(message) => {
+                self.doubt(
+                    "partial-time-out",
+                    format!("ran out of time and sent only what it had found (“{message}”)"),
+                );
+                Verdict::Whole
+            }
+            None => self.verify(restriction, reply).await?,
+        };
+        match (verdict, divisible) {
+            (Verdict::Whole, _) => {}
+            (_, _) if self.only != Only::All => {
+                return Err(Failure::new(
+                    Fault::Final,
+                    ErrorCode::IncompleteAnswer,
+                    &endpoint.iri,
+                    "cannot send all the rows with blank nodes in one reply",
+                ));
+            }
+            (Verdict::Doubtful(error), _) => {
+                self.doubt(
+                    "unverified",
+                    format!(
+                        "sent exactly {} rows, which may be its cap, and this could not be checked: {error}",
+                        reply.rows
+                    ),
+                );
+            }
+            (Verdict::Cut(total), Some(batch)) => {
+                // Aim well below the cap, since some keys have more rows than others.
+                let fitting = total.map_or(batch.len() / 4, |total| {
+                    (batch.len() as u64 * reply.rows as u64 * 3 / 4 / total) as usize
+                });
+                endpoint.limit_keys(fitting.clamp(1, batch.len() / 2).max(batch.len() / 16));
+                return self.read(Some(batch), RequestPurpose::Split).await;
+            }
+            (Verdict::Cut(total), None) => return self.read_in_pages(restriction, total, None).await,
+        }
+        Ok(pass.commit()?)
+    }
+
+    /// Checks a reply that may have been cut. Others cost nothing.
+    async fn verify(&self, restriction: Restriction<'_>, reply: &Reply) -> Result<Verdict, Failure> {
+        let (question, endpoint, rows) = (&*self.question, &*self.question.endpoint, reply.rows as u64);
+        if !question.session.doubts(endpoint, reply) || question.select().limit == Some(rows) {
+            return Ok(Verdict::Whole);
+        }
+        let verdict = match self.count(restriction, false).await {
+            Ok(total) if total > rows => Verdict::Cut(Some(total)),
+            Ok(_) => Verdict::Whole,
+            Err(failure) if !failure.error.is_endpoint_failure() => return Err(failure),
+            Err(_) => match self
+                .ask(
+                    &question.row_after(restriction, rows),
+                    restriction,
+                    RequestPurpose::Count,
+                    &mut Collector::default(),
+                )
+                .await
+            {
+                Ok(Reply { rows: 0, interrupted: None, .. }) => Verdict::Whole,
+                Ok(_) => Verdict::Cut(None),
+                Err(failure) if failure.error.is_endpoint_failure() => Verdict::Doubtful(failure.error),
+                Err(failure) => return Err(failure),
+            },
+        };
+        if matches!(verdict, Verdict::Cut(_)) && reply.rows > 0 && question.remote().repeatable {
+            endpoint.learnt.cap.set(Some(reply.rows));
+        }
+        Ok(verdict)
+    }
+
+    pub(super) async fn count(&self, restriction: Restriction<'_>, distinct: bool) -> Result<u64, Failure> {
+        self.question.ask_count(&self.question.count(restriction, distinct, None), false).await
+    }
+}
+
+impl Session {
+    /// Whether a reply has to be checked before it can be taken for whole.
+    pub fn doubts(&self, endpoint: &Endpoint, reply: &Reply) -> bool {
+        let declared =
+            reply.declared_cap.is_some_and(|cap| reply.rows >= cap) || endpoint.cap() == Some(reply.rows);
+        declared
+            || match self.options.verify.unwrap_or_default() {
+                Verify::Auto => is_round(reply.rows) && reply.rows >= endpoint.learnt.longest_reply.get(),
+                Verify::Always => reply.rows > 0 && reply.rows >= endpoint.learnt.longest_reply.get(),
+                Verify::Never => false,
+            }
+    }
+}
+
+impl Question {
+    pub async fn ask_count(&self, text: &str, optional: bool) -> Result<u64, Failure> {
+        let columns = [self.program.query.variables.reserved_name("count")];
+        let request = Request {
+            endpoint: &self.endpoint,
+            text,
+            purpose: RequestPurpose::Count,
+            node: Some(self.node.id),
+            columns: &columns,
+            optional,
+        };
+        let mut rows = Collector::default();
+        let reply = self.session.select(&request, &mut rows).await?;
+        let count = rows.0.cells().first().filter(|_| reply.rows == 1 && reply.interrupted.is_none());
+        count.and_then(|id| self.session.terms.borrow().text(*id).parse().ok()).ok_or_else(|| {
+            Failure::new(
+                Fault::Refused,
+                ErrorCode::InvalidReply,
+                &self.endpoint.iri,
+                "did not answer a count with a number",
+            )
+        })
+    }
+}

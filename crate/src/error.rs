@@ -1,0 +1,105 @@
+use crate::syntax::{Cause, Span, SyntaxError};
+use serde::Serialize;
+
+/// Why a query could not be parsed, planned or answered.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+#[non_exhaustive]
+pub struct Error {
+    pub code: ErrorCode,
+    /// Names the cause and, where there is one, what to do.
+    pub message: String,
+    pub endpoint: Option<String>,
+    pub span: Option<Span>,
+}
+
+/// The stable part of an error, for programs to act on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+#[non_exhaustive]
+pub enum ErrorCode {
+    SyntaxError,
+    UpdateNotSupported,
+    QueryTooComplex,
+    UnsafeServiceVariable,
+    ServiceNeedsEndpoint,
+    InvalidOption,
+    InvalidData,
+    Unsupported,
+    InvalidEndpoint,
+    EndpointNotAllowed,
+    EndpointUnreachable,
+    EndpointError,
+    EndpointTimeout,
+    InvalidReply,
+    IncompleteAnswer,
+    LimitExceeded,
+    Aborted,
+}
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    pub fn new(code: ErrorCode, message: impl Into<String>) -> Self {
+        Self { code, message: message.into(), endpoint: None, span: None }
+    }
+
+    pub(crate) fn at_endpoint(code: ErrorCode, endpoint: &str, what: impl std::fmt::Display) -> Self {
+        Self { endpoint: Some(endpoint.to_owned()), ..Self::new(code, format!("{endpoint} {what}")) }
+    }
+
+    /// Places the error in the query, unless it already has a place.
+    pub(crate) fn at(self, span: Span) -> Self {
+        Self { span: self.span.or(Some(span)), ..self }
+    }
+
+    pub(crate) fn of_syntax(error: &SyntaxError, text: &str) -> Self {
+        let code = match error.cause {
+            Cause::Update => ErrorCode::UpdateNotSupported,
+            Cause::TooComplex => ErrorCode::QueryTooComplex,
+            _ => ErrorCode::SyntaxError,
+        };
+        Self::new(code, format!("line {}: {}", error.span.line(text), error.message)).at(error.span)
+    }
+
+    /// Whether an endpoint is to blame, which is all that SILENT and `partial` forgive.
+    pub(crate) fn is_endpoint_failure(&self) -> bool {
+        use ErrorCode::*;
+        matches!(
+            self.code,
+            InvalidEndpoint
+                | EndpointNotAllowed
+                | EndpointUnreachable
+                | EndpointError
+                | EndpointTimeout
+                | InvalidReply
+                | IncompleteAnswer
+        )
+    }
+}
+
+impl ErrorCode {
+    /// The code as JavaScript sees it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::SyntaxError => "syntax-error",
+            Self::UpdateNotSupported => "update-not-supported",
+            Self::QueryTooComplex => "query-too-complex",
+            Self::UnsafeServiceVariable => "unsafe-service-variable",
+            Self::ServiceNeedsEndpoint => "service-needs-endpoint",
+            Self::InvalidOption => "invalid-option",
+            Self::InvalidData => "invalid-data",
+            Self::Unsupported => "unsupported",
+            Self::InvalidEndpoint => "invalid-endpoint",
+            Self::EndpointNotAllowed => "endpoint-not-allowed",
+            Self::EndpointUnreachable => "endpoint-unreachable",
+            Self::EndpointError => "endpoint-error",
+            Self::EndpointTimeout => "endpoint-timeout",
+            Self::InvalidReply => "invalid-reply",
+            Self::IncompleteAnswer => "incomplete-answer",
+            Self::LimitExceeded => "limit-exceeded",
+            Self::Aborted => "aborted",
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! Numbers, with XPath's promotion between their types.
+
+use crate::solutions::{Dictionary, Kind, TermId};
+use crate::syntax::Arithmetic;
+use oxrdf::Literal;
+use oxrdf::vocab::xsd;
+use oxsdatatypes::{Decimal, Double, Float};
+use std::cmp::Ordering;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Number {
+    Integer(i128),
+    Decimal(Decimal),
+    Float(f32),
+    Double(f64),
+}
+
+/// The least and greatest value of xsd:integer or a type derived from it.
+fn integer_range(name: &str) -> Option<(i128, i128)> {
+    let signed = |bits: u32| (-(1 << (bits - 1)), (1 << (bits - 1)) - 1);
+    Some(match name {
+        "integer" => (i128::MIN, i128::MAX),
+        "long" => signed(64),
+        "int" => signed(32),
+        "short" => signed(16),
+        "byte" => signed(8),
+        "unsignedLong" => (0, u64::MAX.into()),
+        "unsignedInt" => (0, u32::MAX.into()),
+        "unsignedShort" => (0, u16::MAX.into()),
+        "unsignedByte" => (0, u8::MAX.into()),
+        "nonNegativeInteger" => (0, i128::MAX),
+        "positiveInteger" => (1, i128::MAX),
+        "nonPositiveInteger" => (i128::MIN, 0),
+        "negativeInteger" => (i128::MIN, -1),
+        _ => return None,
+    })
+}
+
+fn xsd_name(datatype: &str) -> Option<&str> {
+    datatype.strip_prefix("http://www.w3.org/2001/XMLSchema#")
+}
+
+pub fn is_numeric_type(datatype: &str) -> bool {
+    xsd_name(datatype)
+        .is_some_and(|name| matches!(name, "decimal" | "float" | "double") || integer_range(name).is_some())
+}
+
+impl Number {
+    pub fn of(id: TermId, terms: &Dictionary) -> Option<Self> {
+        (terms.kind(id) == Kind::Typed)
+            .then(|| Self::parse(terms.text(id), terms.text(terms.extra(id))))
+            .flatten()
+    }
+
+    /// A valid number with more digits than fit is taken as the nearest double.
+    pub fn parse(text: &str, datatype: &str) -> Option<Self> {
+        let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
+        // Rust also reads "inf", "nan" and "infinity".
+        let is_float = || {
+            digits == "INF" || text == "NaN" || digits.starts_with(|c: char| c.is_ascii_digit() || c == '.')
+        };
+        let approximate = |fraction: bool| {
+            digits
+                .bytes()
+                .all(|b| b.is_ascii_digit() || (fraction && b == b'.'))
+                .then(|| text.parse().ok().map(Self::Double))
+                .flatten()
+        };
+        match xsd_name(datatype)? {
+            "decimal" => text.parse().ok().map(Self::Decimal).or_else(|| approximate(true)),
+            "double" => text.parse().ok().filter(|_| is_float()).map(Self::Double),
+            "float" => text.parse().ok().filter(|_| is_float()).map(Self::Float),
+            name => match (integer_range(name)?, text.parse::<i128>()) {
+                ((least, most), Ok(value)) => (least..=most).contains(&value).then_some(Self::Integer(value)),
+                _ => approximate(false).filter(|_| name == "integer"),
+            },
+        }
+    }
+
+    pub fn to_f64(self) -> f64 {
+        match self {
+            Self::Integer(value) => value as f64,
+            Self::Decimal(value) => Double::from(value).into(),
+            Self::Float(value) => value.into(),
+            Self::Double(value) => value,
+        }
+    }
+
+    fn to_f32(self) -> f32 {
+        match self {
+            Self::Decimal(value) => Float::from(value).into(),
+            _ => self.to_f64() as f32,
+        }
+    }
+
+    fn to_decimal(self) -> Option<Decimal> {
+        match self {
+            Self::Integer(value) => Decimal::try_from(value).ok(),
+            Self::Decimal(value) => Some(value),
+            _ => self.to_f64().to_string().parse().ok(),
+        }
+    }
+
+    /// Tells apart numbers that have the same nearest double: a huge integer, or else a decimal.
+    pub fn exact(self) -> Option<(i128, Decimal)> {
+        match (self, self.to_decimal()) {
+            (Self::Integer(value), None) => Some((value, Decimal::default())),
+            (_, decimal) => Some((0, decimal?)),
+        }
+    }
+
+    fn level(self) -> u8 {
+        match self {
+            Self::Integer(_) => 0,
+            Self::Decimal(_) => 1,
+            Self::Float(_) => 2,
+            Self::Double(_) => 3,
+        }
+    }
+
+    pub fn is_zero(self) -> bool {
+        self.to_f64() == 0.0
+    }
+
+    /// `None` if either is NaN.
+    pub fn compare(self, other: Self) -> Option<Ordering> {
+        match (self, other, self.level().max(other.level())) {
+            (Self::Integer(a), Self::Integer(b), _) => Some(a.cmp(&b)),
+            (_, _, 1) if self.to_decimal().and(other.to_decimal()).is_some() => {
+                self.to_decimal().partial_cmp(&other.to_decimal())
+            }
+            (_, _, 2) => self.to_f32().partial_cmp(&other.to_f32()),
+            _ => self.to_f64().partial_cmp(&other.to_f64()),
+        }
+    }
+
+    /// `None` for an overflow, or an exact division by zero.
+    pub fn apply(self, operation: Arithmetic, other: Self) -> Option<Self> {
+        use Arithmetic::*;
+        let float = |a: f64, b: f64| match operation {
+            Add => a + b,
+            Subtract => a - b,
+            Multiply => a * b,
+            Divide => a / b,
+        };
+        match (self, other, operation, self.level().max(other.level())) {
+            (Self::Integer(a), Self::Integer(b), Add, _) => a.checked_add(b).map(Self::Integer),
+            (Self::Integer(a), Self::Integer(b), Subtract, _) => a.checked_sub(b).map(Self::Integer),
+            (Self::Integer(a), Self::Integer(b), Multiply, _) => a.checked_mul(b).map(Self::Integer),
+            (.., 2) => Some(Self::Float(float(self.to_f32().into(), other.to_f32().into()) as f32)),
+            (.., 3) => Some(Self::Double(float(self.to_f64(), other.to_f64()))),
+            _ => {
+                let (a, b) = (self.to_decimal()?, other.to_decimal()?);
+                let exact = match operation {
+                    Add => a.checked_add(b),
+                    Subtract => a.checked_sub(b),
+                    Multiply => a.checked_mul(b),
+                    Divide => a.checked_div(b),
+                };
+                // Decimal gives up where it would have to round, as in (1 / 3) * 0.5.
+                let rounded = || format!("{:.15}", float(self.to_f64(), other.to_f64())).parse().ok();
+                exact
+                    .or_else(|| matches!(operation, Multiply | Divide).then(rounded).flatten())
+                    .map(Self::Decimal)
+            }
+        }
+    }
+
+    pub fn negated(self) -> Option<Self> {
+        match self {
+            Self::Integer(value) => value.checked_neg().map(Self::Integer),
+            Self::Decimal(value) => value.checked_neg().map(Self::Decimal),
+            Self::Float(value) => Some(Self::Float(-value)),
+            Self::Double(value) => Some(Self::Double(-value)),
+        }
+    }
+
+    pub fn to_literal(self) -> Literal {
+        match self {
+            Self::Integer(value) => Literal::new_typed_literal(value.to_string(), xsd::INTEGER),
+            Self::Decimal(value) => Literal::new_typed_literal(value.to_string(), xsd::DECIMAL),
+            Self::Float(value) => Literal::new_typed_literal(Float::from(value).to_string(), xsd::FLOAT),
+            Self::Double(value) => Literal::new_typed_literal(Double::from(value).to_string(), xsd::DOUBLE),
+        }
+    }
+}

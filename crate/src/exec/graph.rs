@@ -1,0 +1,64 @@
+//! GRAPH: the inner pattern in each named graph, joined with the graph's name.
+
+use super::local::Place;
+use super::{Output, Scope, open};
+use crate::error::Result;
+use crate::plan::Graph;
+use crate::solutions::{Keys, UNBOUND};
+use crate::syntax::{Slot, Var};
+use futures::{StreamExt, TryStreamExt};
+use std::rc::Rc;
+
+/// Graphs at endpoints are read this many at a time.
+const GRAPHS_AT_ONCE: usize = 8;
+
+pub async fn local_names(var: Var, scope: &Scope, keys: Option<&Keys>, out: &Output) -> Result<()> {
+    let store = &scope.context.store;
+    let wanted = keys.and_then(|keys| keys.values_of(var));
+    let mut rows = scope.rows();
+    for graph in wanted.as_deref().unwrap_or(store.graphs()).iter().filter(|graph| store.has_graph(**graph)) {
+        rows.push(&scope.seed)[var.0] = *graph;
+    }
+    out.emit(rows).await;
+    Ok(())
+}
+
+pub async fn run(graph: &Graph, scope: &Scope, keys: Option<Rc<Keys>>, out: &Output) -> Result<()> {
+    let name = Rc::new(Place::new(&graph.name, &mut scope.session().terms.borrow_mut()));
+    let fixed = name.resolve(&scope.seed, &mut scope.session().terms.borrow_mut());
+    let var = if let Slot::Var(mention) = &graph.name { Some(mention.var) } else { None };
+    let wanted =
+        if fixed == UNBOUND { var.and_then(|var| keys.as_ref()?.values_of(var)) } else { Some(vec![fixed]) };
+    let listing_scope = Scope { graph: UNBOUND, ..scope.repeated() };
+    let mut listing = open(
+        &graph.names,
+        &listing_scope,
+        wanted.clone().map(|ids| Rc::new(Keys::of_one(graph.listed, ids))),
+    );
+    let mut names = Vec::new();
+    while let Some(rows) = listing.try_next().await? {
+        names.extend(rows.iter().map(|row| row[graph.listed.0]));
+    }
+    let names = Keys::of_one(graph.listed, names.into_iter().filter(|id| fixed == UNBOUND || *id == fixed));
+    let sole = scope.sole && names.len() == 1;
+    let in_graph = |id| {
+        let (name, session) = (Rc::clone(&name), Rc::clone(scope.session()));
+        let mut inner = Scope { graph: id, sole, ..scope.clone() };
+        inner.endpoints.extend(var.map(|var| (var, id)));
+        open(&graph.inner, &inner, keys.clone()).map_ok(move |mut rows| {
+            rows.retain(|row| name.unify(id, row, &session.terms.borrow()));
+            rows
+        })
+    };
+    for first in (0..names.len()).step_by(GRAPHS_AT_ONCE) {
+        out.forward(
+            futures::stream::select_all(
+                (first..names.len().min(first + GRAPHS_AT_ONCE)).map(|at| in_graph(names.row(at)[0])),
+            )
+            .boxed_local(),
+        )
+        .await?;
+        scope.session().breathe().await?;
+    }
+    Ok(())
+}

@@ -1,0 +1,192 @@
+//! Whether to send keys to the right side, or to read all of it.
+
+use super::Joiner;
+use super::lane::Lane;
+use crate::endpoint::Endpoint;
+use crate::exec::Scope;
+use crate::exec::remote::endpoint_iri;
+use crate::exec::size::{Grade, PROBE_ROWS, Size, each_leaf, size};
+use crate::options::Strategy;
+use crate::plan::Join;
+use crate::solutions::BATCH_ROWS;
+use crate::syntax::VarSet;
+use std::rc::Rc;
+
+/// Sending a key, having it looked up and getting its match back costs about as much as this many rows.
+const ROWS_PER_KEY: usize = 3;
+/// Up to this many keys go in one round of requests, which no other plan can beat by much.
+const FEW_KEYS: usize = 2 * PROBE_ROWS;
+
+pub fn is_cheaper_to_read(right: Size, keys: usize) -> bool {
+    right.is_known() && right.rows <= keys.saturating_mul(ROWS_PER_KEY).max(PROBE_ROWS)
+}
+
+pub enum Choice {
+    SendKeys(String),
+    ReadAll(String),
+    /// For at most this long, as an answer is due that may make keys needless.
+    Wait(f64),
+}
+
+/// What is settled before any row is seen.
+pub struct Policy {
+    /// The form of the keys, or the kind of hash join that was asked for.
+    pub strategy: Strategy,
+    forced: bool,
+    pub reads_all: Option<&'static str>,
+    /// Under a small LIMIT the first parts are small and go one at a time, as they may be all that is needed.
+    pub frugal: bool,
+    pub part_size: usize,
+    largest_part: usize,
+    concurrency: usize,
+    /// Whether keys can only be tested after the endpoint has evaluated the whole pattern.
+    filters_only: bool,
+    endpoints: Vec<Rc<Endpoint>>,
+}
+
+impl Policy {
+    pub fn new(join: &Join, shared: &VarSet, scope: &Scope, goal: Option<usize>) -> Self {
+        let (right, session) = (&join.right, scope.session());
+        let (mut wanted, mut endpoints, mut filters_only) = (Vec::new(), Vec::new(), false);
+        right.each(&mut |node| {
+            if let Some(remote) = node.remote() {
+                let iri = endpoint_iri(remote, scope);
+                wanted.push(session.options.strategy_for(iri.as_deref()));
+                endpoints.extend(iri.and_then(|iri| {
+                    if remote.endpoint().is_some() {
+                        session.endpoint(&iri).ok()
+                    } else {
+                        session.known_endpoint(&iri)
+                    }
+                }));
+                filters_only |= remote.keyable.meets(shared) && !remote.certain.meets(shared);
+            }
+        });
+        let asked = wanted.iter().copied().min().unwrap_or_default();
+        let strategy = match endpoints.first() {
+            Some(endpoint) if asked.sends_keys() => endpoint.key_form(asked),
+            _ if asked == Strategy::Auto => Strategy::Values,
+            _ => asked,
+        };
+        let reads_all = if !asked.sends_keys() {
+            Some("set in the options")
+        } else if shared.is_empty() {
+            Some("the two sides share no variable")
+        } else if !right.is_restricted_by(shared, right.local) {
+            Some(
+                "keys cannot be passed into the other side: they would change what its LIMIT picks, or it computes them",
+            )
+        } else {
+            None
+        };
+        let largest_part =
+            endpoints.iter().map(|endpoint| endpoint.batch_size(strategy)).min().unwrap_or(BATCH_ROWS);
+        let frugal = !right.local && goal.is_some_and(|goal| goal < PROBE_ROWS);
+        Self {
+            strategy: if filters_only && matches!(strategy, Strategy::Values | Strategy::Nested) {
+                Strategy::Filter
+            } else {
+                strategy
+            },
+            forced: asked != Strategy::Auto,
+            reads_all,
+            part_size: if right.local {
+                usize::MAX
+            } else {
+                goal.filter(|_| frugal).map_or(largest_part, |goal| (4 * goal + 61).min(largest_part))
+            },
+            concurrency: endpoints.iter().map(|endpoint| endpoint.concurrency()).max().unwrap_or(4),
+            frugal,
+            largest_part,
+            filters_only,
+            endpoints,
+        }
+    }
+
+    pub fn grow(&mut self) {
+        self.part_size = self.part_size.saturating_mul(4).min(self.largest_part);
+    }
+
+    /// One more than the endpoint takes, so that the next request is ready when a slot comes free.
+    pub fn most_running(&self, started: usize) -> usize {
+        if self.frugal { started.clamp(1, self.concurrency) } else { self.concurrency + 1 }
+    }
+
+    pub fn scan_name(&self) -> &'static str {
+        if self.strategy == Strategy::Symhashp { "symhashp" } else { "symhash" }
+    }
+
+    fn takes_values(&self) -> bool {
+        !self.filters_only
+            && self.endpoints.iter().all(|endpoint| endpoint.key_form(Strategy::Auto) == Strategy::Values)
+    }
+}
+
+impl Joiner {
+    /// The keys that are still to be sent, those of rows that have yet to come included.
+    fn keys_ahead(&self, lane: &Lane) -> usize {
+        let coming = self
+            .upstream
+            .expected_rows
+            .filter(|_| !self.left_done && self.lanes.len() == 1)
+            .unwrap_or(0)
+            .saturating_sub(self.left_rows);
+        lane.unsent() + (coming as u64 * lane.keys.len() as u64 / self.left_rows.max(1) as u64) as usize
+    }
+
+    /// Whether nothing that is still to be learnt could turn the join from sending keys.
+    pub(super) fn is_sure(&self, lane: &Lane) -> bool {
+        lane.policy.forced
+            || lane.unsent() <= FEW_KEYS
+            || size(&self.join.right, &lane.scope).grade != Grade::Awaited
+    }
+
+    pub(super) fn choose(&self, lane: &Lane) -> Choice {
+        let (right, policy, scope) = (&self.join.right, &lane.policy, &lane.scope);
+        if right.local || policy.forced {
+            return Choice::SendKeys("set in the options".to_owned());
+        }
+        let keys = if policy.frugal && lane.sent < FEW_KEYS {
+            lane.unsent().min(policy.part_size)
+        } else {
+            self.keys_ahead(lane)
+        };
+        // Each request with a FILTER may cost the endpoint as much as reading the whole pattern.
+        let weight =
+            if policy.takes_values() { keys + lane.sent } else { (keys + lane.sent).saturating_mul(16) };
+        if weight > FEW_KEYS {
+            each_leaf(right, scope, &mut |leaf| {
+                leaf.scout(scope);
+                leaf.count(2 * ROWS_PER_KEY * weight, scope);
+            });
+        }
+        let known = size(right, scope);
+        let is_capped =
+            policy.endpoints.iter().any(|endpoint| endpoint.cap().is_some_and(|cap| known.rows > cap));
+        let mut due = 0.0f64;
+        each_leaf(right, scope, &mut |leaf| due = due.max(leaf.worth_waiting(weight > FEW_KEYS)));
+        match known.grade {
+            Grade::InHand => {
+                Choice::ReadAll(format!("all {} rows of the other side had already come", known.rows))
+            }
+            _ if !is_capped && is_cheaper_to_read(known, weight - lane.sent) => Choice::ReadAll(format!(
+                "reading its {} rows costs less than sending about {keys} keys",
+                known.rows
+            )),
+            Grade::Awaited if due > 0.0 && lane.started == 0 => Choice::Wait(due),
+            Grade::Counted => {
+                Choice::SendKeys(format!("{} keys against {} rows", lane.keys.len(), known.rows))
+            }
+            _ if policy.frugal => {
+                Choice::SendKeys("a LIMIT needs few rows, so keys go a few at a time".to_owned())
+            }
+            _ if known.rows > PROBE_ROWS => {
+                Choice::SendKeys(format!("{} keys against over {} rows", lane.keys.len(), known.rows - 1))
+            }
+            _ => Choice::SendKeys(format!(
+                "only {} keys, which one round of requests can carry",
+                lane.keys.len()
+            )),
+        }
+    }
+}

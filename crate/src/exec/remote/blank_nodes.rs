@@ -1,0 +1,280 @@
+//! Keeps the identity of blank nodes, which have labels only within one reply.
+//!
+//! Rows without blank nodes stream from any number of requests. If those with blank nodes turn out to be
+//! spread over several replies, they are set aside and asked for again in a single one: the *snapshot*. For a
+//! source, one snapshot covers all its patterns, so that they can be joined through blank nodes. Where that
+//! cannot be done, the report says that the answer may not be whole.
+
+use super::Leaf;
+use super::keyed::Sendable;
+use super::readings::Subscription;
+use crate::endpoint::{KeyBatch, Only, Question, Reader, Reading, Warning};
+use crate::error::Result;
+use crate::exec::{Output, Scope};
+use crate::plan::{Node, Op, Remote};
+use crate::solutions::{Keys, Kind, RowSet, Rows, UNBOUND};
+use crate::syntax::*;
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// A snapshot that reaches this size is given up.
+const MOST_ROWS: usize = 200_003;
+
+/// By the first of the nodes that each covers, and the endpoint.
+#[derive(Default)]
+pub struct Snapshots(RefCell<FxHashMap<(usize, String), Rc<Snapshot>>>);
+
+enum Snapshot {
+    /// A reply that happened to hold all the rows of the only pattern.
+    Adopted(Rc<Reading>),
+    Requested {
+        members: Vec<Rc<Node>>,
+        columns: Vec<Var>,
+        subscription: Subscription,
+    },
+}
+
+fn can_be_asked_again(remote: &Remote) -> bool {
+    remote.repeatable && !remote.select.is_sliced() && remote.select.order.is_empty() && !remote.in_graph
+}
+
+impl Leaf {
+    /// The patterns whose blank nodes are the same as this one's.
+    fn kin(&self, scope: &Scope) -> Vec<Rc<Node>> {
+        match &self.remote().origin {
+            Origin::Source(source) => scope.context.remotes.by_source.get(source).cloned(),
+            _ => None,
+        }
+        .unwrap_or_else(|| vec![Rc::clone(&self.question.node)])
+    }
+
+    pub(super) async fn emit_blank_rows(
+        &self,
+        readings: &[Rc<Reading>],
+        keys: Option<&Sendable>,
+        scope: &Scope,
+        out: &Output,
+    ) -> Result<()> {
+        let replies: Vec<(usize, Rows)> = readings
+            .iter()
+            .flat_map(|reading| {
+                reading.blank_rows.borrow().clone().into_iter().map(|rows| (reading.owner, rows))
+            })
+            .collect();
+        let is_source = matches!(self.remote().origin, Origin::Source(_));
+        let terms = &scope.session().terms;
+        let seeded_with_blank = is_source
+            && self
+                .question
+                .substitutions
+                .iter()
+                .any(|(var, _)| terms.borrow().is_remote_blank(scope.seed[var.0]));
+        if replies.is_empty()
+            && !seeded_with_blank
+            && !(is_source && keys.is_some_and(|keys| keys.had_blanks))
+        {
+            return Ok(());
+        }
+        let kin = self.kin(scope);
+        let key = (kin[0].id, self.question.endpoint.iri.clone());
+        let existing = scope.context.remotes.snapshots.0.borrow().get(&key).cloned();
+        if replies.is_empty() && !seeded_with_blank && existing.is_none() {
+            return Ok(());
+        }
+        let is_seeded = !self.question.substitutions.is_empty();
+        let alone = kin.len() == 1 && (scope.sole || is_seeded);
+        let in_triple_terms = replies
+            .iter()
+            .flat_map(|(_, rows)| rows.cells())
+            .any(|id| terms.borrow().kind(*id) == Kind::Triple && terms.borrow().has_blank(*id));
+        let again = if alone && replies.len() == 1 && !seeded_with_blank {
+            None
+        } else if is_seeded
+            && !seeded_with_blank
+            && self.remote().joined_on.iter().all(|var| scope.is_seeded(var))
+            && self.remote().select.is_plain()
+        {
+            // EXISTS only asks whether there is a row, and nothing is joined on these.
+            None
+        } else if !can_be_asked_again(self.remote()) || is_seeded || in_triple_terms {
+            let one_reading = kin.len() == 1
+                && keys.is_none()
+                && replies.len() == 1
+                && self.question.graph.is_none()
+                && !is_seeded;
+            (!one_reading).then_some(None)
+        } else if alone {
+            Some(self.ask_again(keys.map(|keys| self.keys_in(&replies, &keys.batch)), scope).await?)
+        } else {
+            let snapshot = existing.unwrap_or_else(|| {
+                let has_all = kin.len() == 1 && keys.is_none() && replies.len() == 1;
+                let snapshot = Rc::new(if has_all {
+                    Snapshot::Adopted(Rc::clone(&readings[0]))
+                } else {
+                    self.take_snapshot(kin, scope)
+                });
+                scope.context.remotes.snapshots.0.borrow_mut().insert(key, Rc::clone(&snapshot));
+                snapshot
+            });
+            Some(self.share_of(&snapshot, scope).await?)
+        };
+        scope.context.observed.borrow_mut().blank_nodes_span_requests |= again.is_some();
+        if let Some(None) = again {
+            let what = "gave blank nodes in several replies, and they could not be fetched in one; the same node may appear under \
+                        different labels, and joins, DISTINCT and counts over such nodes may be wrong";
+            scope.session().warn(
+                Warning::about("blank-nodes-across-replies", &self.question.endpoint.iri, what).incomplete(),
+            );
+        }
+        for (owner, rows) in again.flatten().map_or(replies, |one| vec![one]) {
+            self.emit(&rows, owner, scope, out).await;
+        }
+        Ok(())
+    }
+
+    /// The keys that the rows belong to.
+    fn keys_in(&self, replies: &[(usize, Rows)], batch: &KeyBatch) -> KeyBatch {
+        let columns: Vec<Var> = batch
+            .keys
+            .vars
+            .iter()
+            .filter_map(|var| self.question.select().projected().position(|column| column == *var))
+            .map(Var)
+            .collect();
+        let (mut values, mut scratch) = (RowSet::new(columns.len()), Vec::new());
+        for row in replies.iter().flat_map(|(_, rows)| rows.iter()).filter(|row| row[columns[0].0] != UNBOUND)
+        {
+            values.insert_columns(row, &columns, &mut scratch);
+        }
+        KeyBatch { keys: Keys { vars: batch.keys.vars.clone(), values }, ..*batch }
+    }
+
+    /// The rows with blank nodes in one reply: for the keys if so many can be sent at once, or else all of them.
+    async fn ask_again(&self, keys: Option<KeyBatch>, scope: &Scope) -> Result<Option<(usize, Rows)>> {
+        let endpoint = &self.question.endpoint;
+        let fits = |batch: &KeyBatch| {
+            let form = batch.form(&self.question, endpoint, &scope.session().terms.borrow()).0;
+            batch.len() <= endpoint.largest_request(form)
+        };
+        for keys in keys.filter(fits).into_iter().map(Some).chain([None]) {
+            let reading = Subscription(Reader::new(&self.question, Only::WithBlankNodes).start(
+                keys,
+                None,
+                Rc::default(),
+            ));
+            if let Some(rows) = only_reply(&reading.0).await? {
+                return Ok(Some((self.question.node.id, rows)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn take_snapshot(&self, kin: Vec<Rc<Node>>, scope: &Scope) -> Snapshot {
+        let (program, span) = (&scope.context.program, self.question.node.span);
+        let members: Vec<Rc<Node>> =
+            kin.into_iter().filter(|node| node.remote().is_some_and(can_be_asked_again)).collect();
+        let mut columns = vec![program.spare];
+        let mut branches = Vec::new();
+        for (number, remote) in members.iter().filter_map(|node| node.remote()).enumerate() {
+            for var in remote.select.projected() {
+                if position_by_name(&columns, var, scope).is_none() {
+                    columns.push(var);
+                }
+            }
+            let number =
+                StepKind::Bind(Expr::Term(oxrdf::Literal::from(number as u64).into()), program.spare.into());
+            branches.push(Pattern::group(
+                vec![remote.select.clone().into_pattern().into_step(), Step { kind: number, span }],
+                span,
+            ));
+        }
+        let select = Select {
+            limit: Some(MOST_ROWS as u64),
+            ..Select::of(Pattern::union(branches, span), columns.iter().copied())
+        };
+        let (own, none) = (self.remote(), VarSet::default());
+        let remote = Remote {
+            select,
+            target: own.target.clone(),
+            origin: own.origin.clone(),
+            certain: none.clone(),
+            keyable: none.clone(),
+            joined_on: none.clone(),
+            fallback: None,
+            ..*own
+        };
+        let node = Node {
+            op: Op::Remote(Box::new(remote)),
+            possible: none.clone(),
+            certain: none.clone(),
+            needs: none,
+            ..*self.question.node
+        };
+        let Question { session, program, endpoint, .. } = &*self.question;
+        let question = Question {
+            session: Rc::clone(session),
+            program: Rc::clone(program),
+            endpoint: Rc::clone(endpoint),
+            node: Rc::new(node),
+            graph: None,
+            substitutions: Vec::new(),
+        };
+        let subscription = Subscription(Reader::new(&Rc::new(question), Only::WithBlankNodes).start(
+            None,
+            None,
+            Rc::default(),
+        ));
+        Snapshot::Requested { members, columns, subscription }
+    }
+
+    /// This pattern's rows of a snapshot.
+    async fn share_of(&self, snapshot: &Snapshot, scope: &Scope) -> Result<Option<(usize, Rows)>> {
+        let (members, columns, reading) = match snapshot {
+            Snapshot::Adopted(reading) => {
+                return Ok(only_reply(reading).await?.map(|rows| (reading.owner, rows)));
+            }
+            Snapshot::Requested { members, columns, subscription } => (members, columns, &subscription.0),
+        };
+        let Some(all) = only_reply(reading).await?.filter(|rows| rows.len() < MOST_ROWS) else {
+            return Ok(None);
+        };
+        let (id, terms) = (self.question.node.id, scope.session().terms.borrow());
+        let number = members.iter().position(|member| member.id == id);
+        let own: Vec<usize> = self
+            .question
+            .select()
+            .projected()
+            .filter_map(|var| position_by_name(columns, var, scope))
+            .collect();
+        let (mut rows, mut scratch) = (Rows::new(own.len()), Vec::new());
+        for row in all.iter().filter(|row| terms.text(row[0]).parse().ok() == number) {
+            scratch.clear();
+            scratch.extend(own.iter().map(|column| row[*column]));
+            rows.push(&scratch);
+        }
+        Ok(Some((id, rows)))
+    }
+}
+
+/// Variables of different subqueries may have one name, and then share a column.
+fn position_by_name(columns: &[Var], var: Var, scope: &Scope) -> Option<usize> {
+    let variables = &scope.context.program.query.variables;
+    columns.iter().position(|column| variables.name(*column) == variables.name(var))
+}
+
+/// `None` if the endpoint could not send them.
+async fn only_reply(reading: &Reading) -> Result<Option<Rows>> {
+    match reading.finished().await {
+        Ok(()) => Ok(Some(
+            reading
+                .blank_rows
+                .borrow()
+                .first()
+                .cloned()
+                .unwrap_or_else(|| Rows::new(reading.rows.borrow().width())),
+        )),
+        Err(failure) if failure.error.is_endpoint_failure() => Ok(None),
+        Err(failure) => Err(failure.error),
+    }
+}

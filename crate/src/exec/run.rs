@@ -1,0 +1,285 @@
+//! One query from start to end: checking, planning, and driving its operators and tasks.
+
+use super::sources::{Knowledge, Sources};
+use super::{Context, Scope, output};
+use crate::endpoint::{RequestRecord, RunEvent, Session, Transport, Warning};
+use crate::error::{Error, ErrorCode, Result};
+use crate::options::Options;
+use crate::plan::{self, Observations, Plan, Program};
+use crate::solutions::{Data, Packer, RowBatch, Store};
+use crate::syntax::{Query, QueryForm};
+use async_fn_stream::{TryStreamEmitter, try_fn_stream};
+use futures::future::{LocalBoxFuture, poll_fn};
+use futures::stream::{FuturesUnordered, LocalBoxStream};
+use futures::{StreamExt, TryStreamExt};
+use serde::Serialize;
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::task::{Poll, Waker};
+
+/// What a run did, and whether its answer is whole.
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub struct Report {
+    /// True only once the last row has been read, and nothing casts doubt on the answer.
+    pub complete: bool,
+    pub warnings: Vec<Warning>,
+    pub plan: Option<Plan>,
+    pub requests: Vec<RequestRecord>,
+    #[cfg_attr(feature = "typescript", ts(type = "number"))]
+    pub rows: u64,
+    pub elapsed_ms: f64,
+}
+
+/// A query being run. Nothing happens except while [`Execution::next_batch`] is awaited, and dropping it
+/// cancels every request.
+pub struct Execution {
+    form: QueryForm,
+    variables: Vec<String>,
+    progress: Rc<Progress>,
+    state: RefCell<State>,
+    aborted: Cell<bool>,
+    waker: RefCell<Option<Waker>>,
+}
+
+/// What the report is made from.
+struct Progress {
+    session: Rc<Session>,
+    program: RefCell<Option<Rc<Program>>>,
+    observed: Rc<RefCell<Observations>>,
+    knowledge: Knowledge,
+    rows: Cell<u64>,
+    /// When it ended, and whether that was at the end of the answer.
+    ended: Cell<Option<(f64, bool)>>,
+}
+
+enum State {
+    Loading(Box<(Query, Sources)>),
+    Running {
+        batches: LocalBoxStream<'static, Result<RowBatch>>,
+        tasks: FuturesUnordered<LocalBoxFuture<'static, ()>>,
+    },
+    Ended(Option<Error>),
+}
+
+impl Execution {
+    /// Checks the query and the options. No request is sent yet.
+    pub fn new(query: &str, options: Options, transport: Rc<dyn Transport>) -> Result<Self> {
+        let (query, warnings) = crate::prepare::runnable(query, &options)?;
+        let (knowledge, endpoints) =
+            (RefCell::new(options.known_sources.clone()), crate::prepare::distinct_sources(&options));
+        let session = Rc::new(Session::new(options, transport));
+        warnings.into_iter().for_each(|warning| session.warn(warning));
+        let sources =
+            Sources { store: Store::default(), held: session.budget.share(), has_data: false, endpoints };
+        let progress = Progress {
+            session,
+            knowledge,
+            program: RefCell::default(),
+            observed: Rc::default(),
+            rows: Cell::new(0),
+            ended: Cell::new(None),
+        };
+        Ok(Self {
+            form: query.form,
+            variables: query.result_variables(),
+            progress: Rc::new(progress),
+            state: RefCell::new(State::Loading(Box::new((query, sources)))),
+            aborted: Cell::new(false),
+            waker: RefCell::default(),
+        })
+    }
+
+    pub fn form(&self) -> QueryForm {
+        self.form
+    }
+
+    /// The columns of a SELECT's rows.
+    pub fn variables(&self) -> &[String] {
+        &self.variables
+    }
+
+    /// Adds local data: all of the document, or on an error none. Call it before reading any rows.
+    pub fn load(&self, data: &Data<'_>) -> Result<()> {
+        let State::Loading(loading) = &mut *self.state.borrow_mut() else {
+            return Err(Error::new(
+                ErrorCode::InvalidOption,
+                "data cannot be added once the query has started",
+            ));
+        };
+        let sources = &mut loading.1;
+        sources.store.load(data, &mut self.progress.session.terms.borrow_mut(), &sources.held)?;
+        sources.has_data = true;
+        Ok(())
+    }
+
+    /// The next rows, or `None` at the end. ASK gives one row without columns for true; CONSTRUCT and
+    /// DESCRIBE give a subject, a predicate and an object in each row.
+    pub async fn next_batch(&self) -> Result<Option<RowBatch>> {
+        poll_fn(|context| {
+            self.waker.replace(Some(context.waker().clone()));
+            let polled = self.poll(&mut self.state.borrow_mut(), context);
+            match polled {
+                _ if self.aborted.get() => Poll::Ready(self.end(Some(aborted()))),
+                Poll::Ready(Some(Ok(batch))) => Poll::Ready(Ok(Some(batch))),
+                Poll::Ready(last) => Poll::Ready(self.end(last.and_then(Result::err))),
+                Poll::Pending => Poll::Pending,
+            }
+        })
+        .await
+    }
+
+    fn poll(
+        &self,
+        state: &mut State,
+        context: &mut std::task::Context<'_>,
+    ) -> Poll<Option<Result<RowBatch>>> {
+        if let State::Loading(_) = state
+            && let State::Loading(loading) = std::mem::replace(state, State::Ended(None))
+        {
+            let progress = Rc::clone(&self.progress);
+            let batches = try_fn_stream(|out| async move { progress.run(loading.0, loading.1, &out).await })
+                .boxed_local();
+            *state = State::Running { batches, tasks: FuturesUnordered::new() };
+        }
+        let State::Running { batches, tasks } = state else { return Poll::Ready(None) };
+        let spawned = &self.progress.session.spawned;
+        // Replies are read only when the operators have run out, so a slow reader holds the endpoints back.
+        let polled = batches.poll_next_unpin(context);
+        let mut drive = polled.is_pending();
+        while drive || (!spawned.borrow().is_empty() && !matches!(polled, Poll::Ready(None | Some(Err(_))))) {
+            tasks.extend(spawned.take());
+            while let Poll::Ready(Some(())) = tasks.poll_next_unpin(context) {}
+            drive = false;
+        }
+        polled
+    }
+
+    /// Drops the operators and their requests, unless that has been done, and gives the outcome.
+    fn end(&self, error: Option<Error>) -> Result<Option<RowBatch>> {
+        let Progress { session, ended, .. } = &*self.progress;
+        if ended.get().is_none() {
+            ended.set(Some((session.elapsed(), error.is_none())));
+            let running = self.state.replace(State::Ended(error.clone()));
+            drop((running, session.spawned.take()));
+            // The terms are no longer needed, and the report may be kept for long.
+            session.terms.take();
+            error.iter().for_each(|error| {
+                session.warn(Warning {
+                    endpoint: error.endpoint.clone(),
+                    ..Warning::new(error.code.name(), &error.message).incomplete()
+                })
+            });
+        }
+        match &*self.state.borrow() {
+            State::Ended(Some(error)) => Err(error.clone()),
+            _ => Ok(None),
+        }
+    }
+
+    /// Cancels every request at once.
+    pub fn abort(&self) {
+        self.aborted.set(true);
+        // From within a callback, the poll that is under way will see the flag.
+        if self.state.try_borrow_mut().is_ok() {
+            let _ = self.end(Some(aborted()));
+        }
+        self.waker.take().into_iter().for_each(Waker::wake);
+    }
+
+    /// The run so far.
+    pub fn report(&self) -> Report {
+        let Progress { session, ended, .. } = &*self.progress;
+        let warnings = session.warnings.borrow().clone();
+        Report {
+            complete: ended.get().is_some_and(|(_, at_end)| at_end)
+                && warnings.iter().all(|warning| !warning.incomplete),
+            warnings,
+            plan: self.progress.plan(),
+            requests: session.requests.borrow().clone(),
+            rows: self.progress.rows.get(),
+            elapsed_ms: ended.get().map_or_else(|| session.elapsed(), |(at, _)| at),
+        }
+    }
+
+    /// What is known about which source holds what, to pass to a later run in [`Options::known_sources`].
+    pub fn known_sources(&self) -> BTreeMap<String, bool> {
+        self.progress.knowledge.borrow().clone()
+    }
+}
+
+impl Drop for Execution {
+    fn drop(&mut self) {
+        // Tasks that were never adopted hold the session that holds them.
+        self.abort();
+    }
+}
+
+fn aborted() -> Error {
+    Error::new(ErrorCode::Aborted, "the query was stopped before its last row")
+}
+
+impl Progress {
+    fn plan(&self) -> Option<Plan> {
+        self.program
+            .borrow()
+            .as_ref()
+            .map(|program| program.describe(&self.session.options, &self.observed.borrow()))
+    }
+
+    async fn run(
+        &self,
+        query: Query,
+        mut sources: Sources,
+        out: &TryStreamEmitter<RowBatch, Error>,
+    ) -> Result<()> {
+        loop {
+            match self.answer(&query, &mut sources, out).await {
+                Err(error) if self.rows.get() == 0 && sources.reconsider(&error, &self.session).await? => {}
+                outcome => return outcome,
+            }
+        }
+    }
+
+    async fn answer(
+        &self,
+        query: &Query,
+        sources: &mut Sources,
+        out: &TryStreamEmitter<RowBatch, Error>,
+    ) -> Result<()> {
+        let session = &self.session;
+        let home = sources.survey(query, session, &self.knowledge).await?;
+        sources.warn_if_empty(query, session);
+        let program = Rc::new(plan::plan(query.clone(), &home, &session.options)?);
+        self.observed.replace(Observations { rows: vec![0; program.node_count], ..Observations::default() });
+        self.program.replace(Some(Rc::clone(&program)));
+        if session.transport.is_listening() {
+            self.plan()
+                .into_iter()
+                .for_each(|plan| session.transport.notify(&RunEvent::Plan { plan: Box::new(plan) }));
+        }
+        let mut store = std::mem::take(&mut sources.store);
+        if let Some(dataset) = &query.dataset {
+            let [default, named] = [&dataset.default, &dataset.named].map(|graphs| {
+                graphs.iter().map(|iri| session.terms.borrow_mut().iri(iri.as_str())).collect::<Vec<_>>()
+            });
+            store = store.select_graphs(&default, &named);
+        }
+        let (mut batches, columns) =
+            output::answer(Scope::root(Rc::new(Context::new(session, &program, store, &self.observed))));
+        let mut packer = Packer::default();
+        while let Some(rows) = batches.try_next().await? {
+            let mut packed = 0;
+            while packed < rows.len() {
+                let batch = packer.pack(&rows, packed, &columns, &session.terms.borrow());
+                packed += batch.rows;
+                self.rows.set(self.rows.get() + batch.rows as u64);
+                out.emit(batch).await;
+            }
+            session.breathe().await?;
+        }
+        Ok(())
+    }
+}

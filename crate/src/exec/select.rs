@@ -1,0 +1,71 @@
+//! A SELECT: grouping, computed columns, order, projection, DISTINCT and the slice.
+
+use super::sequence::{self, Upstream};
+use super::{Output, Scope, aggregate, open, order};
+use crate::error::Result;
+use crate::plan::Selection;
+use crate::solutions::{Keys, RowSet, UNBOUND};
+use futures::{StreamExt, TryStreamExt};
+use std::rc::Rc;
+
+pub async fn run(selection: &Selection, scope: &Scope, keys: Option<Rc<Keys>>, out: &Output) -> Result<()> {
+    let (mut skip, mut left) = (selection.offset, selection.limit.unwrap_or(u64::MAX));
+    if left == 0 {
+        return Ok(());
+    }
+    let wanted = usize::try_from(skip.saturating_add(left)).unwrap_or(usize::MAX);
+    let reads_all = selection.grouping.is_some() || !selection.order.is_empty();
+    let goal = selection.limit.map(|_| wanted).into_iter().chain(scope.goal).min().filter(|_| !reads_all);
+    let scope = &Scope { goal, ..scope.clone() };
+
+    let mut batches =
+        open(&selection.input, scope, keys.and_then(|keys| keys.narrowed(&selection.keyable)).map(Rc::new));
+    let mut possible = selection.input.possible.clone();
+    if let Some(grouping) = &selection.grouping {
+        let (groups, size) = (aggregate::group(batches, grouping, scope).await?, scope.batch_rows());
+        let slices = (0..groups.len())
+            .step_by(size)
+            .map(move |start| Ok(groups.slice(start..groups.len().min(start + size))));
+        batches = futures::stream::iter(slices).boxed_local();
+        possible = grouping.keys.iter().filter_map(|(_, var)| *var).collect();
+    }
+    batches = sequence::apply(batches, Upstream { possible, expected_rows: None }, &selection.stages, scope);
+    if !selection.order.is_empty() {
+        batches = order::sort(
+            batches,
+            &selection.order,
+            if selection.distinct { usize::MAX } else { wanted },
+            scope,
+        );
+    }
+
+    let hidden: Vec<usize> = (0..scope.seed.len())
+        .filter(|column| {
+            scope.seed[*column] == UNBOUND && selection.projection.iter().all(|var| var.0 != *column)
+        })
+        .collect();
+    let (mut seen, mut scratch, held) =
+        (RowSet::new(selection.projection.len()), Vec::new(), scope.session().budget.share());
+    while let Some(mut rows) = batches.try_next().await? {
+        rows.retain(|row| {
+            if left == 0
+                || (selection.distinct && !seen.insert_columns(row, &selection.projection, &mut scratch).1)
+            {
+                return false;
+            }
+            let skipped = skip > 0;
+            *(if skipped { &mut skip } else { &mut left }) -= 1;
+            hidden.iter().for_each(|column| row[*column] = UNBOUND);
+            !skipped
+        });
+        held.set(seen.bytes())?;
+        if left == 0 {
+            // Cancel what is still under way before the reader takes its time over the last rows.
+            drop(batches);
+            out.emit(rows).await;
+            break;
+        }
+        out.emit(rows).await;
+    }
+    Ok(())
+}

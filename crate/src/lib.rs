@@ -1,0 +1,34 @@
+#![doc = include_str!("../README.md")]
+
+// A query flows down this list, and a module uses only those before it.
+mod syntax;
+
+mod error;
+mod options;
+
+mod analysis;
+
+mod plan;
+
+mod solutions;
+
+mod endpoint;
+
+mod prepare;
+
+mod exec;
+mod serialise;
+
+pub use analysis::{Diagnostic, DiagnosticCode, Edit, Fix, Related, Severity};
+pub use endpoint::{
+    HttpRequest, HttpResponse, Obstacle, RequestOutcome, RequestPurpose, RequestRecord, RunEvent, Transport,
+    Warning,
+};
+pub use error::{Error, ErrorCode};
+pub use exec::{Execution, Report};
+pub use options::{Credentials, EndpointOptions, Limits, Options, Strategy, Verify};
+pub use plan::{PatternSources, Plan, PlanNode, Rewrite};
+pub use prepare::{Analysis, analyse, parse};
+pub use serialise::{ResultFormat, Serialiser};
+pub use solutions::{Data, RowBatch};
+pub use syntax::{Algebra, ParsedQuery, QueryForm, ServiceInfo, Span};

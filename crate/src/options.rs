@@ -1,0 +1,174 @@
+use crate::error::{Error, ErrorCode, Result};
+use oxiri::Iri;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// How to run a query. The defaults need no tuning.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, rename_all = "camelCase", deny_unknown_fields)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(optional_fields))]
+pub struct Options {
+    /// Endpoints or RDF documents that, with the local data, answer the patterns outside SERVICE.
+    #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
+    pub sources: Vec<String>,
+    /// Default "auto".
+    pub strategy: Option<Strategy>,
+    /// False evaluates the query in the order written. Default true.
+    pub optimise: Option<bool>,
+    #[cfg_attr(feature = "typescript", ts(optional, type = "{ [key in string]: EndpointOptions }"))]
+    pub endpoints: BTreeMap<String, EndpointOptions>,
+    /// Default "auto".
+    pub verify: Option<Verify>,
+    /// Accept an answer that is known to lack rows; the report then says why.
+    #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
+    pub partial: bool,
+    #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
+    pub limits: Limits,
+    #[serde(rename = "baseIRI")]
+    pub base_iri: Option<String>,
+    /// Variable name to term, in SPARQL syntax.
+    #[cfg_attr(feature = "typescript", ts(optional, type = "{ [key in string]: string }"))]
+    pub initial_bindings: BTreeMap<String, String>,
+    /// What earlier runs found out about the sources. The keys are opaque.
+    #[cfg_attr(feature = "typescript", ts(optional, type = "{ [key in string]: boolean }"))]
+    pub known_sources: BTreeMap<String, bool>,
+}
+
+/// Settings for one endpoint.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, rename_all = "camelCase", deny_unknown_fields)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(optional_fields))]
+pub struct EndpointOptions {
+    /// Where requests really go: a mirror or a proxy.
+    pub url: Option<String>,
+    #[cfg_attr(feature = "typescript", ts(optional, type = "{ [key in string]: string }"))]
+    pub headers: BTreeMap<String, String>,
+    pub credentials: Option<Credentials>,
+    pub strategy: Option<Strategy>,
+    /// Join keys per request.
+    pub batch_size: Option<usize>,
+    /// The endpoint's row cap, if known.
+    pub max_rows: Option<usize>,
+    /// Requests at once. Default 4.
+    pub concurrency: Option<usize>,
+    /// How long a request may stay silent. Default 60,000.
+    pub timeout_ms: Option<f64>,
+}
+
+/// Bounds on one run. Going past one is an error.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(default, rename_all = "camelCase", deny_unknown_fields)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(optional_fields))]
+pub struct Limits {
+    /// Default 1 GiB.
+    pub memory_bytes: Option<usize>,
+    /// Default 100,000.
+    pub requests: Option<usize>,
+    /// Default 100.
+    pub endpoints: Option<usize>,
+}
+
+/// How a SERVICE is joined with the rows before it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub enum Strategy {
+    #[default]
+    Auto,
+    Values,
+    Filter,
+    Union,
+    Nested,
+    Symhash,
+    Symhashp,
+}
+
+/// Which replies are checked against a count: those of a suspicious length, all, or none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub enum Verify {
+    #[default]
+    Auto,
+    Always,
+    Never,
+}
+
+/// When cookies and HTTP authentication are sent, as in `fetch`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub enum Credentials {
+    Omit,
+    SameOrigin,
+    Include,
+}
+
+impl Strategy {
+    pub(crate) fn name(self) -> &'static str {
+        ["auto", "values", "filter", "union", "nested", "symhash", "symhashp"][self as usize]
+    }
+
+    pub(crate) fn sends_keys(self) -> bool {
+        !matches!(self, Self::Symhash | Self::Symhashp)
+    }
+}
+
+pub(crate) fn invalid(message: String) -> Error {
+    Error::new(ErrorCode::InvalidOption, message)
+}
+
+impl Options {
+    pub(crate) fn base(&self) -> Result<Option<Iri<String>>> {
+        let parse = |iri: &String| {
+            Iri::parse(iri.clone())
+                .map_err(|e| invalid(format!("baseIRI {iri:?} is not an absolute IRI: {e}")))
+        };
+        self.base_iri.as_ref().map(parse).transpose()
+    }
+
+    pub(crate) fn optimises(&self) -> bool {
+        self.optimise.unwrap_or(true)
+    }
+
+    pub(crate) fn strategy_for(&self, endpoint: Option<&str>) -> Strategy {
+        endpoint.and_then(|iri| self.endpoints.get(iri)?.strategy).or(self.strategy).unwrap_or_default()
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        if let Some(source) = self.sources.iter().find(|source| Iri::parse(source.as_str()).is_err()) {
+            return Err(invalid(format!(
+                "the source {source:?} is not an absolute URL, such as https://example.org/sparql"
+            )));
+        }
+        self.endpoints.iter().try_for_each(|(iri, options)| {
+            options.validate().map_err(|what| invalid(format!("endpoints[{iri:?}]: {what}")))
+        })
+    }
+}
+
+impl EndpointOptions {
+    fn validate(&self) -> Result<(), String> {
+        for (name, value) in
+            [("batchSize", self.batch_size), ("maxRows", self.max_rows), ("concurrency", self.concurrency)]
+        {
+            if value == Some(0) {
+                return Err(format!("{name} must be at least 1"));
+            }
+        }
+        if self.timeout_ms.is_some_and(|ms| ms.is_nan() || ms <= 0.0) {
+            return Err("timeoutMs must be above 0".to_owned());
+        }
+        let is_name = |name: &str| {
+            !name.is_empty()
+                && name.bytes().all(|b| b.is_ascii_alphanumeric() || b"!#$%&'*+-.^_`|~".contains(&b))
+        };
+        let is_value = |value: &str| value.chars().all(|c| c == '\t' || (!c.is_control() && c <= '\u{ff}'));
+        match self.headers.iter().find(|(name, value)| !is_name(name) || !is_value(value)) {
+            Some((name, _)) => Err(format!(
+                "the header {name:?} has a character that HTTP does not allow in its name or value"
+            )),
+            None => Ok(()),
+        }
+    }
+}

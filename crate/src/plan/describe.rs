@@ -1,0 +1,316 @@
+//! The plan as people see it: a tree to draw, and text.
+
+use super::*;
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+use std::fmt::Write;
+use std::rc::Rc;
+
+/// How a query is answered.
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub struct Plan {
+    pub root: PlanNode,
+    pub rewrites: Vec<Rewrite>,
+    pub sources: Vec<PatternSources>,
+    /// The query with explicit SERVICE clauses, when it has patterns outside SERVICE and that form is equivalent.
+    pub explicit_query: Option<String>,
+    /// The plan as indented text.
+    pub text: String,
+}
+
+/// One operator of a plan.
+#[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub struct PlanNode {
+    /// The same in the plans of one run and in its request records.
+    pub id: usize,
+    /// "service", "local", "values", "join", "optional", "minus", "exists", "not-exists", "union", "filter", "bind",
+    /// "graph", "path" or "select".
+    pub operator: &'static str,
+    /// One short line: a pattern, an expression or the modifiers.
+    pub detail: String,
+    pub endpoint: Option<String>,
+    /// The query of a "service" node, before any keys are added.
+    pub query: Option<String>,
+    /// For joins: a strategy, or "index" for look-ups in local data. "auto" until the run has chosen.
+    pub strategy: Option<&'static str>,
+    pub reason: Option<String>,
+    /// Rows produced so far; null before the run.
+    #[cfg_attr(feature = "typescript", ts(type = "number | null"))]
+    pub rows: Option<u64>,
+    pub children: Vec<PlanNode>,
+    #[serde(flatten)]
+    pub span: Span,
+}
+
+/// The sources that hold matches of a triple pattern outside SERVICE. "data" stands for the local data.
+#[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub struct PatternSources {
+    pub pattern: String,
+    pub sources: Vec<String>,
+    #[serde(flatten)]
+    pub span: Span,
+}
+
+/// What a run has seen and decided, by the id of the operator.
+#[derive(Default)]
+pub struct Observations {
+    pub rows: Vec<u64>,
+    pub choices: FxHashMap<usize, (&'static str, String)>,
+    /// The order of a run of joins, under the id of the one written first.
+    pub orders: FxHashMap<usize, Vec<usize>>,
+    pub fallbacks: Vec<usize>,
+    pub blank_nodes_span_requests: bool,
+}
+
+const DETAIL_LENGTH: usize = 160;
+/// Deeper chains are drawn as one node with many children, since JavaScript recurses over the tree.
+const MAX_CHAIN: usize = 24;
+
+impl Program {
+    pub fn describe(&self, options: &Options, observed: &Observations) -> Plan {
+        let root = Describer { program: self, options, observed }.node(&self.root);
+        let mut text = String::new();
+        write_tree(&root, 0, &mut text);
+        for placed in &self.placed {
+            let holders =
+                if placed.sources.is_empty() { "no source".to_owned() } else { placed.sources.join(", ") };
+            let _ = writeln!(text, "source of {}: {holders}", placed.pattern);
+        }
+        for Rewrite { rule, applied, reason, span } in &self.rewrites {
+            let verdict = if *applied { "applied" } else { "withheld" };
+            let _ =
+                writeln!(text, "{verdict} {rule} (line {}): {reason}", span.line(&self.query.source.text));
+        }
+        let explicit = self.has_explicit_form() && !observed.blank_nodes_span_requests;
+        let explicit_query =
+            explicit.then(|| self.query.printer().readable().query(&self.query, &self.select));
+        Plan { root, rewrites: self.rewrites.clone(), sources: self.placed.clone(), explicit_query, text }
+    }
+
+    /// SERVICE cannot say "this path across these endpoints", nor carry FROM or an enclosing GRAPH.
+    fn has_explicit_form(&self) -> bool {
+        let (mut has_sources, mut expressible) =
+            (false, self.query.dataset.is_none() && self.description.is_none());
+        self.root.each(&mut |node| match &node.op {
+            Op::Remote(remote) => has_sources |= remote.at_home,
+            Op::Closure(_) | Op::Graph(_) => expressible &= node.local,
+            _ => {}
+        });
+        has_sources && expressible
+    }
+}
+
+struct Describer<'a> {
+    program: &'a Program,
+    options: &'a Options,
+    observed: &'a Observations,
+}
+
+impl<'a> Describer<'a> {
+    fn printer(&self) -> Printer<'a> {
+        self.program.query.printer().readable()
+    }
+
+    fn entry(
+        &self,
+        id: usize,
+        operator: &'static str,
+        detail: &str,
+        span: Span,
+        children: Vec<PlanNode>,
+    ) -> PlanNode {
+        let words: Vec<&str> = detail.split_whitespace().take(DETAIL_LENGTH).collect();
+        let mut detail = words.join(" ");
+        if let Some((cut, _)) = detail.char_indices().nth(DETAIL_LENGTH) {
+            detail.replace_range(cut.., "…");
+        }
+        let rows = self.observed.rows.get(id).copied();
+        PlanNode {
+            id,
+            operator,
+            detail,
+            endpoint: None,
+            query: None,
+            strategy: None,
+            reason: None,
+            rows,
+            children,
+            span,
+        }
+    }
+
+    fn node(&self, node: &Node) -> PlanNode {
+        let mut printer = self.printer();
+        let (operator, children) = match &node.op {
+            Op::Remote(remote) => return self.remote(node, remote),
+            Op::Sequence(stages) if !stages.is_empty() => return self.stages(None, stages, node),
+            Op::Sequence(_) => ("values", Vec::new()),
+            Op::Union(branches) => ("union", branches.iter().map(|branch| self.node(branch)).collect()),
+            Op::Triples(triples) => {
+                printer.separated(triples, " . ", |printer, slots| {
+                    _ = printer.separated(slots, " ", |printer, slot| _ = printer.slot(slot))
+                });
+                ("local", Vec::new())
+            }
+            Op::GraphNames(_) => {
+                printer.text("named graphs");
+                ("local", Vec::new())
+            }
+            Op::Values(values) => {
+                let vars =
+                    self.program.query.variables.list(values.variables.iter().map(|mention| mention.var));
+                printer.text(&format!("{vars} ({} given)", values.rows.len()));
+                ("values", Vec::new())
+            }
+            Op::Closure(closure) => {
+                printer.triple(&closure.triple);
+                ("path", vec![self.node(&closure.edge)])
+            }
+            Op::Graph(graph) => {
+                printer.slot(&graph.name);
+                ("graph", vec![self.node(&graph.inner)])
+            }
+            Op::Select(selection) => {
+                printer.text(&selection.summary);
+                let mut children = vec![self.node(&selection.input)];
+                let joins = selection.stages.iter().flat_map(Stage::joins).map(|join| self.node(&join.right));
+                let computed = selection.stages.iter().filter_map(|stage| match stage {
+                    Stage::Bind(formula, _) | Stage::Filter(formula) => Some(formula),
+                    _ => None,
+                });
+                children.extend(joins.chain(self.tested(computed.chain(selection.formulas()))));
+                ("select", children)
+            }
+        };
+        self.entry(node.id, operator, &printer.fragment(), node.span, children)
+    }
+
+    fn remote(&self, node: &Node, remote: &Remote) -> PlanNode {
+        let fallback = remote.fallback.iter().filter(|_| self.observed.fallbacks.contains(&node.id));
+        let mut printer = self.printer();
+        printer.text(if remote.silent { "SILENT " } else { "" }).members(&remote.select.pattern);
+        let select = &remote.select;
+        PlanNode {
+            endpoint: Some(
+                remote
+                    .endpoint()
+                    .map_or_else(|| self.printer().target(&remote.target).fragment(), str::to_owned),
+            ),
+            query: Some(
+                self.printer()
+                    .select_clause(select)
+                    .text(" WHERE ")
+                    .group(&select.pattern)
+                    .modifiers(select)
+                    .finish(),
+            ),
+            reason: self.observed.choices.get(&node.id).map(|(_, reason)| reason.clone()),
+            ..self.entry(
+                node.id,
+                "service",
+                &printer.fragment(),
+                node.span,
+                fallback.map(|plan| self.node(plan)).collect(),
+            )
+        }
+    }
+
+    fn tested<'f>(&self, formulas: impl IntoIterator<Item = &'f Rc<Formula>>) -> Vec<PlanNode> {
+        formulas
+            .into_iter()
+            .flat_map(|formula| &formula.exists)
+            .map(|existence| self.node(&existence.pattern))
+            .collect()
+    }
+
+    fn stages(&self, mut left: Option<PlanNode>, stages: &[Stage], whole: &Node) -> PlanNode {
+        let flat = stages.iter().map(|stage| stage.joins().len().max(1)).sum::<usize>() > MAX_CHAIN;
+        let (mut scope, mut siblings) = (VarSet::default(), Vec::new());
+        let mut add = |mut entry: PlanNode| match flat {
+            true => siblings.push(entry),
+            false => {
+                entry.children.splice(0..0, left.take());
+                left = Some(entry);
+            }
+        };
+        for (position, stage) in stages.iter().enumerate() {
+            if let Stage::Bind(formula, _) | Stage::Filter(formula) = stage {
+                let mut printer = self.printer();
+                let operator = if let Stage::Bind(_, var) = stage {
+                    printer.named(&formula.original, *var);
+                    scope.insert(*var);
+                    "bind"
+                } else {
+                    printer.expression(&formula.original);
+                    "filter"
+                };
+                add(self.entry(
+                    formula.id,
+                    operator,
+                    &printer.fragment(),
+                    formula.span,
+                    self.tested([formula]),
+                ));
+            }
+            let joins = stage.joins();
+            let order = joins.first().and_then(|first| self.observed.orders.get(&first.id)).cloned();
+            for (rank, index) in order.unwrap_or_else(|| (0..joins.len()).collect()).into_iter().enumerate() {
+                let join = &joins[index];
+                add(if position + rank == 0 && join.kind == JoinKind::Inner {
+                    self.node(&join.right)
+                } else {
+                    self.join(join, &scope)
+                });
+                scope.add_all(&join.right.possible);
+            }
+        }
+        left.unwrap_or_else(|| self.entry(whole.id, "join", "these steps, in order", whole.span, siblings))
+    }
+
+    fn join(&self, join: &Join, left: &VarSet) -> PlanNode {
+        let shared = self.program.query.variables.list(left.and(&join.right.possible).iter());
+        let mut printer = self.printer();
+        printer.text(&if shared.is_empty() {
+            "no shared variable".to_owned()
+        } else {
+            format!("on {shared}")
+        });
+        join.conditions.iter().for_each(|condition| _ = printer.text(" if ").expression(&condition.original));
+        let forced = self.options.strategy_for(join.right.remote().and_then(Remote::endpoint));
+        let (strategy, reason) = match self.observed.choices.get(&join.id) {
+            Some((strategy, reason)) => (*strategy, reason.as_str()),
+            None if join.right.local => ("index", "answered here, without a request"),
+            None if forced == Default::default() => {
+                ("auto", "chosen as the query runs, from the sizes that it sees")
+            }
+            None => (forced.name(), "set in the options"),
+        };
+        let operator = ["join", "optional", "minus", "exists", "not-exists"][join.kind as usize];
+        let children = [self.node(&join.right)].into_iter().chain(self.tested(&join.conditions)).collect();
+        PlanNode {
+            strategy: Some(strategy),
+            reason: Some(reason.to_owned()),
+            ..self.entry(join.id, operator, &printer.fragment(), join.span, children)
+        }
+    }
+}
+
+fn write_tree(node: &PlanNode, depth: usize, text: &mut String) {
+    let _ = write!(text, "{}{}", "  ".repeat(depth), node.operator);
+    for part in node.endpoint.iter().chain([&node.detail]).filter(|part| !part.is_empty()) {
+        let _ = write!(text, " {part}");
+    }
+    if let Some(rows) = node.rows {
+        let _ = write!(text, " → {rows} row{}", if rows == 1 { "" } else { "s" });
+    }
+    let _ = match (node.strategy, &node.reason) {
+        (Some(strategy), Some(reason)) => writeln!(text, " [{strategy}: {reason}]"),
+        (None, Some(reason)) => writeln!(text, " [{reason}]"),
+        _ => writeln!(text),
+    };
+    node.children.iter().for_each(|child| write_tree(child, depth + 1, text));
+}

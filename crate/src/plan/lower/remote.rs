@@ -1,0 +1,94 @@
+use super::*;
+use crate::analysis::is_repeatable;
+use crate::error::{Error, ErrorCode};
+
+impl Planner<'_> {
+    pub(super) fn lower_service(&mut self, service: &Service, demand: &Demand<'_>) -> Result<Remote> {
+        if service.is_vendor_feature() && !service.silent {
+            let name = self.query.printer().readable().target(&service.target).fragment();
+            let message = format!(
+                "{name} is not an endpoint but a feature of Wikidata's server; put it, with its patterns, inside \
+                 SERVICE <https://query.wikidata.org/sparql> {{ … }}, or make that endpoint the only source"
+            );
+            return Err(Error::new(ErrorCode::ServiceNeedsEndpoint, message));
+        }
+        let mut remote = self.remote(service, demand);
+        if service.body.any(&|inner| inner.as_service().is_some_and(|inner| !inner.is_vendor_feature())) {
+            remote.fallback = self.fallback(service, &remote);
+        }
+        Ok(remote)
+    }
+
+    pub(super) fn remote(&mut self, service: &Service, demand: &Demand<'_>) -> Remote {
+        let optimises = self.options.optimises();
+        let mut select = match &service.body.kind {
+            // A trailing VALUES would have to follow the LIMIT of each page, so such a subquery stays one.
+            PatternKind::Select(select) if select.values.is_none() => (**select).clone(),
+            _ => {
+                let mut scope = service.body.in_scope();
+                scope.extend(service.implied.iter().copied());
+                Select::of(
+                    service.body.clone(),
+                    scope.iter().filter(|var| self.query.variables.kind(*var) != VarKind::Blank),
+                )
+            }
+        };
+        let mut needed = demand.needed.or(&demand.given);
+        if let Target::Var(name) = service.target {
+            needed.insert(name.var);
+        }
+        let all = select.pattern.in_scope();
+        // The label service must see the variables that it labels.
+        if optimises && select.is_plain() && !select.distinct && !select.pattern.uses_vendor_feature() {
+            select.projection.retain(|mention| needed.contains(mention.var));
+            let drops_columns = select.projection.len() < all.iter().count();
+            select.limit = demand.limit.filter(|_| !matches!(service.target, Target::Var(_)));
+            select.distinct = demand.distinct && drops_columns && select.limit.is_none();
+        }
+        let columns: VarSet = select.projected().collect();
+        let has_slice = select.is_sliced()
+            || select.pattern.any(&|inner| matches!(&inner.kind, PatternKind::Select(s) if s.is_sliced()));
+        let keyable = if has_slice {
+            VarSet::default()
+        } else {
+            columns.without(&service.implied.iter().copied().collect())
+        };
+        let at_home = matches!(service.origin, Origin::Source(source) if source < self.options.sources.len());
+        Remote {
+            target: service.target.clone(),
+            silent: service.silent,
+            origin: service.origin.clone(),
+            at_home,
+            in_graph: demand.in_graph && matches!(service.origin, Origin::Source(_)),
+            certain: Boundness::of(&service.body).certain.and(&columns),
+            keyable,
+            joined_on: demand.joined_on.and(&columns),
+            repeatable: is_repeatable(&select.pattern)
+                && !select.expressions().any(|expr| expr.any(Expr::is_arbitrary)),
+            fallback: None,
+            select,
+        }
+    }
+
+    fn fallback(&mut self, service: &Service, remote: &Remote) -> Option<Rc<Node>> {
+        let home = Home::Endpoint {
+            target: service.target.clone(),
+            source: self.next_source.max(self.options.sources.len()),
+        };
+        self.next_source = self.next_source.max(self.options.sources.len()) + 1;
+        // Its rewrites are no part of the plan unless it is used.
+        let rewrites = std::mem::take(&mut self.rewrites);
+        let mut body = remote.select.clone().into_pattern();
+        let given = if let Target::Var(name) = service.target {
+            [name.var].into_iter().collect()
+        } else {
+            VarSet::default()
+        };
+        self.place(&mut body, &home, false);
+        let ordered = binders::order(&mut body, &given, &self.query.variables);
+        self.rewrite(&mut body, &rewrite::Surroundings { given: VarSet::default(), in_graph: false });
+        let node = ordered.and_then(|()| self.lower(&body, &Demand::of(&home, remote.select.projected())));
+        self.rewrites = rewrites;
+        node.ok()
+    }
+}

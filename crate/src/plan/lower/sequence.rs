@@ -1,0 +1,165 @@
+use super::*;
+use crate::analysis::can_substitute;
+
+impl Planner<'_> {
+    /// `initial` holds the variables that the rows have before the first step.
+    pub(super) fn lower_steps(
+        &mut self,
+        steps: &[Step],
+        initial: &VarSet,
+        demand: &Demand<'_>,
+    ) -> Result<Vec<Stage>> {
+        let (mut seen, mut repeated) = (initial.clone(), VarSet::default());
+        let (mut bound, mut rebound) = (initial.clone(), VarSet::default());
+        for step in steps {
+            for (once, twice, vars) in
+                [(&mut seen, &mut repeated, step.mentioned()), (&mut bound, &mut rebound, step.in_scope())]
+            {
+                twice.add_all(&once.and(&vars));
+                once.add_all(&vars);
+            }
+        }
+        let arbitrary = steps.iter().flat_map(Step::expressions).any(|expr| expr.any(Expr::is_arbitrary));
+        let inner = Demand {
+            needed: demand.needed.or(&repeated),
+            joined_on: demand.joined_on.or(&rebound),
+            distinct: demand.distinct && !arbitrary,
+            limit: None,
+            ..demand.clone()
+        };
+        // No later step drops a row, so the first needs to give no more than are wanted.
+        let keeps_rows =
+            steps.iter().skip(1).all(|step| matches!(step.kind, StepKind::Optional(..) | StepKind::Bind(..)));
+        let mut stages = Vec::new();
+        let mut left = initial.clone();
+        for (index, step) in steps.iter().enumerate() {
+            match &step.kind {
+                StepKind::Join(pattern) => {
+                    let limit = demand.limit.filter(|_| index == 0 && keeps_rows);
+                    let join = self.join(
+                        JoinKind::Inner,
+                        pattern,
+                        &[],
+                        step.span,
+                        &left,
+                        &Demand { limit, ..inner.clone() },
+                    )?;
+                    match stages.last_mut() {
+                        Some(Stage::Joins(joins)) => joins.push(join),
+                        _ => stages.push(Stage::Joins(vec![join])),
+                    }
+                }
+                StepKind::Optional(pattern, conditions) => {
+                    stages.push(Stage::Match(self.join(
+                        JoinKind::Optional,
+                        pattern,
+                        conditions,
+                        step.span,
+                        &left,
+                        &inner,
+                    )?));
+                }
+                StepKind::Minus(pattern) => stages.push(Stage::Match(self.join(
+                    JoinKind::Minus,
+                    pattern,
+                    &[],
+                    step.span,
+                    &left,
+                    &inner,
+                )?)),
+                StepKind::Bind(expr, target) => {
+                    stages.push(Stage::Bind(self.formula(expr, step.span, &left, &inner)?, target.var))
+                }
+                StepKind::Filter(expr) => stages.push(self.lower_filter(expr, step.span, &left, &inner)?),
+            }
+            left.add_all(&step.in_scope());
+        }
+        Ok(stages)
+    }
+
+    fn join(
+        &mut self,
+        kind: JoinKind,
+        right: &Pattern,
+        conditions: &[Expr],
+        span: Span,
+        left: &VarSet,
+        demand: &Demand<'_>,
+    ) -> Result<Rc<Join>> {
+        let mut inner = demand.clone();
+        if !kind.extends_rows() {
+            inner = Demand { needed: left.clone(), joined_on: left.clone(), distinct: true, ..inner };
+        }
+        conditions.iter().for_each(|condition| inner.needed.add_all(&condition.mentioned()));
+        let scope = left.or(&right.in_scope());
+        let conditions =
+            conditions.iter().map(|expr| self.formula(expr, span, &scope, demand)).collect::<Result<_>>()?;
+        let right = self.lower(right, &inner)?;
+        Ok(Rc::new(Join { id: self.next_id(), span, kind, right, conditions }))
+    }
+
+    /// Where it means the same, `FILTER [NOT] EXISTS` is a join, which sends its keys in batches.
+    fn lower_filter(&mut self, expr: &Expr, span: Span, left: &VarSet, demand: &Demand<'_>) -> Result<Stage> {
+        let tested = match expr {
+            Expr::Exists(pattern) => Some((JoinKind::Exists, pattern)),
+            Expr::Apply(Operator::Not, operands) => match &operands[..] {
+                [Expr::Exists(pattern)] => Some((JoinKind::NotExists, pattern)),
+                _ => None,
+            },
+            _ => None,
+        };
+        if let Some((kind, pattern)) = tested {
+            let mut steps = (**pattern).clone().into_steps();
+            let filters =
+                steps.split_off(steps.iter().rposition(|step| !step.is_filter()).map_or(0, |last| last + 1));
+            let right = Pattern::group(steps, pattern.span);
+            if can_substitute(&right, left) {
+                let conditions: Vec<_> = filters.iter().flat_map(Step::expressions).cloned().collect();
+                return Ok(Stage::Match(self.join(kind, &right, &conditions, span, left, demand)?));
+            }
+        }
+        Ok(Stage::Filter(self.formula(expr, span, left, demand)?))
+    }
+
+    pub(super) fn formula(
+        &mut self,
+        original: &Expr,
+        span: Span,
+        scope: &VarSet,
+        demand: &Demand<'_>,
+    ) -> Result<Rc<Formula>> {
+        let (mut expr, mut exists) = (original.clone(), Vec::new());
+        self.extract_exists(&mut expr, scope, demand, &mut exists)?;
+        Ok(Rc::new(Formula { id: self.next_id(), span, expr, exists, original: original.clone() }))
+    }
+
+    fn extract_exists(
+        &mut self,
+        expr: &mut Expr,
+        scope: &VarSet,
+        demand: &Demand<'_>,
+        found: &mut Vec<Existence>,
+    ) -> Result<()> {
+        match expr {
+            Expr::Apply(_, operands) => operands
+                .iter_mut()
+                .try_for_each(|operand| self.extract_exists(operand, scope, demand, found))?,
+            Expr::Exists(pattern) => {
+                let given = demand.given.or(scope);
+                let inputs = pattern.mentioned().and(&given).iter().collect();
+                let inner = Demand {
+                    given,
+                    distinct: true,
+                    in_graph: demand.in_graph,
+                    ..Demand::of(demand.home, [])
+                };
+                let existence =
+                    Existence { pattern: self.lower(pattern, &inner)?, result: self.fresh(), inputs };
+                *expr = existence.result.into();
+                found.push(existence);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,90 @@
+//! From the algebra to a plan.
+//!
+//! Three passes turn algebra into algebra: `placement` gives the patterns outside SERVICE to their sources,
+//! `binders` puts whatever names an endpoint before the SERVICE that needs it, and `rewrite` moves work
+//! earlier and out to the endpoints. `lower` then makes operators. The order and strategy of joins are left
+//! open, since the run learns what no estimate knows.
+
+mod binders;
+mod describe;
+mod lower;
+mod operators;
+mod paths;
+mod placement;
+mod probes;
+mod rewrite;
+
+pub use describe::{Observations, PatternSources, Plan, PlanNode};
+pub use operators::*;
+pub use placement::Home;
+pub use probes::{Holder, Holdings, Probe, probes};
+pub use rewrite::Rewrite;
+
+use crate::error::Result;
+use crate::options::Options;
+use crate::syntax::*;
+
+/// What the passes share.
+struct Planner<'a> {
+    query: &'a mut Query,
+    options: &'a Options,
+    rewrites: Vec<Rewrite>,
+    placed: Vec<PatternSources>,
+    next_id: usize,
+    /// The number of the next `Origin::Source`, after those of the `sources` option.
+    next_source: usize,
+}
+
+pub fn plan(mut query: Query, home: &Home, options: &Options) -> Result<Program> {
+    let select = query.select.clone();
+    let mut planner = Planner::new(&mut query, home, options);
+    let select = planner.prepare_root(select, home)?;
+    let root = planner.lower_root(&select, home)?;
+    let description = (planner.query.form == QueryForm::Describe).then(|| planner.lower_description(home));
+    let spare = planner.fresh();
+    let Planner { rewrites, placed, next_id, .. } = planner;
+    Ok(Program { query, select, root, description, rewrites, placed, node_count: next_id, spare })
+}
+
+/// The query after every pass that keeps it algebra, for the tests to evaluate.
+#[cfg(test)]
+pub fn rewritten(mut query: Query, options: &Options) -> Result<(Query, Vec<Rewrite>)> {
+    let select = query.select.clone();
+    let mut planner = Planner::new(&mut query, &Home::Local, options);
+    let select = planner.prepare_root(select, &Home::Local)?;
+    let rewrites = planner.rewrites;
+    Ok((Query { select, ..query }, rewrites))
+}
+
+impl<'a> Planner<'a> {
+    fn new(query: &'a mut Query, home: &Home, options: &'a Options) -> Self {
+        Self {
+            query,
+            options,
+            rewrites: Vec::new(),
+            placed: Vec::new(),
+            next_id: 0,
+            next_source: home.endpoints().len(),
+        }
+    }
+
+    fn prepare_root(&mut self, mut select: Select, home: &Home) -> Result<Select> {
+        if self.query.form == QueryForm::Ask {
+            select.limit = Some(select.limit.unwrap_or(1).min(1));
+            select.order.clear();
+        }
+        let mut root = select.into_pattern();
+        self.prepare(&mut root, home, false)?;
+        Ok(match root.kind {
+            PatternKind::Select(select) => *select,
+            _ => Select::of(root, self.query.select.projected()),
+        })
+    }
+
+    fn prepare(&mut self, pattern: &mut Pattern, home: &Home, in_graph: bool) -> Result<()> {
+        self.place(pattern, home, in_graph);
+        binders::order(pattern, &VarSet::default(), &self.query.variables)?;
+        self.rewrite(pattern, &rewrite::Surroundings { given: VarSet::default(), in_graph });
+        Ok(())
+    }
+}

@@ -1,0 +1,269 @@
+//! The operators that `exec` runs.
+
+use super::{PatternSources, Rewrite};
+use crate::syntax::*;
+use std::rc::Rc;
+
+pub struct Program {
+    pub query: Query,
+    /// The algebra that the operators were made from.
+    pub select: Select,
+    pub root: Rc<Node>,
+    pub description: Option<Description>,
+    pub rewrites: Vec<Rewrite>,
+    pub placed: Vec<PatternSources>,
+    pub node_count: usize,
+    /// A variable that no operator uses.
+    pub spare: Var,
+}
+
+/// For DESCRIBE: every triple, to be looked up by subject.
+pub struct Description {
+    pub triples: Rc<Node>,
+    pub vars: [Var; 3],
+}
+
+pub struct Node {
+    pub id: usize,
+    pub span: Span,
+    pub op: Op,
+    pub possible: VarSet,
+    pub certain: VarSet,
+    /// The SERVICE variables that must be given from outside.
+    pub needs: VarSet,
+    /// Whether it runs without any request.
+    pub local: bool,
+    /// Whether it must be opened only once, because a SILENT failure or an arbitrary choice within it has
+    /// to be the same for every row that it is joined with.
+    pub once: bool,
+}
+
+pub enum Op {
+    Triples(Vec<[Slot; 3]>),
+    GraphNames(Var),
+    Values(Values),
+    Remote(Box<Remote>),
+    Closure(Box<Closure>),
+    Graph(Box<Graph>),
+    Union(Vec<Rc<Node>>),
+    Sequence(Vec<Stage>),
+    Select(Box<Selection>),
+}
+
+pub struct Remote {
+    pub target: Target,
+    pub silent: bool,
+    /// What to ask, before any keys are added. Its projection gives the columns of the reply.
+    pub select: Select,
+    pub origin: Origin,
+    /// Whether it reads the query's own dataset, so that FROM applies to it.
+    pub at_home: bool,
+    /// Whether it is matched against the graph of an enclosing `Op::Graph`.
+    pub in_graph: bool,
+    /// The columns that every row of the reply binds.
+    pub certain: VarSet,
+    /// The columns that keys may be sent for.
+    pub keyable: VarSet,
+    /// The columns that other parts of the query are joined on.
+    pub joined_on: VarSet,
+    /// Whether, its own LIMIT and OFFSET aside, asking again must give the same rows.
+    pub repeatable: bool,
+    /// The same body with its inner SERVICEs run from here, for an endpoint that will not call them.
+    pub fallback: Option<Rc<Node>>,
+}
+
+/// `*`, `+` or `?` over the pairs (`from`, `to`) of `edge`.
+pub struct Closure {
+    pub triple: TriplePattern,
+    pub repetition: Repetition,
+    pub from: Var,
+    pub to: Var,
+    pub edge: Rc<Node>,
+    /// Every subject and object, as `from`, where a path of no steps may start at a variable.
+    pub nodes: Option<Rc<Node>>,
+}
+
+pub struct Graph {
+    pub name: Slot,
+    /// The names of the graphs, as `listed`.
+    pub names: Rc<Node>,
+    pub listed: Var,
+    pub inner: Rc<Node>,
+}
+
+pub enum Stage {
+    /// Joins that may be run in any order.
+    Joins(Vec<Rc<Join>>),
+    Match(Rc<Join>),
+    Bind(Rc<Formula>, Var),
+    Filter(Rc<Formula>),
+}
+
+pub struct Join {
+    pub id: usize,
+    pub span: Span,
+    pub kind: JoinKind,
+    pub right: Rc<Node>,
+    pub conditions: Vec<Rc<Formula>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum JoinKind {
+    Inner,
+    Optional,
+    Minus,
+    Exists,
+    NotExists,
+}
+
+/// An expression in which variables stand for each EXISTS and aggregate.
+pub struct Formula {
+    pub id: usize,
+    pub span: Span,
+    pub expr: Expr,
+    pub exists: Vec<Existence>,
+    pub original: Expr,
+}
+
+pub struct Existence {
+    pub result: Var,
+    pub pattern: Rc<Node>,
+    /// The variables whose values the pattern depends on.
+    pub inputs: Vec<Var>,
+}
+
+pub struct Selection {
+    pub input: Rc<Node>,
+    pub grouping: Option<Grouping>,
+    /// HAVING, a trailing VALUES and the computed columns.
+    pub stages: Vec<Stage>,
+    pub order: Vec<(Rc<Formula>, bool)>,
+    pub projection: Vec<Var>,
+    pub distinct: bool,
+    pub offset: u64,
+    pub limit: Option<u64>,
+    /// The columns on which a restriction can be passed to the input.
+    pub keyable: VarSet,
+    pub summary: String,
+}
+
+pub struct Grouping {
+    pub keys: Vec<(Rc<Formula>, Option<Var>)>,
+    pub aggregates: Vec<AggregateCall>,
+    /// What `COUNT(DISTINCT *)` tells rows apart by.
+    pub row_vars: Vec<Var>,
+}
+
+pub struct AggregateCall {
+    pub result: Var,
+    pub function: AggregateFunction,
+    pub distinct: bool,
+    pub argument: Option<Rc<Formula>>,
+}
+
+impl JoinKind {
+    /// Whether the right side's variables are added to the rows, and not only tested.
+    pub fn extends_rows(self) -> bool {
+        matches!(self, Self::Inner | Self::Optional)
+    }
+}
+
+impl Stage {
+    pub fn joins(&self) -> &[Rc<Join>] {
+        match self {
+            Self::Joins(joins) => joins,
+            Self::Match(join) => std::slice::from_ref(join),
+            Self::Bind(..) | Self::Filter(_) => &[],
+        }
+    }
+
+    fn each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Rc<Node>)) {
+        if let Self::Bind(formula, _) | Self::Filter(formula) = self {
+            formula.each_child(visit);
+        }
+        for join in self.joins() {
+            visit(&join.right);
+            join.conditions.iter().for_each(|condition| condition.each_child(visit));
+        }
+    }
+}
+
+impl Formula {
+    fn each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Rc<Node>)) {
+        self.exists.iter().for_each(|existence| visit(&existence.pattern));
+    }
+}
+
+impl Selection {
+    pub fn formulas(&self) -> impl Iterator<Item = &Rc<Formula>> {
+        let keys = self.grouping.iter().flat_map(|grouping| &grouping.keys).map(|(key, _)| key);
+        let arguments = self
+            .grouping
+            .iter()
+            .flat_map(|grouping| &grouping.aggregates)
+            .filter_map(|call| call.argument.as_ref());
+        keys.chain(arguments).chain(self.order.iter().map(|(key, _)| key))
+    }
+}
+
+impl Op {
+    pub fn each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Rc<Node>)) {
+        match self {
+            Self::Triples(_) | Self::GraphNames(_) | Self::Values(_) => {}
+            Self::Remote(remote) => remote.fallback.iter().for_each(visit),
+            Self::Closure(closure) => [&closure.edge].into_iter().chain(&closure.nodes).for_each(visit),
+            Self::Graph(graph) => [&graph.names, &graph.inner].into_iter().for_each(visit),
+            Self::Union(branches) => branches.iter().for_each(visit),
+            Self::Sequence(stages) => stages.iter().for_each(|stage| stage.each_child(visit)),
+            Self::Select(selection) => {
+                visit(&selection.input);
+                selection.stages.iter().for_each(|stage| stage.each_child(visit));
+                selection.formulas().for_each(|formula| formula.each_child(visit));
+            }
+        }
+    }
+}
+
+impl Node {
+    pub fn each<'a>(self: &'a Rc<Self>, visit: &mut dyn FnMut(&'a Rc<Self>)) {
+        visit(self);
+        self.op.each_child(&mut |child| child.each(visit));
+    }
+
+    /// Whether keys on these variables would spare it work: in `every` branch of its unions, or in some.
+    pub fn is_restricted_by(&self, vars: &VarSet, every: bool) -> bool {
+        let is_one = |slot: &Slot| matches!(slot, Slot::Var(mention) if vars.contains(mention.var));
+        match &self.op {
+            Op::Triples(_) | Op::GraphNames(_) => self.possible.meets(vars),
+            Op::Values(_) => false,
+            Op::Remote(remote) => remote.keyable.meets(vars),
+            Op::Closure(closure) => is_one(&closure.triple.subject) || is_one(&closure.triple.object),
+            Op::Graph(graph) => is_one(&graph.name) || graph.inner.is_restricted_by(vars, every),
+            Op::Union(branches) if every => {
+                branches.iter().all(|branch| branch.is_restricted_by(vars, every))
+            }
+            Op::Union(branches) => branches.iter().any(|branch| branch.is_restricted_by(vars, every)),
+            Op::Sequence(stages) => {
+                matches!(stages.first(), Some(Stage::Joins(joins)) if joins.iter().any(|join| join.right.is_restricted_by(vars, every)))
+            }
+            Op::Select(selection) => selection.input.is_restricted_by(&vars.and(&selection.keyable), every),
+        }
+    }
+
+    pub fn remote(&self) -> Option<&Remote> {
+        match &self.op {
+            Op::Remote(remote) => Some(remote),
+            _ => None,
+        }
+    }
+}
+
+impl Remote {
+    /// The endpoint, unless a variable names it.
+    pub fn endpoint(&self) -> Option<&str> {
+        match &self.target {
+            Target::Iri(iri) => Some(iri.as_str()),
+            Target::Var(_) => None,
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Property paths as joins and unions (section 18.2.2.4 of the Recommendation). Only `*`, `+` and `?`
+//! remain paths.
+
+use super::Planner;
+use crate::syntax::*;
+use oxrdf::NamedNode;
+
+impl Planner<'_> {
+    pub(super) fn fresh(&mut self) -> Var {
+        self.query.variables.fresh(VarKind::Internal)
+    }
+
+    /// Adds the patterns whose join is `triple`.
+    pub(super) fn expand(&mut self, triple: &TriplePattern, parts: &mut Vec<Pattern>) {
+        match &triple.verb {
+            Verb::Path(path) => self.expand_path(&triple.subject, path, &triple.object, triple.span, parts),
+            Verb::Slot(_) => parts.push(single(triple.clone())),
+        }
+    }
+
+    fn expand_path(
+        &mut self,
+        subject: &Slot,
+        path: &Path,
+        object: &Slot,
+        span: Span,
+        parts: &mut Vec<Pattern>,
+    ) {
+        let with =
+            |verb| single(TriplePattern { subject: subject.clone(), verb, object: object.clone(), span });
+        match path {
+            Path::Link(iri) => parts.push(with(Verb::Slot(Slot::Term(iri.clone().into())))),
+            Path::Repeat(..) => parts.push(with(Verb::Path(path.clone()))),
+            Path::Inverse(inner) => self.expand_path(object, inner, subject, span, parts),
+            Path::Sequence(links) => {
+                let mut from = subject.clone();
+                for (index, link) in links.iter().enumerate() {
+                    let to = if index + 1 == links.len() { object.clone() } else { self.fresh().into() };
+                    self.expand_path(&from, link, &to, span, parts);
+                    from = to;
+                }
+            }
+            Path::Alternative(choices) => {
+                let branch = |choice| {
+                    let mut parts = Vec::new();
+                    self.expand_path(subject, choice, object, span, &mut parts);
+                    join(parts, span)
+                };
+                parts.push(Pattern::union(choices.iter().map(branch).collect(), span));
+            }
+            Path::Negated { forward, inverse } => {
+                let mut branches = Vec::new();
+                if !forward.is_empty() || inverse.is_empty() {
+                    branches.push(self.any_link_but(subject, forward, object, span));
+                }
+                if !inverse.is_empty() {
+                    branches.push(self.any_link_but(object, inverse, subject, span));
+                }
+                parts.push(Pattern::union(branches, span));
+            }
+        }
+    }
+
+    fn any_link_but(&mut self, subject: &Slot, excluded: &[NamedNode], object: &Slot, span: Span) -> Pattern {
+        let predicate = self.fresh();
+        let triple = TriplePattern {
+            subject: subject.clone(),
+            verb: Verb::Slot(predicate.into()),
+            object: object.clone(),
+            span,
+        };
+        let operands =
+            [predicate.into()].into_iter().chain(excluded.iter().map(|iri| Expr::Term(iri.clone().into())));
+        let filter = Step::filter(Expr::Apply(Operator::NotIn, operands.collect()), span);
+        Pattern::group(vec![single(triple).into_step(), filter], span)
+    }
+}
+
+pub fn single(triple: TriplePattern) -> Pattern {
+    let span = triple.span;
+    Pattern::new(PatternKind::Triples(vec![triple]), span)
+}
+
+/// The triples of a block that has no paths.
+pub fn plain_triples(pattern: &Pattern) -> Option<&[TriplePattern]> {
+    match &pattern.kind {
+        PatternKind::Triples(triples)
+            if triples.iter().all(|triple| matches!(triple.verb, Verb::Slot(_))) =>
+        {
+            Some(triples)
+        }
+        _ => None,
+    }
+}
+
+pub fn join(parts: Vec<Pattern>, span: Span) -> Pattern {
+    Pattern::group(parts.into_iter().map(Pattern::into_step).collect(), span)
+}
+
+/// Sorts triples into blocks that share no variable, keeping their order within each.
+pub fn connected_blocks(triples: Vec<TriplePattern>) -> Vec<Pattern> {
+    let mut blocks: Vec<(VarSet, Vec<(usize, TriplePattern)>)> = Vec::new();
+    for (position, triple) in triples.into_iter().enumerate() {
+        let mut block = (triple.variables(), vec![(position, triple)]);
+        let own = block.0.clone();
+        for (vars, members) in blocks.extract_if(.., |(vars, _)| vars.meets(&own)) {
+            block.0.add_all(&vars);
+            block.1.extend(members);
+        }
+        block.1.sort_by_key(|(position, _)| *position);
+        blocks.push(block);
+    }
+    blocks.sort_by_key(|(_, members)| members[0].0);
+    let into_pattern = |(_, members): (VarSet, Vec<(usize, TriplePattern)>)| {
+        let span = members.iter().fold(members[0].1.span, |span, (_, triple)| span.cover(triple.span));
+        Pattern::new(PatternKind::Triples(members.into_iter().map(|(_, triple)| triple).collect()), span)
+    };
+    blocks.into_iter().map(into_pattern).collect()
+}

@@ -1,0 +1,132 @@
+//! `(P1 OPT P2) FILTER R` → `(P1 FILTER R) OPT P2`, the first rule of Proposition 3, and on into the
+//! patterns and endpoints that bind R's variables.
+//!
+//! Sound when no step that the FILTER passes can change a variable that it reads.
+
+use super::remote_expression::for_endpoint;
+use super::*;
+
+const RULE: &str = "filter-before-optional";
+/// A condition is copied or split into at most this many, which keeps plans small.
+const MAX_COPIES: usize = 16;
+
+/// A condition of an OPTIONAL that needs nothing from the left side is a plain FILTER of the right.
+pub fn move_conditions_inside(step: &mut Step, left: &VarSet) {
+    let StepKind::Optional(pattern, conditions) = &mut step.kind else { return };
+    let loose = left.without(&Boundness::of(pattern).certain);
+    let stays = |expr: &Expr| expr.mentioned().meets(&loose) || expr.any(Expr::is_arbitrary);
+    let (kept, moved): (Vec<_>, Vec<_>) = conditions.iter().flat_map(split).partition(stays);
+    if !moved.is_empty() {
+        *conditions = kept;
+        let (span, mut steps) = (pattern.span, pattern.take().into_steps());
+        steps.extend(moved.into_iter().map(|expr| Step::filter(expr, span)));
+        *pattern = Pattern::group(steps, span);
+    }
+}
+
+fn split(expr: &Expr) -> Vec<Expr> {
+    let conjuncts = expr.conjuncts();
+    if conjuncts.len() > MAX_COPIES { vec![expr.clone()] } else { conjuncts.into_iter().cloned().collect() }
+}
+
+impl Planner<'_> {
+    pub(super) fn filter_early(&mut self, steps: Vec<Step>, around: &Surroundings) -> Vec<Step> {
+        let mut done = Vec::new();
+        for item in items(steps) {
+            match &item.step.kind {
+                StepKind::Filter(expr) if !expr.any(Expr::is_arbitrary) => {
+                    for expr in split(expr) {
+                        let (mentioned, certain_before) = (expr.mentioned(), item.certain_before.clone());
+                        self.sink(
+                            Item { step: Step::filter(expr, item.step.span), mentioned, certain_before },
+                            &mut done,
+                            around,
+                        );
+                    }
+                }
+                _ => done.push(item),
+            }
+        }
+        done.into_iter().map(|item| item.step).collect()
+    }
+
+    fn sink(&mut self, mut filter: Item, done: &mut Vec<Item>, around: &Surroundings) {
+        let passes = |item: &Item| item.blocking(&filter.mentioned).and(&item.step.in_scope()).is_empty();
+        let mut place = done
+            .iter()
+            .rposition(|item| item.step.joined().is_some() || !passes(item))
+            .map_or(0, |last| last + 1);
+        if let Some(stuck) = place.checked_sub(1).map(|last| &done[last]).filter(|item| item.is_optional()) {
+            self.withhold(RULE, filter.step.span, &stuck.blocking(&filter.mentioned));
+        }
+        let operands: Vec<usize> = (0..done.len())
+            .filter(|index| concerns_only(done, *index, &filter.mentioned))
+            .take(MAX_COPIES)
+            .collect();
+        let mut applied = false;
+        for index in operands {
+            if let StepKind::Join(operand) = &mut done[index].step.kind
+                && !filter.mentioned.without(&Boundness::of(operand).certain).meets(&around.given)
+                && self.apply_within(operand, &filter.step)
+            {
+                done[index].mentioned.add_all(&filter.mentioned);
+                (place, applied) = (place.min(index), true);
+            }
+        }
+        if done[place..].iter().any(Item::is_optional) {
+            let reason = "it reads nothing that the OPTIONAL binds, so fewer rows need the optional part";
+            self.record(RULE, filter.step.span, true, reason.to_owned());
+        }
+        if !applied {
+            if let Some(first_passed) = done.get(place) {
+                filter.certain_before = first_passed.certain_before.clone();
+            }
+            done.insert(place, filter);
+        }
+    }
+
+    /// Makes the pattern apply the filter itself, where that saves work.
+    fn apply_within(&mut self, pattern: &mut Pattern, filter: &Step) -> bool {
+        let [expr] = filter.expressions() else { return false };
+        match &mut pattern.kind {
+            PatternKind::Service(service) => {
+                let Some(expr) = for_endpoint(expr, service) else { return false };
+                append(&mut service.body, Step::filter(expr, filter.span));
+                self.record(
+                    "push-filter",
+                    filter.span,
+                    true,
+                    "the endpoint binds all that it reads, and can send fewer rows".to_owned(),
+                );
+                pattern.written = None;
+            }
+            _ if expr.has_exists() => return false,
+            PatternKind::Select(select)
+                if select.is_plain() && expr.mentioned().is_subset(&select.projected().collect()) =>
+            {
+                pattern.written = None;
+                return self.apply_within(&mut select.pattern, filter);
+            }
+            PatternKind::Union(branches)
+                if branches.len() <= MAX_COPIES && branches.iter().any(|b| b.as_service().is_some()) =>
+            {
+                for branch in branches {
+                    if branch.as_service().is_none() || !self.apply_within(branch, filter) {
+                        append(branch, filter.clone());
+                    }
+                }
+                pattern.written = None;
+            }
+            _ => append(pattern, filter.clone()),
+        }
+        true
+    }
+}
+
+/// Applies one more step to a pattern, which keeps its own text.
+pub fn append(pattern: &mut Pattern, step: Step) {
+    let (span, inner) = (pattern.span, pattern.take());
+    let mut steps = if inner.written.is_some() { vec![inner.into_step()] } else { inner.into_steps() };
+    steps.push(step);
+    *pattern = Pattern::group(steps, span);
+}

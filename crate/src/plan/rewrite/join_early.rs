@@ -1,0 +1,55 @@
+//! `(P1 OPT P2) AND P3` → `(P1 AND P3) OPT P2`, the third rule of Proposition 3.
+//!
+//! Sound when whatever P2 shares with P3 is certainly bound by P1. A join passes a FILTER, BIND or MINUS on
+//! the same condition. Joins that come together in this way can be run in any order.
+
+use super::*;
+
+const RULE: &str = "join-before-optional";
+
+/// RAND() and its like are drawn once for each row, so the number of rows before them must not change.
+pub fn is_arbitrary(step: &Step) -> bool {
+    step.expressions().iter().any(|expr| expr.any(Expr::is_arbitrary))
+}
+
+impl Planner<'_> {
+    pub(super) fn join_early(&mut self, steps: Vec<Step>) -> Vec<Step> {
+        let mut done: Vec<Item> = Vec::new();
+        for mut item in items(steps) {
+            let mut at = done.len();
+            if let Some(pattern) = item.step.joined() {
+                at = self.earliest_place(&done, &item);
+                let certain = Boundness::of(pattern).certain;
+                if let Some(first_passed) = done.get(at) {
+                    item.certain_before = first_passed.certain_before.clone();
+                }
+                done[at..].iter_mut().for_each(|passed| passed.certain_before.add_all(&certain));
+            }
+            done.insert(at, item);
+        }
+        done.into_iter().map(|item| item.step).collect()
+    }
+
+    fn earliest_place(&mut self, done: &[Item], join: &Item) -> usize {
+        let (mut place, needs) = (done.len(), join.step.endpoints_needed());
+        for (index, item) in done.iter().enumerate().rev().filter(|(_, item)| item.step.joined().is_none()) {
+            let blocking = item.blocking(&join.mentioned);
+            if !blocking.is_empty() || is_arbitrary(&item.step) {
+                if item.is_optional() && !blocking.is_empty() {
+                    self.withhold(RULE, join.step.span, &blocking);
+                }
+                break;
+            }
+            // It must stay after the joins that name its endpoints.
+            if done[index + 1..place].iter().any(|between| !between.blocking(&needs).is_empty()) {
+                break;
+            }
+            place = index;
+        }
+        if done[place..].iter().any(Item::is_optional) {
+            let reason = "all that it shares with the OPTIONAL is bound before it, so fewer rows need the optional part";
+            self.record(RULE, join.step.span, true, reason.to_owned());
+        }
+        place
+    }
+}

@@ -1,0 +1,174 @@
+//! Rewrites that keep the bag of answers. Each file holds one rule and the condition that makes it sound.
+//!
+//! The three rules of Proposition 3 (Buil-Aranda, Arenas and Corcho) are stated for well-designed patterns.
+//! Here each is tested where it is applied, against the variables that are certainly bound, so it also
+//! serves the sound parts of other queries, and is withheld where SILENT or UNION leaves a variable unbound.
+
+mod filter_early;
+mod join_early;
+mod labels;
+mod merge_services;
+mod push_select;
+mod remote_expression;
+mod unnest;
+
+use super::Planner;
+use crate::analysis::Boundness;
+use crate::syntax::*;
+use serde::Serialize;
+
+/// A rule that was applied to a part of the query, or withheld from it.
+#[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub struct Rewrite {
+    pub rule: &'static str,
+    pub applied: bool,
+    pub reason: String,
+    #[serde(flatten)]
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub struct Surroundings {
+    /// Within EXISTS, the variables that the tested row may supply.
+    pub given: VarSet,
+    pub in_graph: bool,
+}
+
+/// A FILTER(BOUND(…)) that has moved can let more move, but not for long.
+const MAX_ROUNDS: usize = 4;
+
+/// A step, with what the rules keep asking about it.
+struct Item {
+    step: Step,
+    mentioned: VarSet,
+    /// Bound in every solution that reaches the step.
+    certain_before: VarSet,
+}
+
+fn items(steps: Vec<Step>) -> Vec<Item> {
+    let mut before = Boundness::default();
+    let item = |step: Step| {
+        let certain_before = before.certain.clone();
+        before = std::mem::take(&mut before).then(&step);
+        Item { mentioned: step.mentioned(), certain_before, step }
+    };
+    steps.into_iter().map(item).collect()
+}
+
+impl Item {
+    /// The variables that keep a step that mentions `vars` from changing places with this one.
+    fn blocking(&self, vars: &VarSet) -> VarSet {
+        self.mentioned.and(vars).without(&self.certain_before)
+    }
+
+    fn is_optional(&self) -> bool {
+        matches!(self.step.kind, StepKind::Optional(..))
+    }
+}
+
+/// Whether a step that mentions `vars` and follows `items` can be applied to the joined pattern at `index`
+/// alone: all that it shares with the others, that pattern must bind.
+fn concerns_only(items: &[Item], index: usize, vars: &VarSet) -> bool {
+    let Some(operand) = items[index].step.joined().filter(|_| items[index].mentioned.meets(vars)) else {
+        return false;
+    };
+    let loose = vars.without(&Boundness::of(operand).certain);
+    loose.is_empty()
+        || items.iter().enumerate().all(|(other, item)| other == index || !item.mentioned.meets(&loose))
+}
+
+impl Planner<'_> {
+    pub(super) fn rewrite(&mut self, pattern: &mut Pattern, around: &Surroundings) {
+        self.note_labels(pattern);
+        if self.options.optimises() {
+            self.optimise(pattern, around);
+        }
+        self.keep_order_local(pattern);
+    }
+
+    fn optimise(&mut self, pattern: &mut Pattern, around: &Surroundings) {
+        let span = pattern.span;
+        match &mut pattern.kind {
+            PatternKind::Triples(_) | PatternKind::Values(_) | PatternKind::Service(_) => {}
+            PatternKind::Group(steps) => {
+                *pattern = Pattern::group(self.optimise_steps(std::mem::take(steps), around), span)
+            }
+            PatternKind::Graph(..) => {
+                pattern.each_child_mut(&mut |inner| {
+                    self.optimise(inner, &Surroundings { in_graph: true, ..around.clone() })
+                });
+            }
+            PatternKind::Union(_) => {
+                pattern.each_child_mut(&mut |branch| self.optimise(branch, around));
+                merge_services::merge_branches(pattern);
+            }
+            PatternKind::Select(select) => {
+                self.optimise(&mut select.pattern, around);
+                let scope = select.pattern.in_scope();
+                select.expressions_mut().for_each(|expr| self.optimise_exists(expr, &scope, around));
+                pattern.written = None;
+                if !around.in_graph {
+                    self.push_select(pattern);
+                }
+            }
+        }
+    }
+
+    fn optimise_exists(&mut self, expr: &mut Expr, scope: &VarSet, around: &Surroundings) {
+        expr.each_pattern_mut(&mut |inner| {
+            self.optimise(inner, &Surroundings { given: around.given.or(scope), ..*around })
+        });
+    }
+
+    fn optimise_steps(&mut self, mut steps: Vec<Step>, around: &Surroundings) -> Vec<Step> {
+        let mut scope = VarSet::default();
+        for step in &mut steps {
+            filter_early::move_conditions_inside(step, &scope.or(&around.given));
+            scope.add_all(&step.in_scope());
+            match &mut step.kind {
+                StepKind::Join(pattern) | StepKind::Minus(pattern) => self.optimise(pattern, around),
+                StepKind::Optional(pattern, conditions) => {
+                    self.optimise(pattern, around);
+                    conditions.iter_mut().for_each(|expr| self.optimise_exists(expr, &scope, around));
+                }
+                StepKind::Bind(expr, _) | StepKind::Filter(expr) => {
+                    self.optimise_exists(expr, &scope, around)
+                }
+            }
+        }
+        steps = self.unnest(steps);
+        for _ in 0..MAX_ROUNDS {
+            let applied = self.applied();
+            steps = self.join_early(steps);
+            steps = self.merge_services(steps, around, false);
+            steps = self.filter_early(steps, around);
+            if self.applied() == applied {
+                break;
+            }
+        }
+        self.merge_services(steps, around, true)
+    }
+
+    fn applied(&self) -> usize {
+        self.rewrites.iter().filter(|rewrite| rewrite.applied).count()
+    }
+
+    /// Keeps one record for each rule and place, preferring that it was applied.
+    fn record(&mut self, rule: &'static str, span: Span, applied: bool, reason: String) {
+        let rewrite = Rewrite { rule, applied, reason, span };
+        match self.rewrites.iter_mut().find(|earlier| earlier.span == span && earlier.rule == rule) {
+            Some(earlier) if !earlier.applied => *earlier = rewrite,
+            Some(_) => {}
+            None => self.rewrites.push(rewrite),
+        }
+    }
+
+    fn withhold(&mut self, rule: &'static str, span: Span, blocking: &VarSet) {
+        let names = self.query.variables.list(blocking.iter().take(5));
+        let reason = format!(
+            "the OPTIONAL also uses {names}, which is not certainly bound before it, so moving would change the answer"
+        );
+        self.record(rule, span, false, reason);
+    }
+}

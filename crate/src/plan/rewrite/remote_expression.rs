@@ -1,0 +1,66 @@
+//! Which expressions an endpoint may be left to evaluate.
+
+use crate::syntax::*;
+
+/// Whether more can be added to the service's body. A failure must stay the whole of a SILENT service's
+/// answer, and a vendor's feature may run after anything that we add.
+pub fn is_open(service: &Service) -> bool {
+    !service.silent && !service.is_vendor_feature() && !service.body.uses_vendor_feature()
+}
+
+/// The expression as the service's endpoint should be sent it, if it would mean the same there.
+pub fn for_endpoint(expr: &Expr, service: &Service) -> Option<Expr> {
+    is_open(service).then(|| portable(expr, service)).flatten()
+}
+
+pub fn portable(expr: &Expr, service: &Service) -> Option<Expr> {
+    let vars = expr.mentioned();
+    let names_endpoint = matches!(service.target, Target::Var(name) if vars.contains(name.var));
+    let mixes_replies = match &service.origin {
+        Origin::Merged(parts) => parts
+            .iter()
+            .any(|part| vars.iter().any(|v| part.contains(&v)) && !vars.iter().all(|v| part.contains(&v))),
+        _ => false,
+    };
+    if names_endpoint || mixes_replies || expr.any(|part| stays_here(part, service)) {
+        return None;
+    }
+    let mut expr = expr.clone();
+    expr.each_pattern_mut(&mut |pattern| {
+        if let PatternKind::Service(inner) = &mut pattern.kind {
+            *pattern = inner.body.take();
+        }
+    });
+    Some(expr)
+}
+
+fn stays_here(expr: &Expr, service: &Service) -> bool {
+    use Function::*;
+    let own_source = matches!(service.origin, Origin::Source(_));
+    match expr {
+        Expr::Exists(pattern) => {
+            !(own_source && pattern.as_service().is_some_and(|inner| inner.origin == service.origin))
+        }
+        // An extension function is meant for the server that the query was written for.
+        Expr::Apply(Operator::Call(Custom(iri)), _) => {
+            !own_source && !iri.as_str().starts_with("http://www.w3.org/2001/XMLSchema#")
+        }
+        Expr::Apply(Operator::Call(function), _) => {
+            let is_recent = matches!(
+                function,
+                Triple
+                    | Subject
+                    | Predicate
+                    | Object
+                    | IsTriple
+                    | LangDir
+                    | HasLang
+                    | HasLangDir
+                    | StrLangDir
+                    | Adjust
+            );
+            is_recent || expr.is_arbitrary()
+        }
+        _ => false,
+    }
+}

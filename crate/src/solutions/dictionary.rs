@@ -1,0 +1,285 @@
+use hashbrown::HashTable;
+use oxrdf::vocab::xsd;
+use oxrdf::{BaseDirection, BlankNode, Literal, NamedNode, Term, TermRef, Triple};
+use std::borrow::Cow;
+use std::hash::Hasher;
+
+/// Two terms are the same term exactly when their ids are equal.
+pub type TermId = u32;
+pub const UNBOUND: TermId = 0;
+/// Triple terms within one another. Converting them recurses.
+pub const MAX_TRIPLE_DEPTH: u32 = 128;
+
+/// The numbers are those of `RowBatch`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Iri = 0,
+    Blank = 1,
+    String = 2,
+    Typed = 3,
+    Tagged = 4,
+    Triple = 5,
+}
+
+const KINDS: [Kind; 6] = [Kind::Iri, Kind::Blank, Kind::String, Kind::Typed, Kind::Tagged, Kind::Triple];
+const KIND_BITS: u32 = 3;
+const CHUNK_BITS: u32 = 16;
+const CHUNK: usize = 1 << CHUNK_BITS;
+
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    /// The chunk, then the offset within it.
+    place: u32,
+    length: u32,
+    /// The kind, below the datatype's or tag's id, a triple's depth and blankness, or a blank node's origin.
+    tag: u32,
+    hash: u32,
+}
+
+/// Every term of one run, exactly as it was written. Text is kept in chunks that never move, so growing
+/// never needs twice the memory.
+pub struct Dictionary {
+    entries: Vec<Entry>,
+    table: HashTable<TermId>,
+    chunks: Vec<String>,
+    text_bytes: usize,
+    /// Made-up blank node labels start with this, and no label that was kept does.
+    label_prefix: String,
+}
+
+impl Default for Dictionary {
+    fn default() -> Self {
+        Self {
+            entries: vec![Entry::default()],
+            table: HashTable::new(),
+            chunks: vec![String::new()],
+            text_bytes: 0,
+            label_prefix: "b".to_owned(),
+        }
+    }
+}
+
+/// hashbrown takes its control bits from the top of the word, whatever its size.
+pub(super) fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+fn text_of<'a>(chunks: &'a [String], entry: &Entry) -> &'a str {
+    let start = entry.place as usize % CHUNK;
+    &chunks[(entry.place >> CHUNK_BITS) as usize][start..start + entry.length as usize]
+}
+
+impl Dictionary {
+    pub fn intern(&mut self, kind: Kind, text: &str, extra: u32) -> TermId {
+        let tag = extra << KIND_BITS | kind as u32;
+        let mut hasher = rustc_hash::FxHasher::default();
+        hasher.write_u32(tag);
+        hasher.write(text.as_bytes());
+        let hash = hasher.finish() as u32;
+        let is_it = |id: &TermId| {
+            let entry = &self.entries[*id as usize];
+            entry.hash == hash && entry.tag == tag && text_of(&self.chunks, entry) == text
+        };
+        if let Some(id) = self.table.find(widen(hash), is_it) {
+            return *id;
+        }
+        let (id, place) = (self.entries.len() as TermId, self.keep(text));
+        self.entries.push(Entry { place, length: text.len() as u32, tag, hash });
+        self.table.insert_unique(widen(hash), id, |id| widen(self.entries[*id as usize].hash));
+        id
+    }
+
+    fn keep(&mut self, text: &str) -> u32 {
+        if self.chunks.last().is_none_or(|chunk| chunk.len() + text.len() >= chunk.capacity().min(CHUNK)) {
+            let capacity = text.len().max(self.text_bytes.clamp(1024, CHUNK));
+            self.chunks.push(String::with_capacity(capacity));
+            self.text_bytes += capacity;
+        }
+        let index = self.chunks.len() - 1;
+        let place = (index << CHUNK_BITS | self.chunks[index].len()) as u32;
+        self.chunks[index].push_str(text);
+        place
+    }
+
+    pub fn iri(&mut self, iri: &str) -> TermId {
+        self.intern(Kind::Iri, iri, 0)
+    }
+
+    pub fn string(&mut self, value: &str) -> TermId {
+        self.intern(Kind::String, value, 0)
+    }
+
+    pub fn typed(&mut self, value: &str, datatype: &str) -> TermId {
+        if datatype == xsd::STRING.as_str() {
+            return self.string(value);
+        }
+        let datatype = self.iri(datatype);
+        self.intern(Kind::Typed, value, datatype)
+    }
+
+    /// `tag` is a language, perhaps followed by `--ltr` or `--rtl`. Its case does not matter.
+    pub fn tagged(&mut self, value: &str, tag: &str) -> TermId {
+        let tag = if tag.bytes().any(|b| b.is_ascii_uppercase()) {
+            Cow::Owned(tag.to_ascii_lowercase())
+        } else {
+            tag.into()
+        };
+        let tag = self.string(&tag);
+        self.intern(Kind::Tagged, value, tag)
+    }
+
+    /// A blank node that equals no other.
+    pub fn blank(&mut self, remote: bool) -> TermId {
+        self.entries
+            .push(Entry { tag: u32::from(remote) << KIND_BITS | Kind::Blank as u32, ..Entry::default() });
+        (self.entries.len() - 1) as TermId
+    }
+
+    /// A local blank node that keeps the label that the caller knows it by.
+    pub fn labelled_blank(&mut self, label: &str) -> TermId {
+        if label.strip_prefix(&self.label_prefix).is_some_and(|rest| rest.bytes().all(|b| b.is_ascii_digit()))
+        {
+            // The random part sets them apart from the labels of every other run as well.
+            self.label_prefix = format!("b{}n", BlankNode::default().as_str());
+        }
+        self.intern(Kind::Blank, label, 0)
+    }
+
+    /// `None` if the parts do not make an RDF triple, or nest too deeply.
+    pub fn triple(&mut self, parts: [TermId; 3]) -> Option<TermId> {
+        let [subject, predicate, object] = parts;
+        let depth = if self.kind(object) == Kind::Triple { self.extra(object) / 2 + 1 } else { 1 };
+        let valid = !parts.contains(&UNBOUND)
+            && matches!(self.kind(subject), Kind::Iri | Kind::Blank)
+            && self.kind(predicate) == Kind::Iri;
+        let extra = depth * 2 + u32::from(parts.iter().any(|part| self.has_blank(*part)));
+        (valid && depth <= MAX_TRIPLE_DEPTH)
+            .then(|| self.intern(Kind::Triple, &format!("{subject} {predicate} {object}"), extra))
+    }
+
+    /// Interns a term; `blank` says what its blank nodes stand for.
+    pub fn term_with(
+        &mut self,
+        term: TermRef<'_>,
+        blank: &mut dyn FnMut(&mut Self, &str) -> TermId,
+    ) -> Option<TermId> {
+        let mut outer = Vec::new();
+        let mut term = term;
+        while let TermRef::Triple(triple) = term {
+            outer.push([
+                self.term_with(triple.subject.as_ref().into(), blank)?,
+                self.iri(triple.predicate.as_str()),
+            ]);
+            term = triple.object.as_ref();
+        }
+        let innermost = match term {
+            TermRef::NamedNode(iri) => self.iri(iri.as_str()),
+            TermRef::BlankNode(node) => blank(self, node.as_str()),
+            TermRef::Literal(literal) => match (literal.language(), literal.direction()) {
+                (Some(language), Some(direction)) => {
+                    self.tagged(literal.value(), &format!("{language}--{direction}"))
+                }
+                (Some(language), None) => self.tagged(literal.value(), language),
+                _ => self.typed(literal.value(), literal.datatype().as_str()),
+            },
+            TermRef::Triple(_) => return None,
+        };
+        outer
+            .into_iter()
+            .rev()
+            .try_fold(innermost, |object, [subject, predicate]| self.triple([subject, predicate, object]))
+    }
+
+    /// Interns a constant of the query or a computed value.
+    pub fn constant<'a>(&mut self, term: impl Into<TermRef<'a>>) -> TermId {
+        self.term_with(term.into(), &mut |terms, _| terms.blank(false)).unwrap_or(UNBOUND)
+    }
+
+    pub fn kind(&self, id: TermId) -> Kind {
+        KINDS[(self.entries[id as usize].tag % (1 << KIND_BITS)) as usize]
+    }
+
+    /// The IRI or the lexical form.
+    pub fn text(&self, id: TermId) -> &str {
+        text_of(&self.chunks, &self.entries[id as usize])
+    }
+
+    /// The id of a literal's datatype or tag.
+    pub fn extra(&self, id: TermId) -> TermId {
+        self.entries[id as usize].tag >> KIND_BITS
+    }
+
+    pub fn is_iri(&self, id: TermId) -> bool {
+        id != UNBOUND && self.kind(id) == Kind::Iri
+    }
+
+    pub fn has_blank(&self, id: TermId) -> bool {
+        match self.kind(id) {
+            Kind::Blank => true,
+            Kind::Triple => self.extra(id) % 2 == 1,
+            _ => false,
+        }
+    }
+
+    pub fn is_remote_blank(&self, id: TermId) -> bool {
+        self.kind(id) == Kind::Blank && self.extra(id) == 1
+    }
+
+    pub fn label(&self, id: TermId) -> Cow<'_, str> {
+        match self.text(id) {
+            "" => format!("{}{id}", self.label_prefix).into(),
+            kept => kept.into(),
+        }
+    }
+
+    pub fn parts(&self, id: TermId) -> Option<[TermId; 3]> {
+        (self.kind(id) == Kind::Triple).then(|| split_parts(self.text(id))).flatten()
+    }
+
+    pub fn to_term(&self, id: TermId) -> Term {
+        let text = self.text(id);
+        match (self.kind(id), self.parts(id)) {
+            (Kind::Blank, _) => BlankNode::new_unchecked(self.label(id)).into(),
+            (_, Some(parts)) => triple_term(parts.map(|part| self.to_term(part))),
+            (kind, None) => simple_term(kind, text, self.text(self.extra(id))),
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.text_bytes + self.entries.capacity() * size_of::<Entry>() + self.table.allocation_size()
+    }
+}
+
+pub(super) fn split_parts(text: &str) -> Option<[TermId; 3]> {
+    let mut ids = text.split(' ').map(|id| id.parse().ok());
+    Some([ids.next()??, ids.next()??, ids.next()??])
+}
+
+/// Builds a term without checking it: an endpoint's malformed IRI is passed on as it came.
+pub(super) fn simple_term(kind: Kind, text: &str, extra: &str) -> Term {
+    match kind {
+        Kind::Iri => NamedNode::new_unchecked(text).into(),
+        Kind::Blank => BlankNode::new_unchecked(text).into(),
+        Kind::Typed => Literal::new_typed_literal(text, NamedNode::new_unchecked(extra)).into(),
+        Kind::Tagged => match extra.split_once("--") {
+            Some((language, way @ ("ltr" | "rtl"))) => {
+                let direction = if way == "ltr" { BaseDirection::Ltr } else { BaseDirection::Rtl };
+                Literal::new_directional_language_tagged_literal_unchecked(text, language, direction).into()
+            }
+            _ => Literal::new_language_tagged_literal_unchecked(text, extra).into(),
+        },
+        Kind::String | Kind::Triple => Literal::new_simple_literal(text).into(),
+    }
+}
+
+pub(super) fn triple_term([subject, predicate, object]: [Term; 3]) -> Term {
+    Triple::from_terms(subject, predicate, object.clone()).map_or(object, Term::from)
+}
+
+pub(super) fn kind_numbered(number: u32) -> Option<Kind> {
+    KINDS.get(number as usize).copied()
+}

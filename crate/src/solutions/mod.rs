@@ -1,0 +1,18 @@
+//! Terms interned to `u32`, and rows of them.
+
+mod budget;
+mod dictionary;
+mod join_table;
+mod packed;
+mod rows;
+mod store;
+
+pub use budget::{Budget, Held};
+pub use dictionary::{Dictionary, Kind, MAX_TRIPLE_DEPTH, TermId, UNBOUND};
+pub use join_table::JoinTable;
+pub use packed::{Packer, RowBatch};
+pub use rows::{Keys, RowSet, Rows, merge_into};
+pub use store::{Data, Store};
+
+/// Operators pass on about this many rows at a time.
+pub const BATCH_ROWS: usize = 2048;

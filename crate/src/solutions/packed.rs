@@ -1,0 +1,113 @@
+use super::dictionary::{kind_numbered, simple_term, split_parts, triple_term};
+use super::{Dictionary, Kind, Rows, TermId, UNBOUND};
+use oxrdf::Term;
+
+/// Some rows of an answer with the terms that they use, in three flat buffers that are cheap to hand to
+/// JavaScript.
+#[derive(Clone, Debug, Default)]
+pub struct RowBatch {
+    pub rows: usize,
+    pub width: usize,
+    /// Row by row: 0 for unbound, or a term's position plus one.
+    pub cells: Vec<u32>,
+    /// Three numbers a term: its kind, where its text ends (in UTF-16 code units), and the cell value of its
+    /// datatype or language tag. The kinds are IRI, blank node, string, typed literal, tagged literal, and
+    /// triple term, whose text is three cell values. A term comes after those that it refers to.
+    pub terms: Vec<u32>,
+    pub text: String,
+}
+
+impl RowBatch {
+    /// The rows as terms; `None` if the buffers are not consistent.
+    pub fn to_terms(&self) -> Option<Vec<Vec<Option<Term>>>> {
+        let (mut terms, mut texts) = (Vec::<Term>::new(), Vec::new());
+        let (mut rest, mut offset) = (self.text.as_str(), 0);
+        for term in self.terms.chunks_exact(3) {
+            let mut chars = rest.chars();
+            while offset < term[1] {
+                offset += chars.next()?.len_utf16() as u32;
+            }
+            let text = &rest[..rest.len() - chars.as_str().len()];
+            rest = chars.as_str();
+            let earlier = |cell: u32| terms.get((cell as usize).checked_sub(1)?).cloned();
+            terms.push(match kind_numbered(term[0])? {
+                Kind::Triple => split_parts(text)
+                    .and_then(|[s, p, o]| Some(triple_term([earlier(s)?, earlier(p)?, earlier(o)?])))?,
+                kind => simple_term(
+                    kind,
+                    text,
+                    term[2].checked_sub(1).map_or(Some(""), |at| texts.get(at as usize).copied())?,
+                ),
+            });
+            texts.push(text);
+        }
+        let cell = |cell: &u32| {
+            cell.checked_sub(1).map_or(Some(None), |at| terms.get(at as usize).cloned().map(Some))
+        };
+        (0..self.rows)
+            .map(|row| self.cells.get(row * self.width..(row + 1) * self.width)?.iter().map(cell).collect())
+            .collect()
+    }
+}
+
+#[derive(Default)]
+pub struct Packer {
+    /// By term id: its cell value in the batch being packed.
+    cells: Vec<u32>,
+    used: Vec<TermId>,
+    units: u32,
+}
+
+impl Packer {
+    /// Past this much text a batch is closed, so that long literals do not make a huge one.
+    const TEXT_BYTES: usize = 4 << 20;
+
+    /// Packs `columns` of the rows from `start` on, as many as fit.
+    pub fn pack(&mut self, rows: &Rows, start: usize, columns: &[usize], terms: &Dictionary) -> RowBatch {
+        self.cells.resize(terms.count(), 0);
+        let mut batch = RowBatch {
+            width: columns.len(),
+            cells: Vec::with_capacity((rows.len() - start) * columns.len()),
+            ..RowBatch::default()
+        };
+        while start + batch.rows < rows.len() && batch.text.len() < Self::TEXT_BYTES {
+            let row = rows.row(start + batch.rows);
+            for column in columns {
+                let cell = self.cell(row[*column], terms, &mut batch);
+                batch.cells.push(cell);
+            }
+            batch.rows += 1;
+        }
+        self.used.drain(..).for_each(|id| self.cells[id as usize] = 0);
+        self.units = 0;
+        batch
+    }
+
+    #[inline]
+    fn cell(&mut self, id: TermId, terms: &Dictionary, batch: &mut RowBatch) -> u32 {
+        match self.cells[id as usize] {
+            0 if id != UNBOUND => self.add(id, terms, batch),
+            known => known,
+        }
+    }
+
+    fn add(&mut self, id: TermId, terms: &Dictionary, batch: &mut RowBatch) -> u32 {
+        let kind = terms.kind(id);
+        let extra = if matches!(kind, Kind::Typed | Kind::Tagged) {
+            self.cell(terms.extra(id), terms, batch)
+        } else {
+            0
+        };
+        let text = match terms.parts(id) {
+            Some(parts) => parts.map(|part| self.cell(part, terms, batch).to_string()).join(" ").into(),
+            None if kind == Kind::Blank => terms.label(id),
+            None => terms.text(id).into(),
+        };
+        self.units += if text.is_ascii() { text.len() } else { text.encode_utf16().count() } as u32;
+        batch.text.push_str(&text);
+        batch.terms.extend([kind as u32, self.units, extra]);
+        self.used.push(id);
+        self.cells[id as usize] = self.used.len() as u32;
+        self.used.len() as u32
+    }
+}

@@ -1,0 +1,233 @@
+//! Groups and their clauses.
+
+use super::triples::Block;
+use super::*;
+use crate::syntax::keywords::CLAUSES;
+use oxrdf::Term;
+
+impl Parser<'_> {
+    pub(super) fn at_clause(&self) -> bool {
+        CLAUSES.iter().any(|word| self.at(word))
+    }
+
+    pub(super) fn group(&mut self) -> Parsed<Pattern> {
+        let (steps, braces) = self.braced_steps()?;
+        Ok(Pattern { written: Some(braces), ..Pattern::group(steps, braces) })
+    }
+
+    /// The steps of a group, with its FILTERs last, since they apply to all of it.
+    fn braced_steps(&mut self) -> Parsed<(Vec<Step>, Span)> {
+        let start = self.span();
+        let outer = (self.block, std::mem::replace(&mut self.aggregates_allowed, false));
+        let steps = self.within("{", "}", |parser| match parser.at("SELECT") {
+            true => Ok(vec![parser.subquery()?.into_step()]),
+            false => parser.steps(),
+        })?;
+        (self.block, self.aggregates_allowed) = outer;
+        Ok((steps, self.since(start)))
+    }
+
+    fn steps(&mut self) -> Parsed<Vec<Step>> {
+        let (mut steps, mut filters) = (Vec::<Step>::new(), Vec::new());
+        let mut triples = Vec::new();
+        let mut scope = VarSet::default();
+        let mut block_span = Span::default();
+        let end_block =
+            |triples: &mut Vec<TriplePattern>, span, steps: &mut Vec<Step>, scope: &mut VarSet| {
+                if !triples.is_empty() {
+                    let block = Pattern::new(PatternKind::Triples(std::mem::take(triples)), span);
+                    scope.add_all(&block.in_scope());
+                    steps.push(block.into_step());
+                }
+            };
+        loop {
+            if self.at_triple() {
+                if triples.is_empty() {
+                    (self.block, block_span) = (self.position, self.span());
+                }
+                self.same_subject(&mut Block { triples: &mut triples, paths_allowed: true })?;
+                self.end_of_triples()?;
+                block_span = self.since(block_span);
+                continue;
+            }
+            if !self.at_clause() && !self.at("{") {
+                break;
+            }
+            self.count_clause()?;
+            let start = self.span();
+            if self.eat("FILTER") {
+                filters.push(Step { kind: StepKind::Filter(self.constraint()?), span: self.since(start) });
+            } else {
+                end_block(&mut triples, block_span, &mut steps, &mut scope);
+                let step = Step { kind: self.clause(&scope)?, span: self.since(start) };
+                scope.add_all(&step.in_scope());
+                steps.push(step);
+            }
+            self.eat(".");
+        }
+        self.check_end_of_group()?;
+        end_block(&mut triples, block_span, &mut steps, &mut scope);
+        steps.append(&mut filters);
+        Ok(steps)
+    }
+
+    fn check_end_of_group(&self) -> Parsed<()> {
+        let message = match self.current() {
+            _ if self.at("SELECT") => "a subquery needs braces of its own: { SELECT … }".to_owned(),
+            _ if self.at("UNION") => {
+                "UNION stands between two groups in braces: { … } UNION { … }".to_owned()
+            }
+            _ if self.at("NOT") || self.at("EXISTS") => {
+                "EXISTS is a condition: put FILTER before it".to_owned()
+            }
+            "." | ";" | "," => {
+                format!("this {} follows no triple pattern; remove it", self.quote(self.span()))
+            }
+            _ => return Ok(()),
+        };
+        Err(self.error(message))
+    }
+
+    fn clause(&mut self, scope: &VarSet) -> Parsed<StepKind> {
+        let start = self.span();
+        let kind = if self.eat("OPTIONAL") {
+            return self.optional();
+        } else if self.eat("MINUS") {
+            return Ok(StepKind::Minus(self.group()?));
+        } else if self.eat("BIND") {
+            let (expr, target) = self.within("(", ")", Self::expression_as_variable)?;
+            self.check_unbound(target, scope)?;
+            return Ok(StepKind::Bind(expr, target));
+        } else if self.eat("GRAPH") {
+            PatternKind::Graph(
+                self.variable_or_iri("the graph's IRI or a variable")?,
+                Box::new(self.group()?),
+            )
+        } else if self.eat("SERVICE") {
+            PatternKind::Service(Box::new(self.service()?))
+        } else if self.eat("VALUES") {
+            PatternKind::Values(self.values()?)
+        } else {
+            let mut branches = vec![self.group()?];
+            while self.eat("UNION") {
+                self.count_clause()?;
+                branches.push(self.group()?);
+            }
+            return Ok(StepKind::Join(Pattern::union(branches, self.since(start))));
+        };
+        Ok(StepKind::Join(Pattern::new(kind, self.since(start))))
+    }
+
+    fn optional(&mut self) -> Parsed<StepKind> {
+        let (mut steps, braces) = self.braced_steps()?;
+        let filters = steps.split_off(steps.partition_point(|step| !step.is_filter()));
+        let conditions: Vec<_> = filters.iter().flat_map(Step::expressions).cloned().collect();
+        let mut pattern = Pattern::group(steps, braces);
+        if conditions.is_empty() {
+            pattern.written = Some(braces);
+        }
+        Ok(StepKind::Optional(pattern, conditions))
+    }
+
+    fn service(&mut self) -> Parsed<Service> {
+        let silent = self.eat("SILENT");
+        let target = match self.kind() {
+            TokenKind::Var => Target::Var(self.variable()?),
+            _ => Target::Iri(self.iri("the endpoint's IRI or a variable")?),
+        };
+        Ok(Service { target, silent, body: self.group()?, origin: Origin::Written, implied: Vec::new() })
+    }
+
+    pub(super) fn variable_or_iri(&mut self, wanted: &str) -> Parsed<Slot> {
+        Ok(match self.kind() {
+            TokenKind::Var => Slot::Var(self.variable()?),
+            _ => Slot::Term(self.iri(wanted)?.into()),
+        })
+    }
+
+    pub(super) fn check_unbound(&self, target: Mention, scope: &VarSet) -> Parsed<()> {
+        if !scope.contains(target.var) {
+            return Ok(());
+        }
+        let message = format!(
+            "{} already has a value here, so AS cannot set it; use a new name",
+            self.text_of(target.span)
+        );
+        Err(SyntaxError::new(message, target.span).into())
+    }
+
+    pub(super) fn values(&mut self) -> Parsed<Values> {
+        if self.kind() == TokenKind::Var {
+            let variables = vec![self.variable()?];
+            let rows = self.within("{", "}", |parser| parser.value_list())?;
+            return Ok(Values { variables, rows: rows.into_iter().map(|value| vec![value]).collect() });
+        }
+        if !self.at("(") {
+            return Err(self.missing("a variable, or several in brackets,"));
+        }
+        let variables = self.within("(", ")", Self::value_variables)?;
+        self.value_rows(variables)
+    }
+
+    /// The 2010 draft's `BINDINGS ?a ?b { (…) }`, after the keyword.
+    pub(super) fn draft_bindings(&mut self) -> Parsed<Values> {
+        let keyword = self.previous();
+        let variables = self.value_variables()?;
+        let list =
+            variables.iter().map(|mention| mention.span).reduce(Span::cover).unwrap_or(keyword.after());
+        self.draft_bindings = Some(DraftBindings { keyword, variables: list, unbound: Vec::new() });
+        self.value_rows(variables)
+    }
+
+    fn value_variables(&mut self) -> Parsed<Vec<Mention>> {
+        let mut variables: Vec<Mention> = Vec::new();
+        while self.kind() == TokenKind::Var {
+            let mention = self.variable()?;
+            if variables.iter().any(|earlier| earlier.var == mention.var) {
+                return Err(SyntaxError::new(
+                    format!("{} is listed twice", self.text_of(mention.span)),
+                    mention.span,
+                )
+                .into());
+            }
+            variables.push(mention);
+        }
+        Ok(variables)
+    }
+
+    fn value_rows(&mut self, variables: Vec<Mention>) -> Parsed<Values> {
+        self.within("{", "}", |parser| {
+            let mut rows = Vec::new();
+            while !parser.at("}") && parser.kind() != TokenKind::End {
+                let start = parser.span();
+                let row = parser.within("(", ")", Self::value_list)?;
+                if row.len() != variables.len() {
+                    let message = format!(
+                        "this row needs one value for each variable: it has {} for {}",
+                        row.len(),
+                        variables.len()
+                    );
+                    return Err(SyntaxError::new(message, parser.since(start)).into());
+                }
+                rows.push(row);
+            }
+            Ok(Values { variables, rows: rows.into() })
+        })
+    }
+
+    fn value_list(&mut self) -> Parsed<Vec<Option<Term>>> {
+        let mut values = Vec::new();
+        while !self.at("}") && !self.at(")") && self.kind() != TokenKind::End {
+            let span = self.span();
+            values.push(if self.eat("UNDEF") {
+                None
+            } else if self.draft_bindings.is_some() && self.eat("UNBOUND") {
+                self.draft_bindings.iter_mut().for_each(|draft| draft.unbound.push(span));
+                None
+            } else {
+                Some(self.ground_term()?)
+            });
+        }
+        Ok(values)
+    }
+}

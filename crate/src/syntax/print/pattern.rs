@@ -1,0 +1,197 @@
+use super::*;
+
+impl Printer<'_> {
+    /// The pattern in braces.
+    pub fn group(&mut self, pattern: &Pattern) -> &mut Self {
+        self.block(|printer| {
+            printer.members(pattern);
+        })
+    }
+
+    /// What stands between the pattern's braces.
+    pub fn members(&mut self, pattern: &Pattern) -> &mut Self {
+        match (&pattern.kind, pattern.written) {
+            (_, Some(braces)) if self.substitutions.is_empty() && !self.readable => self.as_written(braces),
+            (PatternKind::Group(steps), _) => self.steps(steps),
+            (PatternKind::Select(select), _) => {
+                self.line().select_clause(select).text(" WHERE ").group(&select.pattern).modifiers(select);
+            }
+            _ => self.member(pattern, false),
+        }
+        self
+    }
+
+    fn steps(&mut self, steps: &[Step]) {
+        // A FILTER applies to its whole group, so the steps up to one that others follow get braces.
+        let closes_after = |index: usize| {
+            steps[index].is_filter() && steps.get(index + 1).is_some_and(|next| !next.is_filter())
+        };
+        for _ in (0..steps.len()).filter(|index| closes_after(*index)) {
+            self.line().text("{").depth += 1;
+        }
+        let mut after_triples = false;
+        for (index, step) in steps.iter().enumerate() {
+            self.step(step, after_triples);
+            after_triples =
+                step.joined().is_some_and(|pattern| matches!(pattern.kind, PatternKind::Triples(_)));
+            if closes_after(index) {
+                self.depth -= 1;
+                self.line().text("}");
+            }
+        }
+    }
+
+    fn step(&mut self, step: &Step, after_triples: bool) {
+        match &step.kind {
+            StepKind::Join(pattern) => self.member(pattern, after_triples),
+            StepKind::Minus(pattern) => _ = self.line().text("MINUS ").group(pattern),
+            StepKind::Filter(expr) => _ = self.line().text("FILTER").bracketed(expr),
+            StepKind::Bind(expr, target) => _ = self.line().text("BIND").named(expr, target.var),
+            StepKind::Optional(pattern, conditions) => {
+                self.line().text("OPTIONAL ").block(|printer| {
+                    // In place, the pattern's own FILTERs would become conditions of the OPTIONAL.
+                    match &pattern.kind {
+                        PatternKind::Group(steps) if !steps.last().is_some_and(Step::is_filter) => {
+                            printer.steps(steps)
+                        }
+                        _ => printer.member(pattern, false),
+                    }
+                    for condition in conditions {
+                        printer.line().text("FILTER").bracketed(condition);
+                    }
+                });
+            }
+        }
+    }
+
+    /// The pattern as one operand of a join.
+    fn member(&mut self, pattern: &Pattern, after_triples: bool) {
+        match &pattern.kind {
+            PatternKind::Triples(triples) if !after_triples => self.triples(triples),
+            PatternKind::Triples(_) | PatternKind::Group(_) | PatternKind::Select(_) => {
+                _ = self.line().group(pattern)
+            }
+            PatternKind::Union(branches) => {
+                self.line().separated(branches, " UNION ", |printer, branch| _ = printer.group(branch));
+            }
+            PatternKind::Graph(name, inner) => {
+                _ = self.line().text("GRAPH ").iri_slot(name).text(" ").group(inner)
+            }
+            PatternKind::Values(values) => _ = self.line().values(values),
+            PatternKind::Service(service) => {
+                self.line().text(if service.silent { "SERVICE SILENT " } else { "SERVICE " });
+                self.target(&service.target).text(" ").group(&service.body);
+            }
+        }
+    }
+
+    pub fn target(&mut self, target: &Target) -> &mut Self {
+        match target {
+            Target::Iri(iri) => self.iri(iri),
+            Target::Var(mention) => self.iri_slot(&Slot::Var(*mention)),
+        }
+    }
+
+    pub(super) fn triples(&mut self, triples: &[TriplePattern]) {
+        for triple in triples {
+            self.line().triple(triple).text(" .");
+        }
+    }
+
+    fn values(&mut self, values: &Values) -> &mut Self {
+        self.text("VALUES (")
+            .separated(&values.variables, " ", |printer, mention| _ = printer.variable(mention.var));
+        self.text(") {");
+        for row in values.rows.iter() {
+            self.text(" (").separated(row, " ", |printer, value| match value {
+                Some(term) => _ = printer.term(term.as_ref()),
+                None => _ = printer.text("UNDEF"),
+            });
+            self.text(")");
+        }
+        self.text(" }")
+    }
+
+    pub fn named(&mut self, expr: &Expr, var: Var) -> &mut Self {
+        self.text("(").expression(expr).text(" AS ").variable(var).text(")")
+    }
+
+    pub fn select_clause(&mut self, select: &Select) -> &mut Self {
+        self.text(if select.distinct { "SELECT DISTINCT " } else { "SELECT " });
+        if select.projection.is_empty() {
+            let all_blank =
+                select.pattern.in_scope().iter().all(|var| self.variables.kind(var) == VarKind::Blank);
+            return if all_blank && select.group.is_none() { self.text("*") } else { self.unit() };
+        }
+        self.separated(select.projected(), " ", |printer, var| {
+            match select.bindings.iter().find(|(_, target)| target.var == var) {
+                Some((expr, _)) => printer.named(expr, var),
+                None => printer.variable(var),
+            };
+        })
+    }
+
+    /// A column that says nothing, since SELECT needs at least one.
+    pub fn unit(&mut self) -> &mut Self {
+        self.units += 1;
+        let stem = format!("unit{}", self.units);
+        self.text("(1 AS ").reserved(&stem).text(")")
+    }
+
+    pub fn modifiers(&mut self, select: &Select) -> &mut Self {
+        self.grouping(select)
+            .order_by(&select.order)
+            .slice(select.offset, select.limit)
+            .trailing_values(select)
+    }
+
+    pub fn grouping(&mut self, select: &Select) -> &mut Self {
+        for (index, key) in select.group.iter().flatten().enumerate() {
+            self.text(if index == 0 { " GROUP BY " } else { " " });
+            match key.alias {
+                Some(alias) => _ = self.named(&key.expr, alias.var),
+                None => self.key(&key.expr),
+            }
+        }
+        for (index, condition) in select.having.iter().enumerate() {
+            self.text(if index == 0 { " HAVING " } else { " " }).bracketed(condition);
+        }
+        self
+    }
+
+    fn trailing_values(&mut self, select: &Select) -> &mut Self {
+        if let Some(values) = &select.values {
+            self.text(" ").values(values);
+        }
+        self
+    }
+
+    pub fn order_by(&mut self, keys: &[OrderKey]) -> &mut Self {
+        for (index, key) in keys.iter().enumerate() {
+            self.text(if index == 0 { " ORDER BY " } else { " " });
+            if key.descending {
+                self.text("DESC").bracketed(&key.expr);
+            } else {
+                self.key(&key.expr);
+            }
+        }
+        self
+    }
+
+    fn key(&mut self, expr: &Expr) {
+        match expr {
+            Expr::Var(mention) => self.variable(mention.var),
+            _ => self.bracketed(expr),
+        };
+    }
+
+    pub fn slice(&mut self, offset: u64, limit: Option<u64>) -> &mut Self {
+        if let Some(limit) = limit {
+            self.text(&format!(" LIMIT {limit}"));
+        }
+        if offset > 0 {
+            self.text(&format!(" OFFSET {offset}"));
+        }
+        self
+    }
+}

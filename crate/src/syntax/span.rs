@@ -1,0 +1,46 @@
+use serde::Serialize;
+use std::ops::Range;
+
+/// A stretch of the query's text, counted both ways: editors use UTF-16, Rust uses bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub struct Span {
+    /// The start, in UTF-16 code units.
+    pub from: u32,
+    /// The end, in UTF-16 code units.
+    pub to: u32,
+    #[serde(skip)]
+    pub(super) start: u32,
+    #[serde(skip)]
+    pub(super) end: u32,
+}
+
+impl Span {
+    /// The same stretch in bytes, for slicing the query.
+    pub fn bytes(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// The shortest span that covers both.
+    pub(crate) fn cover(self, other: Self) -> Self {
+        Self {
+            from: self.from.min(other.from),
+            to: self.to.max(other.to),
+            start: self.start.min(other.start),
+            end: self.end.max(other.end),
+        }
+    }
+
+    pub(crate) fn before(self) -> Self {
+        Self { to: self.from, end: self.start, ..self }
+    }
+
+    pub(crate) fn after(self) -> Self {
+        Self { from: self.to, start: self.end, ..self }
+    }
+
+    /// The line on which the span starts, counted from 1.
+    pub(crate) fn line(self, text: &str) -> usize {
+        1 + memchr::memchr_iter(b'\n', &text.as_bytes()[..self.start as usize]).count()
+    }
+}

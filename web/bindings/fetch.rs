@@ -1,0 +1,218 @@
+//! The core's transport, over `fetch`.
+
+use crate::convert::{get, message_of, set, to_js};
+use crate::timers::{Clock, sleep};
+use futures::future::{Either, LocalBoxFuture, select};
+use futures::{FutureExt, StreamExt};
+use js_sys::{Function, Object, Promise, Uint8Array};
+use tributary::{Credentials, HttpRequest, HttpResponse, Obstacle, RunEvent, Transport};
+use wasm_bindgen::prelude::*;
+use wasm_bindgen_futures::JsFuture;
+use web_sys::{AbortController, RequestCredentials, RequestInit, RequestMode, RequestRedirect};
+
+const HEADERS: [&str; 6] =
+    ["content-type", "location", "retry-after", "x-sparql-maxrows", "x-sql-state", "x-sql-message"];
+const DIAGNOSIS_MS: f64 = 3000.0;
+
+// Unlike web-sys's, these catch: the caller's own `fetch` may return anything.
+#[wasm_bindgen]
+extern "C" {
+    type Duck;
+    #[wasm_bindgen(method, catch, js_name = get)]
+    fn header(this: &Duck, name: &str) -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(method, catch, js_name = getReader)]
+    fn reader(this: &Duck) -> Result<Duck, JsValue>;
+    #[wasm_bindgen(method, catch)]
+    fn read(this: &Duck) -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(method, catch)]
+    fn cancel(this: &Duck) -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(method, catch)]
+    fn text(this: &Duck) -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(method, getter)]
+    fn value(this: &Duck) -> JsValue;
+}
+
+pub struct Host {
+    fetch: Function,
+    on_event: Option<Function>,
+    allow: Option<Function>,
+    clock: Clock,
+}
+
+/// Cancels a request that is dropped before its end.
+struct InFlight {
+    controller: AbortController,
+    reader: Option<Duck>,
+    finished: bool,
+}
+
+impl Drop for InFlight {
+    fn drop(&mut self) {
+        if !self.finished {
+            // Awaiting is not needed, but a rejection must have a handler.
+            self.reader.iter().for_each(|reader| drop(settle(reader.cancel())));
+            self.controller.abort();
+        }
+    }
+}
+
+/// Awaits what a call returned, be it a promise or not.
+fn settle(returned: Result<JsValue, JsValue>) -> JsFuture {
+    JsFuture::from(returned.map_or_else(|thrown| Promise::reject(&thrown), |value| Promise::resolve(&value)))
+}
+
+impl Host {
+    pub fn new(host: &JsValue) -> Result<Self, JsValue> {
+        let function = |name| get(host, name).dyn_into::<Function>();
+        Ok(Self {
+            fetch: function("fetch")?,
+            on_event: function("onEvent").ok(),
+            allow: function("allow").ok(),
+            clock: Clock::new(),
+        })
+    }
+
+    fn call(
+        &self,
+        url: &str,
+        init: &RequestInit,
+    ) -> impl Future<Output = Result<(JsValue, InFlight), JsValue>> + use<> {
+        let started = AbortController::new().map(|controller| {
+            init.set_signal(Some(&controller.signal()));
+            (
+                settle(self.fetch.call2(&JsValue::UNDEFINED, &url.into(), init)),
+                InFlight { controller, reader: None, finished: false },
+            )
+        });
+        async move {
+            let (response, in_flight) = started?;
+            Ok((response.await?, in_flight))
+        }
+    }
+}
+
+fn request_init(request: &HttpRequest) -> RequestInit {
+    let (init, headers) = (RequestInit::new(), JsValue::from(Object::new()));
+    request.headers.iter().for_each(|(name, value)| set(&headers, name, value));
+    init.set_headers(&headers);
+    init.set_method(if request.body.is_some() { "POST" } else { "GET" });
+    init.set_redirect(if request.follow_redirects {
+        RequestRedirect::Follow
+    } else {
+        RequestRedirect::Manual
+    });
+    if let Some(body) = &request.body {
+        init.set_body(&body.into());
+    }
+    if let Some(credentials) = request.credentials {
+        init.set_credentials(match credentials {
+            Credentials::Omit => RequestCredentials::Omit,
+            Credentials::SameOrigin => RequestCredentials::SameOrigin,
+            Credentials::Include => RequestCredentials::Include,
+        });
+    }
+    init
+}
+
+async fn next_chunk(response: &Duck, in_flight: &mut InFlight) -> Result<Option<Vec<u8>>, JsValue> {
+    let chunk = match &in_flight.reader {
+        _ if in_flight.finished => None,
+        Some(reader) => {
+            let value = settle(reader.read()).await?.unchecked_into::<Duck>().value();
+            value
+                .as_string()
+                .map(String::into_bytes)
+                .or_else(|| value.is_object().then(|| value.unchecked_into::<Uint8Array>().to_vec()))
+        }
+        // A response without a stream: one with no body, or from a polyfill.
+        None => settle(response.text()).await?.as_string().map(String::into_bytes),
+    };
+    in_flight.finished = chunk.is_none() || in_flight.reader.is_none();
+    Ok(chunk)
+}
+
+fn read_response(response: JsValue, mut in_flight: InFlight) -> Result<HttpResponse, JsValue> {
+    let status = get(&response, "status").as_f64().ok_or("fetch did not give a Response")? as u16;
+    let all = get(&response, "headers").unchecked_into::<Duck>();
+    let headers = HEADERS
+        .iter()
+        .filter_map(|name| Some(((*name).to_owned(), all.header(name).ok()?.as_string()?)))
+        .collect();
+    let redirected_to =
+        get(&response, "url").as_string().filter(|_| get(&response, "redirected").is_truthy());
+    in_flight.reader = get(&response, "body").unchecked_into::<Duck>().reader().ok();
+    let body = futures::stream::try_unfold(
+        (response.unchecked_into::<Duck>(), in_flight),
+        async |(response, mut in_flight)| {
+            let chunk = next_chunk(&response, &mut in_flight).await.map_err(|thrown| message_of(&thrown))?;
+            Ok(chunk.map(|chunk| (chunk, (response, in_flight))))
+        },
+    );
+    Ok(HttpResponse { status, headers, redirected_to, body: body.fuse().boxed_local() })
+}
+
+fn is_loopback(url: &str) -> bool {
+    ["http://localhost", "http://127.0.0.1", "http://[::1]"].iter().any(|origin| {
+        url.strip_prefix(origin).is_some_and(|rest| rest.is_empty() || rest.starts_with([':', '/']))
+    })
+}
+
+impl Transport for Host {
+    fn send(&self, request: HttpRequest) -> LocalBoxFuture<'static, Result<HttpResponse, String>> {
+        let sent = self.call(&request.url, &request_init(&request));
+        sent.map(|sent| {
+            sent.and_then(|(response, in_flight)| read_response(response, in_flight))
+                .map_err(|thrown| message_of(&thrown))
+        })
+        .boxed_local()
+    }
+
+    fn sleep(&self, milliseconds: f64) -> LocalBoxFuture<'static, ()> {
+        sleep(milliseconds).boxed_local()
+    }
+
+    fn now(&self) -> f64 {
+        self.clock.now()
+    }
+
+    /// A browser gives one error for every failure. But a request whose reply nobody may read succeeds if the
+    /// host is there at all, and then CORS was the obstacle.
+    fn diagnose(&self, url: &str) -> LocalBoxFuture<'static, Obstacle> {
+        let Some(origin) = get(&js_sys::global(), "origin").as_string() else {
+            return Box::pin(async { Obstacle::Unknown });
+        };
+        if origin.starts_with("https:") && url.starts_with("http:") && !is_loopback(url) {
+            return Box::pin(async { Obstacle::MixedContent });
+        }
+        let init = RequestInit::new();
+        init.set_mode(RequestMode::NoCors);
+        init.set_credentials(RequestCredentials::Omit);
+        let outcome = select(self.call(url, &init).boxed_local(), sleep(DIAGNOSIS_MS).boxed_local());
+        Box::pin(outcome.map(|outcome| match outcome {
+            Either::Left((Ok(_), _)) => Obstacle::Cors,
+            Either::Left((Err(_), _)) => Obstacle::Unreachable,
+            Either::Right(_) => Obstacle::Unknown,
+        }))
+    }
+
+    fn allow(&self, endpoint: &str, is_private: bool) -> LocalBoxFuture<'static, Result<bool, String>> {
+        let Some(allow) = &self.allow else { return Box::pin(async move { Ok(!is_private) }) };
+        let answer = settle(allow.call2(&JsValue::UNDEFINED, &endpoint.into(), &is_private.into()));
+        answer
+            .map(|answer| answer.map(|allowed| allowed.is_truthy()).map_err(|thrown| message_of(&thrown)))
+            .boxed_local()
+    }
+
+    fn is_listening(&self) -> bool {
+        self.on_event.is_some()
+    }
+
+    fn notify(&self, event: &RunEvent) {
+        if let Some(listener) = &self.on_event
+            && let Ok(event) = to_js(event)
+        {
+            // A listener's failure is not the query's.
+            let _ = listener.call1(&JsValue::UNDEFINED, &event);
+        }
+    }
+}
