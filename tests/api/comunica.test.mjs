@@ -69,6 +69,21 @@ test("destroy, take and a limit each cancel the request", async () => {
   }
 });
 
+test("a stream's report can be awaited before it is read", async () => {
+  const stream = await queryBindings(NAMES, local());
+  assert.equal((await stream.report).rows, 2);
+  assert.deepEqual((await stream.toArray()).map(nameOf), ["Ada", "Alan"]);
+});
+
+test("destroying a stream of text cancels the request that it waits for", async () => {
+  const { fetch, open } = stalling();
+  const { data } = await engine.resultToString(await engine.query(REMOTE, { fetch }), "text/csv");
+  await new Promise((resolve) => data.on("data", resolve));
+  data.destroy();
+  await until(() => open.size === 0);
+  assert.equal((await data.report).complete, false);
+});
+
 test("map, filter and skip chain", async () => {
   const stream = await queryBindings("SELECT ?n { VALUES ?n { 1 2 3 4 5 6 } } ORDER BY ?n");
   const numbers = stream.map((row) => Number(row.get("n").value));

@@ -93,7 +93,7 @@ describe("the packed package, in a project outside the checkout", () => {
     const customLogger = vite.createLogger("silent");
     const warnings = [];
     customLogger.warn = customLogger.warnOnce = (message) => warnings.push(message);
-    await vite.build({ root: inProject("bundled"), customLogger });
+    await vite.build({ root: inProject("bundled"), customLogger, logLevel: "warn" });
     assert.deepEqual(warnings, []);
     await assertRunsInPageAndWorker(t, `${await serveFolder(t, inProject("bundled/dist"))}/index.html`);
   });

@@ -5,7 +5,7 @@ import { invalidOption, TributaryError } from "../errors.js";
 import type { ResultFormat } from "../generated/core.js";
 import type { Bindings } from "../rdf/bindings.js";
 import { Variable } from "../rdf/terms.js";
-import { type Chunks, chunksOf } from "../results/chunks.js";
+import { type Chunks, lazyChunks } from "../results/chunks.js";
 import { RESULT_TYPES, type Result, type ResultType } from "../results/result.js";
 import { MEDIA_TYPES } from "../results/serialise.js";
 import { type QueryContext, toQueryOptions } from "./context.js";
@@ -30,7 +30,26 @@ async function startAs(type: ResultType, query: string, context: QueryContext): 
   throw invalidOption(`Use ${METHODS[result.type]} for this ${result.form.toUpperCase()} query, not ${METHODS[type]}.`);
 }
 
-const streamOf = <T>(result: Result) => new ResultStream(result.chunks() as Chunks<T>, result);
+/** Lazy, so that the report can be awaited before the stream is read. */
+const streamOf = <T>(result: Result) =>
+  new ResultStream(
+    lazyChunks(() => result.chunks() as Chunks<T>),
+    result,
+  );
+
+function textStreamOf(result: Result, format: ResultFormat): ResultStream<string> {
+  const pieces = result.serialise(format)[Symbol.asyncIterator]();
+  const chunks: Chunks<string> = {
+    next: () => pieces.next().then(({ done, value }) => (done ? undefined : [value])),
+    close() {
+      // A generator that is waiting for rows would not return until they came.
+      result.abort();
+      void pieces.return?.();
+    },
+    isAborted: () => false,
+  };
+  return new ResultStream(chunks, result);
+}
 
 /** Runs a SELECT query. */
 export async function queryBindings(query: string, context: QueryContext = {}): Promise<ResultStream<Bindings>> {
@@ -89,7 +108,7 @@ export class QueryEngine {
     if (!source) throw invalidOption("resultToString takes what the method `query` gave.");
     const format = formatOf(mediaType ?? (prepared.resultType === "quads" ? MEDIA_TYPES.turtle : MEDIA_TYPES.json));
     const result = await start(source.query, toQueryOptions(source.context));
-    return { data: new ResultStream(chunksOf(result.serialise(format)[Symbol.asyncIterator]()), result) };
+    return { data: textStreamOf(result, format) };
   }
 
   /** Replies are not kept between queries, so every query already sees fresh data. */

@@ -20,6 +20,7 @@ export class ResultStream<T> extends Emitter implements RDF.ResultStream<T>, Asy
   #isPaused = false;
   #isDone = false;
   #failure: unknown;
+  #wasFailureHeard = false;
 
   /** Streams come from `queryBindings` and `queryQuads`. */
   constructor(source: Chunks<T>, run: { readonly report: Promise<Report> }) {
@@ -28,7 +29,7 @@ export class ResultStream<T> extends Emitter implements RDF.ResultStream<T>, Asy
     this.#run = run;
   }
 
-  /** Whether the answer was whole, and what it took. It resolves once the stream has been read or destroyed. */
+  /** The result's report: whether the answer was whole, and what it took. */
   get report(): Promise<Report> {
     return this.#run.report;
   }
@@ -61,7 +62,7 @@ export class ResultStream<T> extends Emitter implements RDF.ResultStream<T>, Asy
     if (this.#isDone) return;
     this.#stop();
     this.#failure = cause;
-    if (cause) this.emit("error", cause);
+    if (cause) this.#wasFailureHeard = this.emit("error", cause);
   }
 
   /** Stops the query, and ends the stream as if it had no more items. */
@@ -139,7 +140,7 @@ export class ResultStream<T> extends Emitter implements RDF.ResultStream<T>, Asy
       this.#index = 0;
     } catch (error) {
       // As in Node, an error that nobody listens for is not lost.
-      if (this.listenerCount("error") === 0) throw error;
+      if (!this.#wasFailureHeard) throw error;
     } finally {
       this.#filling = undefined;
     }

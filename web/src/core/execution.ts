@@ -6,9 +6,6 @@ import type { Run } from "./glue.js";
 import { createHost } from "./host.js";
 import { type Core, fromCoreError } from "./instance.js";
 
-/** The longest that a run keeps the thread to itself between batches. */
-const TURN_MS = 50;
-
 /** The life of one run in the core: however it ends, its requests stop, its report is kept and its memory is freed. */
 export class Execution {
   readonly form: QueryForm;
@@ -22,7 +19,6 @@ export class Execution {
   readonly #signal: AbortSignal | undefined;
   readonly #sourceMemory: Map<string, boolean> | undefined;
   readonly #startMs = performance.now();
-  #turnStartMs = this.#startMs;
   #rows = 0;
   #finalReport: Report | undefined;
   #resolveEnded!: (report: Report) => void;
@@ -66,10 +62,6 @@ export class Execution {
 
   /** The next batch, or undefined at the end. One call at a time. */
   async next(): Promise<RowBatch | undefined> {
-    if (performance.now() - this.#turnStartMs > TURN_MS) {
-      await nextTask();
-      this.#turnStartMs = performance.now();
-    }
     if (this.#finalReport && !this.failure) return undefined;
     const batch = await this.wait(() =>
       this.withRun((run) => run.next()).catch((error) => Promise.reject(fromCoreError(error))),
@@ -126,14 +118,4 @@ export class Execution {
 function abortError(cause: unknown): TributaryError {
   const timedOut = (cause as Error | undefined)?.name === "TimeoutError";
   return new TributaryError("aborted", `The query was aborted${timedOut ? ": its signal timed out" : ""}.`, { cause });
-}
-
-/** Lets timers, signals and input have their turn. Not setTimeout, which browsers slow down in hidden tabs. */
-function nextTask(): Promise<void> {
-  return new Promise((resolve) => {
-    if (typeof setImmediate === "function") return void setImmediate(resolve);
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => resolve(port1.close());
-    port2.postMessage(undefined);
-  });
 }

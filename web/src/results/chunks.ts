@@ -39,12 +39,17 @@ export function takeChunks<T>(chunks: Chunks<T>, limit: number): Chunks<T> {
   };
 }
 
-/** An iterator's items, each as a chunk. */
-export function chunksOf<T>(iterator: AsyncIterator<T>): Chunks<T> {
+/** Chunks that are opened only when the first is asked for. */
+export function lazyChunks<T>(open: () => Chunks<T>): Chunks<T> {
+  let chunks: Chunks<T> | undefined;
+  const opened = () => {
+    chunks ??= open();
+    return chunks;
+  };
   return {
-    next: () => iterator.next().then(({ done, value }) => (done ? undefined : [value])),
-    close: () => void iterator.return?.(),
-    isAborted: () => false,
+    next: () => opened().next(),
+    close: () => opened().close(),
+    isAborted: () => chunks?.isAborted() ?? false,
   };
 }
 
