@@ -31,6 +31,7 @@ const SAVINGS = {
   "big-endian UTF-16": (text) => utf16(`\uFEFF${text}`).swap16(),
   "UTF-16 with no mark": utf16,
   CRLF: (text) => Buffer.from(text.replaceAll("\n", "\r\n")),
+  CR: (text) => Buffer.from(text.replaceAll("\n", "\r")),
   gzip: gzipSync,
   "gzip of UTF-16 with CRLF": (text) => gzipSync(utf16(`\uFEFF${text.replaceAll("\n", "\r\n")}`)),
 };
@@ -75,6 +76,7 @@ test("a file that cannot be read is named, with the cause", async () => {
     [Buffer.from("PK\x03\x04rest"), /zip archive/],
     [Buffer.from([0xff, 0xfe, 0, 0, 0x41, 0, 0, 0]), /utf-32/],
     [Buffer.from("<!DOCTYPE html>\n<html>"), /a web page/],
+    [Buffer.from('{ "name": "Ada", "born": "1815" }'), /not JSON-LD/],
     [Buffer.from("<urn:s> <urn:p> 1 .\n<urn:s> <urn:p> oops .\n"), /line 2, column 17|:2:17/],
   ];
   for (const [bytes, message] of files) {

@@ -98,11 +98,21 @@ test("a failed run exits with 3, and with 4 if it was allowed to be partial", as
   const bad = await serveMock(t, { before: () => textReply(403, "Members only") });
   const failed = await fromSource(good.url, "--source", bad.url);
   assert.deepEqual([failed.status, failed.stdout], [3, ""]);
-  assert.match(failed.stderr, /error\[endpoint-error\].*Members only/);
+  assert.match(failed.stderr, /^error\[endpoint-error\].*Members only.*\n$/);
 
   const partial = await fromSource(good.url, "--source", bad.url, "--partial", "--quiet");
   assert.deepEqual([partial.status, partial.stdout], [4, TABLE]);
   assert.ok(partial.stderr.includes(bad.url) && partial.stderr.includes("may be incomplete"), partial.stderr);
+});
+
+test("a doubtful query or file is warned of, once", async (t) => {
+  const input = "SELECT * { { ?a <urn:p> ?b } UNION { ?c <urn:p> ?b } ?a <urn:q> ?d }";
+  const labels = async (...flags) => {
+    const { stderr } = await tributary(["query", "-", ...flags], { input, cwd: folderWith(t, { "empty.ttl": "" }) });
+    return stderr.match(/(?<=warning\[)[\w-]+/g);
+  };
+  assert.deepEqual(await labels("-d", "empty.ttl"), ["empty-file", "join-variable-may-be-unbound"]);
+  assert.deepEqual(await labels("--quiet"), ["no-data"]);
 });
 
 test("a faulty query or file exits with 1 and names the place", async (t) => {

@@ -3,6 +3,7 @@ import { type Action, type Diagnostic as LintDiagnostic, linter } from "@codemir
 import type { Extension, Text } from "@codemirror/state";
 import { EditorView, type ViewUpdate } from "@codemirror/view";
 import { analyse as analyseHere } from "./engine.js";
+import { labelOf } from "./fixes.js";
 import type { Analysis, Diagnostic, Fix, Related } from "./generated/core.js";
 import type { QueryOptions } from "./options.js";
 
@@ -82,7 +83,7 @@ function toAction(fix: Fix, analysed: Text, analyseText: AnalyseText): Action {
       .find(({ title }) => title === fix.title);
 
   return {
-    name: fix.changesAnswer && !/answer/.test(fix.title) ? `${fix.title} (changes the answer)` : fix.title,
+    name: labelOf(fix),
     async apply(view, from) {
       const { doc } = view.state;
       const current = doc.eq(analysed) ? fix : await fixFor(doc, from);

@@ -6,8 +6,9 @@ import { type Arguments, oneOf } from "./arguments.js";
 import { positionOf, renderDiagnostic } from "./diagnostics.js";
 import { nameOf, type QueryFile, queryFilesAt, readQuery } from "./files.js";
 import { optionsFrom } from "./options.js";
+import { tellProblem } from "./problems.js";
 import { Status } from "./status.js";
-import { counted, painterFor, print, printJson, tell, tellProblem } from "./terminal.js";
+import { counted, painterFor, print, printJson, tell } from "./terminal.js";
 
 type Outcome = { file: QueryFile; analysis: Analysis } | { name: string; error: TributaryError };
 

@@ -1,4 +1,5 @@
 // Diagnostics as a compiler prints them: the place, the message, and the source line underlined.
+import { labelOf } from "../fixes.js";
 import type { Diagnostic } from "../generated/core.js";
 import type { QueryFile } from "./files.js";
 import { type Paint, safeLine, widthOf } from "./terminal.js";
@@ -31,9 +32,7 @@ export function renderDiagnostic(file: QueryFile, diagnostic: Diagnostic, paint:
     ...related.flatMap((other) =>
       excerpt(other, (width) => paint("faint", `${"-".repeat(width)} ${safeLine(other.message)}`)),
     ),
-    ...fixes.map(
-      ({ title, changesAnswer }) => `  fix${changesAnswer ? " (changes the answer)" : ""}: ${safeLine(title)}`,
-    ),
+    ...fixes.map((fix) => `  fix: ${safeLine(labelOf(fix))}`),
   ].join("\n");
 }
 

@@ -20,7 +20,7 @@ export async function explain(args: Arguments): Promise<number> {
     return Status.ok;
   }
 
-  const { complete } = await runWatched(file, options, quiet, async (result) => {
+  const { complete } = await runWatched({ file, options, analysis, quiet }, async (result) => {
     try {
       for await (const _ of result.batches());
     } finally {

@@ -2,22 +2,17 @@
 // Ctrl-C is left to the system. It then works even in the middle of a computation, where a handler could not run,
 // and the shell sees an interrupt and not a result. There is nothing to tidy: connections close with the process.
 import { readFile } from "node:fs/promises";
-import { type ErrorCode, invalidOption, TributaryError } from "../errors.js";
+import { invalidOption, TributaryError } from "../errors.js";
 import { type Arguments, parseArguments } from "./arguments.js";
 import { check } from "./check.js";
 import { explain } from "./explain.js";
 import { HELP } from "./help.js";
+import { tellProblem } from "./problems.js";
 import { query } from "./query.js";
 import { Status, statusOf } from "./status.js";
-import { clearStatus, print, tell, tellProblem } from "./terminal.js";
+import { clearStatus, print, tell } from "./terminal.js";
 
 const COMMANDS = new Map<string, (args: Arguments) => Promise<number>>(Object.entries({ query, check, explain }));
-
-/** The core's messages name options; these name the flags. */
-const ADVICE: Partial<Record<ErrorCode, string>> = {
-  "incomplete-answer": "To accept the rows that can be had, pass --partial.",
-  "endpoint-not-allowed": "To let the query reach it, pass --allow URL.",
-};
 
 async function main(argv: string[]): Promise<number> {
   const args = parseArguments(argv);
@@ -54,7 +49,5 @@ try {
 } catch (error) {
   if (!(error instanceof TributaryError)) throw error;
   tellProblem("error", error.code, error.message);
-  const advice = ADVICE[error.code];
-  if (advice) tell(advice);
   process.exitCode = statusOf(error.code);
 }

@@ -8,6 +8,7 @@ import { Literal, langString, NamedNode, XSD, xsdString } from "../rdf/terms.js"
 import { type Arguments, oneOf, positiveNumber } from "./arguments.js";
 import { endpointsFrom } from "./endpoint-flags.js";
 import { nameOf, readInput } from "./files.js";
+import { tellProblem } from "./problems.js";
 
 const STRATEGIES = ["auto", "values", "filter", "union", "nested", "symhash", "symhashp"] as const;
 
@@ -29,8 +30,11 @@ export async function optionsFrom(args: Arguments): Promise<QueryOptions> {
 }
 
 async function readData(path: string, { flags }: Arguments): Promise<DataItem> {
+  const bytes = await readInput(path);
+  // That is valid RDF, but more often what a failed download leaves.
+  if (bytes.length === 0) tellProblem("warning", "empty-file", `${nameOf(path)} is empty.`);
   return {
-    bytes: await readInput(path),
+    bytes,
     name: nameOf(path),
     encoding: flags.encoding,
     baseIRI: flags.base ?? (path === "-" ? undefined : pathToFileURL(path).href),

@@ -28,11 +28,12 @@ export async function query(args: Arguments): Promise<number> {
   const path = oneFile(args);
   const options = await optionsFrom(args);
   const file = await readQuery(path, encoding);
-  if (!(await vet(file, options, quiet))) return Status.badInput;
+  const analysis = await vet(file, options, quiet);
+  if (!analysis) return Status.badInput;
 
   const parsed = await parse(file.text, options);
   const format = formatFor(parsed.form, asked);
-  const report = await runWatched(file, options, quiet, (result) =>
+  const report = await runWatched({ file, options, analysis, quiet }, (result) =>
     printAll(format === "table" ? asTable(result, parsed) : result.serialise(format, { spreadsheetSafe })),
   );
   if (!quiet || !report.complete) tell(summaryOf(report));

@@ -1,11 +1,13 @@
 // What `query` and `explain` share: checking a query before it runs, and telling how its run goes.
 import { analyse, execute } from "../engine.js";
+import { messageOf } from "../errors.js";
 import type { Analysis, Report, RunEvent, Warning } from "../generated/core.js";
 import type { QueryOptions } from "../options.js";
 import type { QueryResult } from "../results/result.js";
 import { renderDiagnostic } from "./diagnostics.js";
 import type { QueryFile } from "./files.js";
-import { clearStatus, counted, painterFor, showStatus, tell, tellProblem } from "./terminal.js";
+import { tellProblem } from "./problems.js";
+import { clearStatus, counted, painterFor, showStatus, tell } from "./terminal.js";
 
 const PROGRESS_INTERVAL_MS = 200;
 
@@ -20,39 +22,53 @@ export async function vet(file: QueryFile, options: QueryOptions, quiet = false)
   return analysis.diagnostics.some(({ severity }) => severity === "error") ? undefined : analysis;
 }
 
-/** Runs a query while `read` takes its result, with warnings and progress on standard error. */
+/** Runs a query that has been vetted while `read` takes its result, with warnings and progress on standard error. */
 export async function runWatched(
-  file: QueryFile,
-  options: QueryOptions,
-  quiet: boolean,
+  { file, options, analysis, quiet }: { file: QueryFile; options: QueryOptions; analysis: Analysis; quiet: boolean },
   read: (result: QueryResult) => Promise<void>,
 ): Promise<Report> {
+  // A run repeats its query's diagnostics as warnings, and its failure too. Each is told once, in its own form.
+  const skippedCodes = new Set<string>(["aborted", ...analysis.diagnostics.map(({ code }) => code)]);
   const told = new Set<string>();
-  const warn = ({ code, message }: Warning) => {
-    if (!told.has(message)) tellProblem("warning", code, message);
-    told.add(message);
+  const waiting: Warning[] = [];
+  const tellWarnings = () => {
+    for (const { code, message } of waiting.splice(0)) {
+      if (!skippedCodes.has(code) && !told.has(message)) tellProblem("warning", code, message);
+      told.add(message);
+    }
   };
-  const progress = { requests: 0, received: 0, startMs: performance.now() };
-  const onEvent = (event: RunEvent) => {
-    if (event.type === "warning") warn(event.warning);
-    if (event.type === "request") progress.requests++;
-    if (event.type === "response") progress.received += event.request.rows;
-  };
-  const showProgress = () =>
-    showStatus(
-      `${counted(progress.requests, "request")}, ${counted(progress.received, "row")} received, ${seconds(performance.now() - progress.startMs)}`,
-    );
 
-  const timer = process.stderr.isTTY && !quiet ? setInterval(showProgress, PROGRESS_INTERVAL_MS) : undefined;
+  // A closed pipe ends the process in mid-run.
+  process.once("exit", tellWarnings);
+
+  const startMs = performance.now();
+  let requests = 0;
+  let received = 0;
+  const onEvent = (event: RunEvent) => {
+    if (event.type === "warning") waiting.push(event.warning);
+    if (event.type === "request") requests++;
+    if (event.type === "response") received += event.request.rows;
+  };
+  const timer = setInterval(() => {
+    tellWarnings();
+    if (quiet || !process.stderr.isTTY) return;
+    const elapsed = seconds(performance.now() - startMs);
+    showStatus(`${counted(requests, "request")}, ${counted(received, "row")} received, ${elapsed}`);
+  }, PROGRESS_INTERVAL_MS);
+
   try {
     const result = await execute(file.text, { ...options, onEvent });
     await read(result);
     const report = await result.report;
-    report.warnings.forEach(warn);
+    waiting.push(...report.warnings);
     return report;
+  } catch (error) {
+    told.add(messageOf(error));
+    throw error;
   } finally {
     clearInterval(timer);
     clearStatus();
+    tellWarnings();
   }
 }
 

@@ -45,9 +45,12 @@ export const counted = (count: number, noun: string) =>
   `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
 let hasStatusLine = false;
+/** Whether results fill part of the terminal's last line, which a status line would erase. */
+let isMidLine = false;
 
 /** Shows a passing line on standard error, which the next output replaces. */
 export function showStatus(text: string): void {
+  if (isMidLine) return;
   hasStatusLine = true;
   process.stderr.write(`\r\x1b[K${text.slice(0, (process.stderr.columns || 80) - 1)}`);
 }
@@ -63,13 +66,12 @@ export function tell(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
-export function tellProblem(severity: "error" | "warning", code: string, message: string): void {
-  tell(`${painterFor(process.stderr)(severity, `${severity}[${code}]`)}: ${safeText(message)}`);
-}
-
 /** Writes to standard output, and waits until it is taken, so that a slow reader slows the query. */
 export function print(text: string): Promise<void> {
-  if (process.stdout.isTTY) clearStatus();
+  if (process.stdout.isTTY) {
+    clearStatus();
+    isMidLine = !text.endsWith("\n");
+  }
   return new Promise((resolve) => process.stdout.write(text, () => resolve()));
 }
 

@@ -2,7 +2,9 @@ import { TributaryError } from "../errors.js";
 
 const HTML = /^<(!doctype\s+html|html[\s>])/i;
 const XML = /^<(\?xml|!--|!DOCTYPE|[\w.:-]+\s+[\w.:-]+\s*=)/;
-const JSON_LD = /^((\[\s*)?\{\s*"|\[\s*\]\s*$)/;
+/** A key that is neither a keyword nor an IRI is dropped, so JSON with only such keys would load as nothing. */
+const JSON_LD_KEY = /"@|"[a-z][\w+.-]*:[^"\s]*"\s*:|^\[\s*\]/i;
+const JSON_TEXT = /^((\[\s*)?\{\s*"|\[\s*\]\s*$)/;
 
 const NODE = String.raw`(?:<[^<>\s]*>|_:[^\s;,]+)`;
 const LITERAL = String.raw`".*"(?:@[\w-]+|\^\^${NODE})?`;
@@ -25,7 +27,10 @@ export function detectFormat(text: string, name: string): string {
     );
   }
   if (XML.test(start)) return "rdf";
-  if (JSON_LD.test(start)) return "jsonld";
+  if (JSON_TEXT.test(start)) {
+    if (JSON_LD_KEY.test(start)) return "jsonld";
+    throw new TributaryError("invalid-data", `${name} is JSON, but not JSON-LD: it has no @context.`);
+  }
   const extension = /\.(ttl|trig|nt|nq|n3|jsonld)(?:\.gz)?$/i.exec(name)?.[1];
   if (extension) return extension.toLowerCase();
   // TriG takes in Turtle and N-Triples.

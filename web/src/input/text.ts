@@ -82,7 +82,8 @@ function firstBadPlace(bytes: Uint8Array, encoding: string): string {
   return `line ${line}, column ${before.length - before.lastIndexOf("\n")}`;
 }
 
-/** If every line ends in CRLF, an editor put it there. In a mixed file it may be part of a literal, so it stays. */
+/** If no line ends in a bare LF, an editor put the CRs there. In a mixed file they may be part of a literal. */
 function withUnixLineEnds(text: string): string {
+  if (!text.includes("\n")) return text.replaceAll("\r", "\n");
   return /(?<!\r)\n/.test(text) ? text : text.replaceAll("\r\n", "\n");
 }
