@@ -106,7 +106,10 @@ export const DATASETS = {
   left: sideOfJoin("left"),
   right: sideOfJoin("right"),
   ...Object.fromEntries(
-    SHARDS.map((shard) => [shard, () => times(200, (i) => `<${shard}/sample/${i}> <shard/reading> "${i}" .`)]),
+    SHARDS.map((shard, n) => [
+      shard,
+      () => times(105 + 10 * n, (i) => `<${shard}/sample/${i}> <shard/reading> "${i}" .`),
+    ]),
   ),
 };
 

@@ -20,6 +20,13 @@ test("no VALUES, so FILTER", async () => {
   assert.ok(refused(answer).length <= 10, `${refused(answer).length} of 40 batches were refused`);
 });
 
+test("batches that are refused together do not each repeat the same enquiry", async () => {
+  const answer = await runOn({ a: { noValues: true, data: facts(40) } }, JOIN, { local: keys(20), ...inBatchesOf(5) });
+  assertWhole(answer, factRows(20));
+  const sent = answer.network.requests.map(({ query }) => query);
+  assert.deepEqual(sent, [...new Set(sent)]);
+});
+
 test("neither VALUES nor a FILTER over many keys, so UNION", async () => {
   const before = (request) =>
     keysIn(request) > 1 && !usesKeyword(request.query, "UNION") ? textReply(400, "Syntax error") : undefined;

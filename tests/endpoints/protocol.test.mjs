@@ -230,19 +230,29 @@ describe("the idle time-out", { concurrency: true }, () => {
 });
 
 describe("an endpoint that cannot be reached", () => {
-  /** Runs as if on a page at `address`. */
-  function onPage(t, address) {
-    globalThis.location = new URL(address);
-    t.after(() => delete globalThis.location);
+  function onPage(t, origin) {
+    Object.assign(globalThis, { origin, location: new URL(origin) });
+    t.after(() => {
+      delete globalThis.origin;
+      delete globalThis.location;
+    });
   }
 
-  test("from a page, the message names CORS", (t) => {
-    onPage(t, "http://page.example/");
-    return assertFails(runOn({}, SCAN), "endpoint-unreachable", { message: /CORS/ });
+  test("from a page, a server that answers but may not be read is put down to CORS", (t) => {
+    onPage(t, "http://page.example");
+    const before = ({ mode }) => {
+      if (mode !== "no-cors") throw new TypeError("Failed to fetch");
+    };
+    return assertFails(runOn({ a: { before } }, SCAN), "endpoint-unreachable", { message: /^(?!.*down).*CORS/s });
+  });
+
+  test("from a page, a host that does not answer at all is not put down to CORS", (t) => {
+    onPage(t, "http://page.example");
+    return assertFails(runOn({}, SCAN), "endpoint-unreachable", { message: /^(?!.*CORS)/s });
   });
 
   test("over http from an https page, the message names mixed content", (t) => {
-    onPage(t, "https://page.example/");
+    onPage(t, "https://page.example");
     return assertFails(runOn({}, SCAN), "endpoint-unreachable", { message: /mixed content|https page/i });
   });
 

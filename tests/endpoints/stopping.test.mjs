@@ -7,7 +7,7 @@ import { NAMESPACE, times } from "../support/example-data.mjs";
 import { serveMock } from "../support/loopback.mjs";
 import { jsonReply, textReply } from "../support/mock-endpoint.mjs";
 import { A, B, endpointIri, mockNetwork, silence } from "../support/mock-network.mjs";
-import { eventually, factRows, facts, JOIN, keys, runOn, SCAN, scanOf } from "./fixtures.mjs";
+import { eventually, factRows, facts, JOIN, joinWith, keys, runOn, SCAN, scanOf } from "./fixtures.mjs";
 
 /** An endpoint that ignores LIMIT and sends `count` rows, then keeps the connection open. */
 function flood(count) {
@@ -112,13 +112,19 @@ describe("an abort", () => {
 });
 
 describe("the rest is cancelled", () => {
-  test("when LIMIT is reached", async (t) => {
-    const server = await serveMock(t, flood(5000));
-    const { rows, report } = await run(`${scanOf(server.url)} LIMIT 10`);
-    assert.equal(rows.length, 10);
-    assert.equal(report.complete, true);
-    await assertAllStopped(server);
-  });
+  for (const [name, queryFor, options] of [
+    ["by a scan", scanOf, {}],
+    ["by a join", joinWith, { local: keys(3000), strategy: "symhash" }],
+  ]) {
+    test(`when LIMIT is reached ${name}`, async (t) => {
+      const server = await serveMock(t, flood(5000));
+      const signal = AbortSignal.timeout(20_000);
+      const { rows, report } = await run(`${queryFor(server.url)} LIMIT 10`, { ...options, signal });
+      assert.equal(rows.length, 10);
+      assert.equal(report.complete, true);
+      await assertAllStopped(server);
+    });
+  }
 
   test("when one UNION branch has filled the LIMIT", async () => {
     const network = mockNetwork({ a: { before: silence }, b: { data: facts(9) } });

@@ -60,8 +60,8 @@ export function mockNetwork(behaviours) {
   async function fetch(input, init) {
     const sent = new Request(input, init);
     const signal = init?.signal ?? sent.signal;
-    const { url, method, headers, credentials } = sent;
-    const request = { ...readRequest({ url, method, headers, body: await sent.text() }), credentials };
+    const { url, method, headers, credentials, mode } = sent;
+    const request = { ...readRequest({ url, method, headers, body: await sent.text() }), credentials, mode };
     signal.throwIfAborted();
     requests.push(request);
     open.add(request);
