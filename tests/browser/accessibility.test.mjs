@@ -93,7 +93,7 @@ test("the main job can be done by keyboard alone", async (t) => {
   await tabTo(w.grid);
   await keyboard.press("ArrowRight");
   await keyboard.press("Enter");
-  await w.region("Cell details").getByText("Kabul").waitFor();
+  await w.region("Cell details").getByText("Tashkent").waitFor();
 
   await w.page.getByRole("tab", { name: "Results" }).press("ArrowRight");
   await tabTo(w.page.locator(".plan-node").first());

@@ -40,9 +40,9 @@ test("Firefox checks a query, runs it across origins, sorts the rows and draws t
   await shows(".problems", "Service-safe");
   await page.click(".toolbar .primary");
   await shows(".run-status", "Complete");
-  await shows("#cell-0-1", "Kabul");
+  await shows("#cell-0-1", "Tashkent");
   await page.click(".grid-head button");
-  await shows("#cell-1-0", "Andorra");
+  await shows("#cell-0-0", "Andorra");
   await page.click("#view-Plan");
   await shows(".diagram", "languages");
   assert.deepEqual(errors, []);

@@ -42,7 +42,7 @@ test("files work as people save them, and a broken one is named with its line", 
   const files = {
     "A.TTL": utf16,
     "b.ttl.gz": gzipSync(NOTES),
-    c: Buffer.from(`\ufeff${NOTES}`),
+    c: Buffer.from('\ufeff<#relative> <#note> "privé" .'),
     "bad.ttl": Buffer.from(`${NOTES}:b :c .`),
   };
   await w.dialog
@@ -50,11 +50,14 @@ test("files work as people save them, and a broken one is named with its line", 
     .setInputFiles(
       Object.entries(files).map(([name, buffer]) => ({ name, buffer, mimeType: "application/octet-stream" })),
     );
-  assert.match(await w.dialog.getByRole("alert").innerText(), /bad\.ttl was not added.*(line 3|:3:)/);
+  assert.match(await w.dialog.getByRole("alert").innerText(), /not added: bad\.ttl.*line 3/);
   assert.equal(await w.region("Your files").getByText("1 triple ").count(), 3);
   await w.button("Close").click();
-  await w.run("SELECT ?o { ?s ?p ?o }");
-  assert.deepEqual(await w.rows(), [["privé"]]);
+  await w.run("SELECT ?s ?o { ?s ?p ?o } ORDER BY ?s");
+  assert.deepEqual(await w.rows(), [
+    ["<file:///c#relative>", "privé"],
+    ["example.org/a", "privé"],
+  ]);
 
   await w.drop("Saved.RQ", Buffer.from('\ufeffSELECT ("é" AS ?e)\r\n{}', "utf16le"));
   await eventually(async () => assert.equal(await w.query(), 'SELECT ("é" AS ?e)\n{}'));

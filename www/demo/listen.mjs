@@ -19,7 +19,7 @@ export async function listen(server, port, orAnyPort) {
   }
   const address = /** @type {import("node:net").AddressInfo} */ (server.address());
   return {
-    origin: `http://127.0.0.1:${address.port}`,
+    origin: `http://${address.address}:${address.port}`,
     async close() {
       const closed = once(server.close(), "close");
       server.closeAllConnections();

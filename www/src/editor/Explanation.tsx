@@ -4,11 +4,11 @@ import { sentence } from "../lib/format.ts";
 import { applyFix, selectInEditor, type TextRange } from "./editor-view.ts";
 
 /** A button that selects a range of the query. */
-export function Place({ query, range }: { query: string; range: TextRange }) {
+export function Place({ query, range, label }: { query: string; range: TextRange; label?: string }) {
   const line = query.slice(0, range.from).split("\n").length;
   return (
     <button type="button" class="link" onClick={() => selectInEditor(query, range)}>
-      line {line}
+      {label ?? `line ${line}`}
     </button>
   );
 }
@@ -30,7 +30,7 @@ export function Explanation({ query, diagnostic }: { query: string; diagnostic: 
       {fixes.map((fix) => (
         <p class="fix" key={fix}>
           <button type="button" class="button small" onClick={() => applyFix(query, fix)}>
-            <Wrench /> {fix.title}
+            <Wrench /> {fix.title.replace(" (changes the answer)", "")}
           </button>
           {fix.changesAnswer && <span class="quiet">This changes the answer.</span>}
         </p>

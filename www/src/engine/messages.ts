@@ -4,6 +4,9 @@ import type { Prefixes } from "../lib/prefixes.ts";
 
 export type Job = { query: string; options: Options; files: File[] };
 
+/** A browser hides a file's path, so its relative IRIs resolve against its name alone. */
+export const asData = (file: File) => ({ file, baseIRI: `file:///${encodeURIComponent(file.name)}` });
+
 export type Head = { form: QueryForm; variables: string[]; prefixes: Prefixes };
 
 /** An error as plain data, since cloning an Error drops its own members. */

@@ -1,6 +1,6 @@
 import { transfer } from "comlink";
 import { execute, parse, type Report, type RowBatch, type RunEvent } from "tributary-sparql";
-import { type Failure, type Job, type RunListener, toFailure } from "./messages.ts";
+import { asData, type Failure, type Job, type RunListener, toFailure } from "./messages.ts";
 
 const PROGRESS_INTERVAL_MS = 100;
 
@@ -38,7 +38,7 @@ export async function streamQuery(job: Job, listener: RunListener, signal: Abort
   try {
     const result = await execute(job.query, {
       ...job.options,
-      data: job.files,
+      data: job.files.map(asData),
       signal,
       onEvent: (event) => onEvent(event),
       allow: (endpoint, { isPrivate }) => listener.allow(endpoint, isPrivate),

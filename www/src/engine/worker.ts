@@ -9,7 +9,7 @@ import {
   serialiseBatches,
   wasmMemoryBytes,
 } from "tributary-sparql";
-import { type BatchReader, type Head, type Job, type RunListener, readBatches } from "./messages.ts";
+import { asData, type BatchReader, type Head, type Job, type RunListener, readBatches } from "./messages.ts";
 import { sortedRowNumbers } from "./sort-rows.ts";
 import { streamQuery } from "./stream-query.ts";
 
@@ -45,7 +45,7 @@ const tasks = {
 
   /** Rejects, naming the line and column, if the file is not RDF. */
   async countTriples(file: File) {
-    const result = await execute<"bindings">(COUNT_TRIPLES, { data: [file] });
+    const result = await execute<"bindings">(COUNT_TRIPLES, { data: asData(file) });
     const [row] = await result.toArray();
     return Number(row?.get("n")?.value);
   },

@@ -40,8 +40,8 @@ export const DEMO_EXAMPLES: Example[] = [
     title: "An unsafe variable",
     lesson: "A variable after SERVICE must always be bound. This query is refused before any request.",
     query: `# Only the first branch binds ?endpoint, so some rows
-# would have nowhere to go. To mend it, bind it in the
-# second too: BIND (<${cities}> AS ?endpoint)
+# would have nowhere to go. To mend it, add to the second:
+# BIND (<${cities}> AS ?endpoint)
 ${W}
 
 SELECT ?kind ?name

@@ -21,6 +21,7 @@ export function formatBytes(bytes: number): string {
 
 export const clip = (text: string, length: number) => (text.length > length ? `${text.slice(0, length)}…` : text);
 
-export const sentence = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
+/** Gives a plain first word its capital, and leaves an address or a name as it is. */
+export const sentence = (text: string) => text.replace(/^[a-z](?=[a-z]*(,? |$))/, (letter) => letter.toUpperCase());
 
 export const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));

@@ -4,14 +4,15 @@ import type { PlanNode } from "tributary-sparql";
 import { clamp } from "../lib/collections.ts";
 import { plural, sentence } from "../lib/format.ts";
 import { colourClass } from "../state/endpoints.ts";
+import { Coloured } from "../ui/Code.tsx";
 import { EndpointName } from "../ui/EndpointName.tsx";
 import { IconButton } from "../ui/IconButton.tsx";
 import { useSize } from "../ui/use-size.ts";
 import { type Box, GAP_DOWN, layOut, linesOf, NODE_WIDTH } from "./layout.ts";
-import { operatorName } from "./operators.ts";
+import { operatorName, summaryOf } from "./operators.ts";
 
 /** Smaller than this is hard to read, so a wider plan scrolls. */
-const LEAST_FITTED_SCALE = 0.62;
+const LEAST_FITTED_SCALE = 0.58;
 
 type OnPick = (node: PlanNode, event: MouseEvent) => void;
 
@@ -50,7 +51,11 @@ function NodeBox({ box, isPicked, onPick }: { box: Box; isPicked: boolean; onPic
           {node.endpoint ? <EndpointName endpoint={node.endpoint} /> : <span>{operatorName(node)}</span>}
           {node.strategy && <span class="tag">{node.strategy}</span>}
         </span>
-        {node.detail && <code style={{ "--lines": lines.detail }}>{node.detail}</code>}
+        {node.detail && (
+          <code style={{ "--lines": lines.detail }}>
+            <Coloured text={summaryOf(node)} />
+          </code>
+        )}
         {node.reason && (
           <span class="quiet" style={{ "--lines": lines.reason }}>
             {sentence(node.reason)}
@@ -69,7 +74,10 @@ export function Diagram({ root, pickedId, onPick }: { root: PlanNode; pickedId?:
   const room = useSize(frame).width;
   const [zoom, setZoom] = useState<number>();
   const scale = zoom ?? clamp(room / width, LEAST_FITTED_SCALE, 1);
-  useLayoutEffect(() => frame.current?.scrollTo({ left: (width * scale - room) / 2 }), [width, scale, room]);
+  const answerX = (boxes.at(-1)?.x ?? 0) + NODE_WIDTH / 2;
+  useLayoutEffect(() => {
+    frame.current?.scrollTo({ left: answerX * scale - room / 2 });
+  }, [answerX, scale, room]);
 
   return (
     <div class="diagram">

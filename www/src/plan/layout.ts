@@ -1,7 +1,9 @@
 import { hierarchy, tree } from "d3-hierarchy";
 import type { PlanNode } from "tributary-sparql";
+import { sum } from "../lib/collections.ts";
+import { summaryOf } from "./operators.ts";
 
-export const NODE_WIDTH = 212;
+export const NODE_WIDTH = 232;
 const GAP_ACROSS = 18;
 /** Room for an edge and its row count. */
 export const GAP_DOWN = 42;
@@ -9,21 +11,22 @@ const MARGIN = 16;
 
 const TITLE_HEIGHT = 36;
 const LINE_HEIGHT = 16;
-const MAX_LINES = 3;
-const CODE_CHARACTERS_A_LINE = 26;
-const PROSE_CHARACTERS_A_LINE = 32;
+const MAX_LINES = 4;
+const CODE_CHARACTERS_A_LINE = 30;
+const PROSE_CHARACTERS_A_LINE = 35;
 
 export type Box = { node: PlanNode; x: number; y: number; height: number; parent?: Box };
 
 export type Layout = { boxes: Box[]; width: number; height: number };
 
-const linesFor = (text: string | null, perLine: number) =>
-  Math.min(MAX_LINES, Math.ceil((text?.length ?? 0) / perLine));
+function linesFor(text: string, perLine: number): number {
+  return Math.min(MAX_LINES, sum(text.split("\n").map((line) => Math.ceil(line.length / perLine))));
+}
 
 /** How many lines of each text a box shows. The rest is in the details. */
 export const linesOf = (node: PlanNode) => ({
-  detail: linesFor(node.detail, CODE_CHARACTERS_A_LINE),
-  reason: linesFor(node.reason, PROSE_CHARACTERS_A_LINE),
+  detail: linesFor(summaryOf(node), CODE_CHARACTERS_A_LINE),
+  reason: linesFor(node.reason ?? "", PROSE_CHARACTERS_A_LINE),
 });
 
 function heightOf(node: PlanNode): number {

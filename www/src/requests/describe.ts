@@ -2,7 +2,10 @@ import type { RequestPurpose, RequestRecord } from "tributary-sparql";
 
 export const PURPOSES: Record<RequestPurpose, { label: string; meaning: string }> = {
   query: { label: "query", meaning: "A part of the query, with any join keys." },
-  probe: { label: "probe", meaning: "A small question that helps to plan, or to tell whether a reply was cut." },
+  probe: {
+    label: "probe",
+    meaning: "A first look, which helps to plan. If it brings the whole part, its rows are used.",
+  },
   count: { label: "count", meaning: "Counts the rows, to check that none is missing." },
   split: { label: "split", meaning: "A piece of an earlier request that was too large or whose reply was cut." },
   page: { label: "page", meaning: "One page of an answer that the endpoint will not give at once." },

@@ -2,7 +2,7 @@ import { CircleCheck, CircleX, SearchX, Table2 } from "lucide-preact";
 import { Place } from "../editor/Explanation.tsx";
 import type { Head } from "../engine/messages.ts";
 import type { QueryRun } from "../engine/query-run.ts";
-import { unique } from "../lib/collections.ts";
+
 import { sentence } from "../lib/format.ts";
 import { RUN_SHORTCUT } from "../shell/run-shortcut.ts";
 import { runs } from "../state/runs.ts";
@@ -14,23 +14,33 @@ import { Empty } from "../ui/Empty.tsx";
 import { GraphView } from "./GraphView.tsx";
 import { isGraph, shortfallOf } from "./outcome.ts";
 import { ResultTable } from "./ResultTable.tsx";
+import { warningsOf } from "./warnings.ts";
 
 function Messages({ run }: { run: QueryRun }) {
   const state = run.state.value;
   const { failure } = state;
   const { query } = run.job;
   // The status bar already gives the first reason why the answer is not whole.
-  const warnings = unique(state.warnings.map(({ message }) => message)).filter((text) => text !== shortfallOf(state));
+  const warnings = warningsOf(state).filter((text) => text !== shortfallOf(state) && text !== failure?.message);
   if (!failure && warnings.length === 0) return null;
   return (
     <Scrollable class="messages">
       {failure && (
         <Callout tone="error">
           <p>{sentence(failure.message)}</p>
-          <p class="quiet">
+          <p class="quiet actions">
             {failure.from !== undefined && failure.to !== undefined && query === activeTab.value.query && (
-              <Place query={query} range={{ from: failure.from, to: failure.to }} />
-            )}{" "}
+              <Place query={query} range={{ from: failure.from, to: failure.to }} label="Show in the query" />
+            )}
+            {failure.endpoint && (
+              <button
+                type="button"
+                class="link"
+                onClick={() => showDialog({ name: "sources", endpoint: failure.endpoint })}
+              >
+                Endpoint settings
+              </button>
+            )}
             <code>{failure.code}</code>
           </p>
         </Callout>
@@ -67,6 +77,11 @@ function Answer({ run, head }: { run: QueryRun; head: Head }) {
   return isFinished ? (
     <Empty icon={SearchX} title="Nothing matched">
       <p>Plan shows how many rows each step gave, and so where they ran out.</p>
+      {state.requests.length + run.job.files.length === 0 && (
+        <button type="button" class="button" onClick={() => showDialog({ name: "sources" })}>
+          Choose a home endpoint or a file
+        </button>
+      )}
     </Empty>
   ) : null;
 }

@@ -38,7 +38,13 @@ function Prompt({ question: { endpoint, isPrivate, answer }, waiting }: { questi
         </div>
         <div class="actions">
           {ANSWERS.map(([choice, label]) => (
-            <button type="button" key={choice} class="button" onClick={() => answer(choice)}>
+            <button
+              type="button"
+              key={choice}
+              class="button"
+              // The second half of a double click would answer the next question unseen.
+              onClick={({ detail }) => detail < 2 && answer(choice)}
+            >
               {label}
             </button>
           ))}

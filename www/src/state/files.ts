@@ -64,7 +64,8 @@ export async function takeFiles(files: File[]): Promise<void> {
       if (QUERY_EXTENSION.test(file.name) || (await holdsQuery(file))) await openQuery(file);
       else await addData(tabId, file);
     } catch (error) {
-      notify(`${file.name} was not added. ${messageOf(error)}`);
+      const cause = messageOf(error);
+      notify(`${cause.startsWith(file.name) ? "A file" : file.name} was not added: ${cause}`);
     }
     filesInProgress.value = filesInProgress.peek().filter((other) => other !== file);
   }

@@ -19,7 +19,15 @@ function coloured(text: string): ComponentChild[] {
   return [...parts, text.slice(MAX_COLOURED)];
 }
 
+export function Coloured({ text }: { text: string }) {
+  return <>{useMemo(() => coloured(text), [text])}</>;
+}
+
 /** SPARQL or Turtle, to read. */
 export function Code({ text }: { text: string }) {
-  return <pre class="code">{useMemo(() => coloured(text), [text])}</pre>;
+  return (
+    <pre class="code">
+      <Coloured text={text} />
+    </pre>
+  );
 }
