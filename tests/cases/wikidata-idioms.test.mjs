@@ -3,8 +3,8 @@ import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { analyse } from "tributary-sparql";
 import { assertWhole, run, STRATEGIES } from "../support/answers.mjs";
-import { NAMESPACE, PREFIXES } from "../support/example-data.mjs";
-import { jsonReply, usesKeyword } from "../support/mock-endpoint.mjs";
+import { PREFIXES } from "../support/example-data.mjs";
+import { mockEndpoint } from "../support/mock-endpoint.mjs";
 import { A, mockNetwork } from "../support/mock-network.mjs";
 
 const PROLOGUE = `PREFIX wikibase: <http://wikiba.se/ontology#>
@@ -12,14 +12,16 @@ PREFIX bd: <http://www.bigdata.com/rdf#>
 PREFIX hint: <http://www.bigdata.com/queryHints#>
 `;
 const LABELS = 'SERVICE wikibase:label { bd:serviceParam wikibase:language "[AUTO_LANGUAGE],en" . }';
-const BODY = `?item :kind :Cat . hint:Prior hint:runFirst true . ?item :owner ?owner . ${LABELS}`;
+const HINT = "hint:Prior hint:runFirst true .";
+const PATTERN = `?item :kind :Cat . ${HINT} ?item :owner ?owner`;
+const BODY = `${PATTERN} . ${LABELS}`;
 
-/** Like Wikidata, gives a label only if the query calls the label service and projects ?itemLabel by name. */
-function labelService({ query }) {
-  const item = { type: "uri", value: `${NAMESPACE}tom` };
-  const isLabelled = query.includes(LABELS) && /SELECT[^{]*\?itemLabel/i.test(query);
-  const row = isLabelled ? { item, itemLabel: { type: "literal", value: "Tom", "xml:lang": "en" } } : { item };
-  return jsonReply({ head: { vars: Object.keys(row) }, results: { bindings: [row] } });
+const blazegraph = mockEndpoint({ data: ':tom :kind :Cat ; :owner :ann ; :label "Tom"@en .' });
+
+/** Like Wikidata, gives a label only to a query that calls the label service and projects ?itemLabel by name. */
+function wikidata(request) {
+  const labels = /SELECT[^{]*\?itemLabel/i.test(request.query) ? "OPTIONAL { ?item :label ?itemLabel }" : "";
+  return blazegraph({ ...request, query: request.query.replaceAll(LABELS, labels).replaceAll(HINT, "") });
 }
 
 const QUERIES = {
@@ -51,12 +53,12 @@ for (const [name, [query, options]] of Object.entries(QUERIES)) {
 
     for (const strategy of STRATEGIES) {
       test(`reaches the endpoint intact under ${strategy}`, async () => {
-        const network = mockNetwork({ a: { before: labelService }, b: { data: ":tom a :Pet ." } });
+        const network = mockNetwork({ a: { before: wikidata }, b: { data: ":tom a :Pet ." } });
         const answer = await run(PROLOGUE + query, { ...options, strategy, fetch: network.fetch });
         assertWhole(answer, ['item=:tom itemLabel="Tom"@en']);
         assert.equal(network.requests.length, network.to("a").length + network.to("b").length);
-        for (const { query } of network.to("a").filter(({ query }) => !usesKeyword(query, "COUNT"))) {
-          assert.ok(query.includes("?item :kind :Cat . hint:Prior hint:runFirst true . ?item :owner ?owner"), query);
+        for (const { query } of network.to("a")) {
+          assert.ok(query.includes(PATTERN), query);
         }
       });
     }

@@ -43,6 +43,8 @@ export function checkMock(test) {
   assertSameResults(readResults(text, isGraph ? "nt" : "srj"), expected, { ...test, respell: asStored });
 }
 
+export const checkRespelt = (test) => checkAnswer(test, local, asStored);
+
 export const RUNS = {
   syntax: { takes: (test) => !isEvaluation(test), check: checkSyntax },
   local: {

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { describe, test } from "node:test";
 import { EXCEPTIONS, exceptionFor } from "./exceptions.mjs";
 import { skip, testsOf } from "./manifest.mjs";
-import { checkMock, RUNS } from "./runs.mjs";
+import { checkMock, checkRespelt, RUNS } from "./runs.mjs";
 
 const SUITES = ["1.0", "1.1", "1.2"].map((version) => ({ version, tests: testsOf(version) }));
 
@@ -18,6 +18,7 @@ for (const { version, tests } of SUITES) {
         }
         test(`${each.id} fails as listed: ${exception.reason}`, async () => {
           await assert.rejects(check(each), "It passes: take it off the list in exceptions.mjs.");
+          if (exception.fault === "suite") await checkRespelt(each);
           if (exception.fault === "mock") assert.throws(() => checkMock(each), "The mock alone gets this right.");
         });
       }
