@@ -15,6 +15,7 @@ try {
   const port = requestedPort(process.env.PORT);
   const demo = await startDemo({ firstPort: DEFAULT_PORT + 1, avoidPort: port });
   const site = await startSite({ port: port ?? DEFAULT_PORT, orAnyPort: port === undefined, demo: demo.endpoints });
+  await demo.load();
   console.log(`\nTributary is ready at ${site.url}\n\nDemo endpoints:`);
   for (const { name, url, about } of demo.endpoints) console.log(`  ${name.padEnd(10)} ${url.padEnd(34)} ${about}`);
   console.log("\nPress Ctrl-C to stop.");

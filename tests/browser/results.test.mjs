@@ -48,6 +48,28 @@ test("an endless computation holds up neither the analysis, Stop nor the next ru
   await eventually(() => assert.ok(w.page.workers().length <= 2));
 });
 
+test("Stop ends a worker that does not answer", async (t) => {
+  const stalling = await endpointWith(t, ":a :p 1 .", (_, number) => number > 1 && gate().passed);
+  const w = await open(t);
+  await w.run(`SELECT * { SERVICE <${stalling.url}> { ?s ?p ?o } }`);
+  const hasQueried = () => performance.getEntriesByType("resource").some(({ name }) => name.includes("query="));
+  const worker = await eventually(async () => {
+    for (const candidate of w.page.workers()) if (await candidate.evaluate(hasQueried)) return candidate;
+    throw new Error("No worker has sent the query.");
+  });
+  await w.button("Run").click();
+  await eventually(() => assert.equal(stalling.requests.length, 2));
+  await w.show("Requests");
+  await w.button(/^Request 1 query waiting/).waitFor();
+
+  await worker.evaluate("void setTimeout(() => { for (;;); })");
+  await w.button("Stop").click();
+  assert.match(await w.status.innerText(), /Stopped/);
+  await w.button(/^Request 1 query cancelled/).waitFor();
+  await eventually(() => assert.ok(!w.page.workers().includes(worker)));
+  assert.match(await w.run("SELECT (1 AS ?n) {}"), /^1 row Complete/);
+});
+
 test("a million rows draw only what is in view, scroll to the last, and sort", async (t) => {
   const w = await open(t);
   const query = `SELECT (?a * 1000 + ?b AS ?n) { ${numbers("a", 1000)} ${numbers("b", 1000)} }`;

@@ -37,15 +37,15 @@ export async function startDemo({ firstPort, avoidPort } = {}) {
 
   /** @param {import("./datasets/turtle.mjs").Dataset} dataset */
   async function publish(dataset) {
-    const store = new StoreThread(dataset.turtle());
+    const store = new StoreThread(dataset.turtle);
     running.push(store);
-    await store.query("ASK {}", "application/sparql-results+json");
     return { ...dataset, store, url: await serve(dataset, sparqlProtocol(store)) };
   }
 
+  /** @type {Awaited<ReturnType<typeof publish>>[]} */
   const published = [];
   for (const dataset of [countries, cities, languages]) published.push(await publish(dataset));
-  await publish(catalogue(published));
+  published.push(await publish(catalogue([...published])));
 
   const { store } = /** @type {(typeof published)[0]} */ (published.find(({ name }) => name === cities.name));
   await serve(
@@ -55,5 +55,11 @@ export async function startDemo({ firstPort, avoidPort } = {}) {
   // Holding the port keeps another program from answering in its place.
   await serve({ name: "dead", about: "Drops every connection" }, (request) => request.socket.destroy());
 
-  return { endpoints, close: () => Promise.all(running.map((part) => part.close())) };
+  return {
+    endpoints,
+    /** Loads the data now, which otherwise waits for each endpoint's first query. */
+    load: () =>
+      Promise.all(published.map((dataset) => dataset.store.query("ASK {}", "application/sparql-results+json"))),
+    close: () => Promise.all(running.map((part) => part.close())),
+  };
 }

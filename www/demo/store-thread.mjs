@@ -11,7 +11,7 @@ export class StoreThread {
   /** @type {Promise<unknown>} */
   #queue = Promise.resolve();
 
-  /** @param {string} turtle */
+  /** @param {() => string} turtle called when the first query comes */
   constructor(turtle) {
     this.#turtle = turtle;
   }
@@ -40,7 +40,7 @@ export class StoreThread {
    */
   async #ask(query, resultsType) {
     this.#worker ??= new Worker(new URL("./store-worker.mjs", import.meta.url), {
-      workerData: this.#turtle,
+      workerData: this.#turtle(),
       execArgv: [],
     });
     this.#worker.postMessage({ query, resultsType });

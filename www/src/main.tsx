@@ -6,6 +6,8 @@ import { analyseAsTyped } from "./state/analysis.ts";
 import { preferences } from "./state/preferences.ts";
 import { openSharedLink } from "./state/sharing.ts";
 import { activeTab } from "./state/tabs.ts";
+import "@fontsource-variable/inter/wght.css";
+import "@fontsource-variable/jetbrains-mono/wght.css";
 import "./styles/index.css";
 
 effect(() => {

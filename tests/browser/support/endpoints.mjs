@@ -27,7 +27,7 @@ export async function serve(t, handler) {
 
 /** A real endpoint over some Turtle, in which `:` is http://example.org/. `first` may wait, or answer in its place. */
 export function endpointWith(t, turtle, first = () => {}) {
-  const store = new StoreThread(`@prefix : <http://example.org/> . ${turtle}`);
+  const store = new StoreThread(() => `@prefix : <http://example.org/> . ${turtle}`);
   t.after(() => store.close());
   return serve(t, async (request, response, number) => {
     await first(response, number);

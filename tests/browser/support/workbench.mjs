@@ -146,7 +146,7 @@ export function useWorkbench() {
   let site;
   before(async () => {
     // No test can reach a host outside, whatever a page asks for.
-    const args = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"];
+    const args = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-gpu"];
     [browser, demo] = await Promise.all([launchChromium({ args }), startDemo()]);
     site = await startSite({ port: 0, demo: demo.endpoints });
   });

@@ -12,7 +12,7 @@ import { type Box, GAP_DOWN, layOut, linesOf, NODE_WIDTH } from "./layout.ts";
 import { operatorName, summaryOf } from "./operators.ts";
 
 /** Smaller than this is hard to read, so a wider plan scrolls. */
-const LEAST_FITTED_SCALE = 0.58;
+const LEAST_FITTED_SCALE = 0.78;
 
 type OnPick = (node: PlanNode, event: MouseEvent) => void;
 

@@ -51,7 +51,7 @@ export function Menu({ label, icon, showLabel = false, disabled, items }: Props)
         onClick={() => setOpen(!isOpen)}
       >
         {icon}
-        {showLabel && label}
+        {showLabel && <span class="wide-only">{label}</span>}
       </button>
       {isOpen && (
         <div role="menu" aria-label={label} ref={list} onKeyDown={onKeyDown}>
