@@ -16,12 +16,22 @@ const HINT = "hint:Prior hint:runFirst true .";
 const PATTERN = `?item :kind :Cat . ${HINT} ?item :owner ?owner`;
 const BODY = `${PATTERN} . ${LABELS}`;
 
+/** A query with prefixed names for its IRIs, since either spelling will do. */
+function withPrefixedNames(query) {
+  const declarations = [...(PREFIXES + PROLOGUE).matchAll(/PREFIX (\w*:) <(.*)>/g)];
+  return declarations.reduce(
+    (text, [, prefix, iri]) => text.replace(new RegExp(`<${iri}(\\w+)>`, "g"), `${prefix}$1`),
+    query,
+  );
+}
+
 const blazegraph = mockEndpoint({ data: ':tom :kind :Cat ; :owner :ann ; :label "Tom"@en .' });
 
 /** Like Wikidata, gives a label only to a query that calls the label service and projects ?itemLabel by name. */
 function wikidata(request) {
   const labels = /SELECT[^{]*\?itemLabel/i.test(request.query) ? "OPTIONAL { ?item :label ?itemLabel }" : "";
-  return blazegraph({ ...request, query: request.query.replaceAll(LABELS, labels).replaceAll(HINT, "") });
+  const query = withPrefixedNames(request.query).replaceAll(LABELS, labels).replaceAll(HINT, "");
+  return blazegraph({ ...request, query: PREFIXES + query });
 }
 
 const QUERIES = {
@@ -58,7 +68,7 @@ for (const [name, [query, options]] of Object.entries(QUERIES)) {
         assertWhole(answer, ['item=:tom itemLabel="Tom"@en']);
         assert.equal(network.requests.length, network.to("a").length + network.to("b").length);
         for (const { query } of network.to("a")) {
-          assert.ok(query.includes(PATTERN), query);
+          assert.ok(withPrefixedNames(query).includes(PATTERN), query);
         }
       });
     }

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { assertIncomplete, assertSameBag, assertWhole, STRATEGIES } from "../support/answers.mjs";
 import { times } from "../support/example-data.mjs";
-import { firstRows, jsonReply, rowsOf, textReply, usesKeyword } from "../support/mock-endpoint.mjs";
+import { firstRows, jsonReply, mockEndpoint, rowsOf, textReply, usesKeyword } from "../support/mock-endpoint.mjs";
 import { A } from "../support/mock-network.mjs";
 import { assertFails, factRows, facts, JOIN, keys, runOn, SCAN } from "./fixtures.mjs";
 
@@ -180,6 +180,26 @@ describe("when wholeness cannot be shown", () => {
       after: (results, { query }) => (/OFFSET\s+[2-9]\d\d/i.test(query) ? jsonReply(firstRows(results, 0)) : undefined),
     },
   };
+  for (const strategy of ["auto", "symhashp"]) {
+    test(`an endpoint that ignores OFFSET is not paged for ever, nor believed, under ${strategy}`, async () => {
+      const before = (request) => {
+        request.query = request.query.replace(/OFFSET\s+\d+/i, "");
+      };
+      const options = { local: keys(1), strategy, limits: { requests: 200 } };
+      const query = `SELECT * { ?x a :T SERVICE <${A}> { ?k :q ?v } }`;
+      await assertFails(runOn({ a: { cap: 1000, data: facts(2500), before } }, query, options), "incomplete-answer");
+    });
+  }
+
+  test("data that changes between pages is never called whole with a row lost or repeated", async () => {
+    const [old, changed] = [facts(450), facts(450).slice(150)].map((data) => mockEndpoint({ cap: 100, data }));
+    let pages = 0;
+    const before = (request) => (usesKeyword(request.query, "ORDER") && ++pages > 2 ? changed : old)(request);
+    const answer = await runOn({ a: { before } }, SCAN, { partial: true });
+    assertIncomplete(answer, A);
+    assertSameBag(answer.rows, new Set(answer.rows));
+  });
+
   for (const [name, behaviour] of Object.entries(cannotPage)) {
     const a = { ...behaviour, data: facts(450) };
 

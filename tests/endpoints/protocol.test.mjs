@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { assertWhole, run, start } from "../support/answers.mjs";
-import { PREFIXES } from "../support/example-data.mjs";
+import { PREFIXES, times } from "../support/example-data.mjs";
 import { serveMock } from "../support/loopback.mjs";
 import { jsonReply, textReply } from "../support/mock-endpoint.mjs";
 import { A, B, mockNetwork, silence } from "../support/mock-network.mjs";
@@ -216,14 +216,17 @@ describe("the idle time-out", { concurrency: true }, () => {
     }
     const after = (results) => ({ ...jsonReply(results), body: trickle(jsonReply(results).body) });
     const { url, requests } = await serveMock(t, { data: facts(20), after });
-    assertWhole(await run(scanOf(url), impatient(url, 1500)), factRows(20));
+    assertWhole(await run(scanOf(url), impatient(url, 2500)), factRows(20));
     assert.equal(requests.length, 1);
   });
 
   test("does not count the time that a slow reader takes", async (t) => {
-    const { url, requests } = await serveMock(t, { data: facts(9001) });
+    // Made beforehand: the mock shares this thread, and must not be what is slow.
+    const bindings = times(9001, (i) => ({ v: { type: "literal", value: `${i}` } }));
+    const reply = jsonReply({ head: { vars: ["k", "v"] }, results: { bindings } });
+    const { url, requests } = await serveMock(t, { before: () => reply });
     let rows = 0;
-    for await (const _ of await start(scanOf(url), impatient(url, 1500))) if (++rows === 1) await sleep(2500);
+    for await (const _ of await start(scanOf(url), impatient(url, 2500))) if (++rows === 1) await sleep(3500);
     assert.equal(rows, 9001);
     assert.equal(requests.length, 1);
   });

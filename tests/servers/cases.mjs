@@ -15,6 +15,7 @@ export const DATA = [
   ':plain :text "x" . :typed :text "y"^^xsd:string . :tagged :text "x"@en . :wide :text "Zürich 東京 😀" .',
   String.raw`:quoted :text "say \"hi\" } #\nC:\\users" .`,
   ':integer :value 1 . :decimal :value 1.5 . :double :value 1.0e0 . :date :value "2020-01-02"^^xsd:date .',
+  ':n0 :p :n1, 2, "s"@en . :n1 :p :n2 ; :q :n3 . :n2 :p :n3 ; :q :n0, "s"@en . :n3 :q 2 .',
   ":k0 :address [ :city :c0 ] . :k1 :address [ :city :c1 ] .",
 ];
 
@@ -90,5 +91,66 @@ export const CASES = [
     local: ":k0 a :T .",
     query: "SELECT * { ?k a :T SERVICE <remote> { :a :d :e } }",
     rows: ["k=:k0"],
+  },
+  // Virtuoso gets each of the next ones wrong in some form of request that looks harmless.
+  {
+    title: "IRIs, numbers and tagged strings as keys of one batch",
+    local: ':x :key :n1, 2, "s"@en, "t"@en, :n3 .',
+    query: "SELECT ?k ?v { :x :key ?v SERVICE <remote> { ?k :p ?v } }",
+    rows: ["k=:n0 v=:n1", "k=:n0 v=2", 'k=:n0 v="s"@en', "k=:n2 v=:n3"],
+  },
+  {
+    title: "two keys, one of them a tagged string",
+    local: ':n0 :key "s"@en, :n1, :n2 . :n1 :key :n2, "s"@en .',
+    query: "SELECT * { ?k :key ?v SERVICE <remote> { ?k :p ?v } }",
+    rows: ['k=:n0 v="s"@en', "k=:n0 v=:n1", "k=:n1 v=:n2"],
+  },
+  {
+    title: "two keys over a join",
+    local: ':n0 :key :n1, :n2, "s"@en . :n1 :key :n2 .',
+    query: "SELECT * { ?k :key ?v SERVICE <remote> { ?k :p ?v . ?v :q ?w } }",
+    rows: ["k=:n0 v=:n1 w=:n3", "k=:n1 v=:n2 w=:n0", 'k=:n1 v=:n2 w="s"@en'],
+  },
+  {
+    title: "two keys over a path",
+    local: ":n0 :key :n3, 3 . :n1 :key :n0 .",
+    query: "SELECT * { ?k :key ?v SERVICE <remote> { ?k :p/:q ?v } }",
+    rows: ["k=:n0 v=:n3", "k=:n1 v=:n0"],
+  },
+  {
+    title: "a key that a remote OPTIONAL may leave unbound",
+    local: ":x :key :n3 .",
+    query: "SELECT ?k ?w { :x :key ?v SERVICE <remote> { ?k :p ?w OPTIONAL { ?k :q ?v } } }",
+    rows: ["k=:n0 w=:n1", "k=:n0 w=2", 'k=:n0 w="s"@en', "k=:n1 w=:n2"],
+  },
+  {
+    title: "a remote BIND",
+    local: ":n1 a :T . :n2 a :T .",
+    query: "SELECT ?k ?v { ?k a :T SERVICE <remote> { ?k :p ?w BIND(?w AS ?v) } }",
+    rows: ["k=:n1 v=:n2", "k=:n2 v=:n3"],
+  },
+  {
+    title: "EXISTS over a remote UNION",
+    local: ":x :key :n0, 2, :none .",
+    query: "SELECT ?v { :x :key ?v FILTER EXISTS { SERVICE <remote> { { ?k :p ?v } UNION { ?k :q ?v } } } }",
+    rows: ["v=:n0", "v=2"],
+  },
+  {
+    title: "MINUS with a literal where the remote pattern has a subject",
+    local: ':n0 :key "s"@en, :n1 .',
+    query: "SELECT ?v { ?k :key ?v MINUS { SERVICE <remote> { ?k :p ?v . ?v :q ?w } } }",
+    rows: ['v="s"@en'],
+  },
+  {
+    title: "a grouped subquery",
+    local: ":n0 a :T . :n1 a :T .",
+    query: "SELECT * { ?k a :T SERVICE <remote> { SELECT ?k (COUNT(*) AS ?n) { ?k :p ?v } GROUP BY ?k } }",
+    rows: ["k=:n0 n=3", "k=:n1 n=1"],
+  },
+  {
+    title: "sameTerm, written outside SERVICE",
+    local: ":plain a :T . :tagged a :T .",
+    query: 'SELECT ?k { ?k a :T SERVICE <remote> { ?k :text ?v } FILTER(sameTerm(?v, "x")) }',
+    rows: ["k=:plain"],
   },
 ];

@@ -65,6 +65,14 @@ for (const name of ["Virtuoso", "Oxigraph"]) {
       );
     });
 
+    test("groups beyond the cap come whole", async () => {
+      const query = "SELECT * { SERVICE <remote> { SELECT ?v (COUNT(*) AS ?n) { ?k :many ?v } GROUP BY ?v } }";
+      assertWhole(
+        await run(on(query)),
+        times(2600, (i) => `n=1 v=${i}`),
+      );
+    });
+
     test("batches larger than the server may take are made smaller", async () => {
       for (const [strategy, count] of [
         ["values", 5001],
