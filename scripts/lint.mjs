@@ -23,7 +23,7 @@ await script(async () => {
   await ensureNpmDependencies();
   await ensureRust();
   await runSteps({
-    biome: () => runTool("biome", ["ci", "--error-on-warnings"]),
+    biome: () => runTool("biome", ["check", "--error-on-warnings"]),
     async rustfmt() {
       await ensureComponent("fmt", { rustup: "rustfmt", debian: "rustfmt-web" });
       await run("cargo", ["fmt", "--all", "--check"]);

@@ -1,5 +1,5 @@
 // The Rust compilers, and the tools that cargo installs into the cache.
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
 import { debianWasmEnvironment, ensureDebianRust, hasDebianSysroot, WASM_TARGET } from "./debian-sysroot.mjs";
 import { cache, root } from "./paths.mjs";
@@ -50,20 +50,24 @@ function lockedWasmBindgenVersion() {
   return version;
 }
 
-export const ensureWasmBindgen = () =>
+const ensureWasmBindgen = () =>
   ensureCargoTool({ program: "wasm-bindgen", crate: "wasm-bindgen-cli", version: lockedWasmBindgenVersion() });
 
-export const ensureWasmPack = () =>
-  ensureCargoTool({
+async function ensureWasmPack() {
+  const folders = await ensureCargoTool({
     program: "wasm-pack",
     crate: "wasm-pack",
     version: WASM_PACK_VERSION,
     // It only starts other programs, so an unoptimised build serves, and compiles far sooner.
     flags: ["--locked", "--debug"],
   });
+  // With no date in its stamp file, it does not go online to look for a newer version.
+  for (const folder of folders) writeFileSync(join(folder, "wasm-pack.stamp"), "");
+  return folders;
+}
 
 /** The settings under which `cargo` can build for WebAssembly. */
-export async function ensureWasmCompiler() {
+async function ensureWasmCompiler() {
   await ensureRust();
   if (hasWasmLibrary() || (!hasDebianSysroot() && addTargetWithRustup())) return {};
   return debianWasmEnvironment();

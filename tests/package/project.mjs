@@ -19,7 +19,7 @@ export async function output(program, args, cwd) {
   try {
     return (await promisify(execFile)(program, args, options)).stdout;
   } catch (error) {
-    throw new Error(`${error.message}\n${error.stdout}`);
+    throw new Error(`${error.message}\n${error.stdout}\nExit status: ${error.code}`);
   }
 }
 

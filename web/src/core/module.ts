@@ -4,6 +4,10 @@ import { messageOf, TributaryError } from "../errors.js";
 export async function compileModule(): Promise<WebAssembly.Module> {
   // Bundlers recognise this exact form, and copy the file.
   const url = new URL("./tributary.wasm", import.meta.url);
+  // Before version 8, Vite's development server moves this code to its cache and leaves the file behind.
+  if (url.pathname.includes("/node_modules/.vite/deps/")) {
+    url.pathname = url.pathname.replace(".vite/deps/", "tributary-sparql/web/dist/core/");
+  }
   try {
     return await (url.protocol === "file:" && globalThis.process?.versions?.node ? fromDisk(url) : fromNetwork(url));
   } catch (cause) {
