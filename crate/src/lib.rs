@@ -19,6 +19,9 @@ mod prepare;
 mod exec;
 mod serialise;
 
+#[cfg(test)]
+mod tests;
+
 pub use analysis::{Diagnostic, DiagnosticCode, Edit, Fix, Related, Severity};
 pub use endpoint::{
     HttpRequest, HttpResponse, Obstacle, RequestOutcome, RequestPurpose, RequestRecord, RunEvent, Transport,

@@ -15,7 +15,7 @@ pub struct Options {
     pub strategy: Option<Strategy>,
     /// False evaluates the query in the order written. Default true.
     pub optimise: Option<bool>,
-    #[cfg_attr(feature = "typescript", ts(optional, type = "{ [key in string]: EndpointOptions }"))]
+    #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
     pub endpoints: BTreeMap<String, EndpointOptions>,
     /// Default "auto".
     pub verify: Option<Verify>,
@@ -27,10 +27,10 @@ pub struct Options {
     #[serde(rename = "baseIRI")]
     pub base_iri: Option<String>,
     /// Variable name to term, in SPARQL syntax.
-    #[cfg_attr(feature = "typescript", ts(optional, type = "{ [key in string]: string }"))]
+    #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
     pub initial_bindings: BTreeMap<String, String>,
     /// What earlier runs found out about the sources. The keys are opaque.
-    #[cfg_attr(feature = "typescript", ts(optional, type = "{ [key in string]: boolean }"))]
+    #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
     pub known_sources: BTreeMap<String, bool>,
 }
 
@@ -41,7 +41,7 @@ pub struct Options {
 pub struct EndpointOptions {
     /// Where requests really go: a mirror or a proxy.
     pub url: Option<String>,
-    #[cfg_attr(feature = "typescript", ts(optional, type = "{ [key in string]: string }"))]
+    #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
     pub headers: BTreeMap<String, String>,
     pub credentials: Option<Credentials>,
     pub strategy: Option<Strategy>,

@@ -105,7 +105,6 @@ impl Failure {
                 said,
                 &[
                     "sp030: too many",
-                    "sp031",
                     "sq074",
                     "sq199",
                     "too many arguments",

@@ -39,8 +39,10 @@ impl KeyBatch {
         self.keys.values.rows().cells().iter().any(|id| test(*id))
     }
 
-    pub(super) fn has_strings(&self, terms: &Dictionary) -> bool {
-        self.any_term(|id| terms.kind(id) == Kind::String)
+    /// Virtuoso tells "x" from "x"^^xsd:string, and misses "x"@en in a VALUES of several columns.
+    pub(super) fn trips_rdf_1_0(&self, terms: &Dictionary) -> bool {
+        let has_columns = self.keys.vars.len() > 1 || self.is_numbered(Strategy::Values, terms);
+        self.any_term(|id| terms.kind(id) == Kind::String || (has_columns && terms.kind(id) == Kind::Tagged))
     }
 
     /// Servers match 1, 01 and 1.0 by value, so one row may come back for several keys. Numbering the keys
@@ -58,26 +60,24 @@ impl KeyBatch {
         terms: &Dictionary,
     ) -> (Strategy, Option<&'static str>) {
         let wanted = endpoint.key_form(endpoint.strategy);
+        let pattern = &question.select().pattern;
         let objection = match wanted {
             Strategy::Values if self.maybe_unbound => {
                 Some("the pattern may leave the key unbound, and Virtuoso loses such rows under VALUES")
             }
+            Strategy::Values if endpoint.learnt.is_rdf_1_0.get() && self.trips_rdf_1_0(terms) => {
+                Some("this server misses some strings in VALUES")
+            }
             Strategy::Nested
                 if self.maybe_unbound
                     || !question.is_plain()
-                    || !can_substitute(&question.select().pattern, &self.keys.var_set()) =>
+                    || pattern.uses_vendor_feature()
+                    || !can_substitute(pattern, &self.keys.var_set()) =>
             {
                 Some("putting the key into this pattern would change its answer")
             }
-            Strategy::Nested if self.any_term(|id| matches!(terms.kind(id), Kind::Typed | Kind::Triple)) => {
-                Some("servers match typed literals by value, and a join must compare terms")
-            }
-            Strategy::Values | Strategy::Nested
-                if endpoint.learnt.has_two_string_types.get() && self.has_strings(terms) =>
-            {
-                Some(
-                    "the server tells \"x\" from \"x\"^^xsd:string, and only a FILTER finds both without repeating rows",
-                )
+            Strategy::Nested if self.any_term(|id| !terms.is_iri(id)) => {
+                Some("servers match a literal in a pattern by value, and a join must compare terms")
             }
             Strategy::Values | Strategy::Nested if self.any_term(|id| !can_send(id, terms)) => {
                 Some("a key is malformed, and can only be compared as text")
@@ -103,10 +103,11 @@ impl KeyBatch {
             }
             Strategy::Union => {
                 printer.separated(0..self.len().max(1), " UNION", |printer, index| {
-                    body(printer.next_copy().text(" {"), false);
+                    // Virtuoso ignores a FILTER that has a BIND beside it.
+                    body(printer.next_copy().text(if numbered { " { {" } else { " {" }), false);
                     self.filter(printer, index..self.len().min(index + 1), wording);
                     if numbered {
-                        printer.text(&format!(" BIND({index} AS ")).reserved("key").text(")");
+                        printer.text(&format!(" }} BIND({index} AS ")).reserved("key").text(")");
                     }
                     printer.text(" }");
                 });
@@ -147,7 +148,12 @@ impl KeyBatch {
 
     /// Given a single literal, Virtuoso echoes it in place of each stored term that equals it in value.
     fn needs_decoy(&self, range: std::ops::Range<usize>, terms: &Dictionary) -> bool {
-        range.len() == 1 && self.keys.row(range.start).iter().any(|id| terms.kind(*id) == Kind::Typed)
+        range.len() == 1
+            && self
+                .keys
+                .row(range.start)
+                .iter()
+                .any(|id| matches!(terms.kind(*id), Kind::Typed | Kind::Tagged))
     }
 
     fn filter(&self, printer: &mut Printer<'_>, range: std::ops::Range<usize>, wording: &Wording<'_>) {
@@ -180,7 +186,7 @@ impl KeyBatch {
 pub(super) struct Wording<'a> {
     pub form: Strategy,
     pub terms: &'a Dictionary,
-    pub two_string_types: bool,
+    pub is_rdf_1_0: bool,
 }
 
 /// Brackets long chains of `||` into a tree, since servers recurse along them.
@@ -231,27 +237,23 @@ fn print_term(printer: &mut Printer<'_>, id: TermId, terms: &Dictionary) {
 }
 
 /// A test that the term passes. Others may pass it too; they are dropped on arrival.
+///
+/// It is `=` and never sameTerm, which on Virtuoso loses rows in many settings.
 fn matches_term(printer: &mut Printer<'_>, var: Var, id: TermId, wording: &Wording<'_>) {
     let terms = wording.terms;
-    let same_term = |printer: &mut Printer<'_>| {
-        print_term(printer.text("sameTerm(").variable(var).text(", "), id, terms);
-        printer.text(")");
-    };
-    // Virtuoso's sameTerm finds no literals, and `=` does not find NaN.
     let equal = |printer: &mut Printer<'_>| print_term(printer.variable(var).text(" = "), id, terms);
     match terms.kind(id) {
         Kind::Triple if !can_send(id, terms) => _ = printer.text("isTRIPLE(").variable(var).text(")"),
-        _ if !can_send(id, terms) => {
+        // NaN does not equal itself.
+        kind if !can_send(id, terms) || (kind == Kind::Typed && terms.text(id) == "NaN") => {
             let text = Term::from(oxrdf::Literal::new_simple_literal(terms.text(id)));
             printer.text("STR(").variable(var).text(") = ").term(text.as_ref());
         }
-        Kind::String if wording.two_string_types => {
+        Kind::String if wording.is_rdf_1_0 => {
             equal(printer.text("("));
             equal(printer.text(" || "));
             printer.text("^^<http://www.w3.org/2001/XMLSchema#string>)");
         }
-        Kind::Typed if terms.text(id) != "NaN" => equal(printer),
-        Kind::String => equal(printer),
-        _ => same_term(printer),
+        _ => equal(printer),
     }
 }

@@ -16,6 +16,7 @@ mod profile;
 mod question;
 mod reading;
 mod redirect;
+mod refusal;
 mod reply;
 mod session;
 mod transport;

@@ -167,7 +167,7 @@ impl Reader {
     }
 
     async fn page(&self, restriction: Restriction<'_>, page: Page) -> Result<(Rows, u64), Failure> {
-        let learnt = &self.question.endpoint.learnt;
+        let (learnt, mut timed_out) = (&self.question.endpoint.learnt, false);
         loop {
             let (in_subquery, by_hash) = (learnt.sorts_in_subquery.get(), learnt.sorts_by_hash.get());
             let mut rows = Collector::default();
@@ -185,11 +185,14 @@ impl Reader {
                 }
                 Ok(_) => return Ok((rows.0, page.limit)),
                 Err(failure) => match failure.fault {
+                    Fault::Timeout if !timed_out => timed_out = true,
                     Fault::SortKeyTooLong if !by_hash => learnt.sorts_by_hash.set(true),
                     Fault::SortTooLarge | Fault::Refused | Fault::Unavailable if !in_subquery => {
                         learnt.sorts_in_subquery.set(true)
                     }
-                    Fault::SortTooLarge | Fault::Refused | Fault::Unavailable => {
+                    Fault::SortTooLarge | Fault::Refused | Fault::Unavailable
+                        if self.question.endpoint.cap().is_some() =>
+                    {
                         let what = format!(
                             "cuts its replies, and would not send the rest in pages ({}); narrow the query, or ask for partial results",
                             failure.error

@@ -4,6 +4,7 @@ use super::Fault;
 use crate::error::Error;
 use crate::options::{EndpointOptions, Strategy};
 use async_lock::Semaphore;
+use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
@@ -24,6 +25,8 @@ pub struct Endpoint {
     pub(super) host: Rc<Host>,
     /// Its own slots, if the caller set its concurrency.
     pub(super) slots: Option<Semaphore>,
+    /// Held while finding out why it refused a request.
+    pub(super) enquiry: Semaphore,
     pub(super) named_by_data: bool,
     pub(super) is_private: bool,
     pub(super) learnt: Learnt,
@@ -39,6 +42,8 @@ pub(super) struct Learnt {
     pub redirects_opaquely: Cell<bool>,
     pub needs_post: Cell<bool>,
     pub refused_forms: RefCell<Vec<Strategy>>,
+    /// Whether it ran each query that was sent to test it.
+    pub verdicts: RefCell<FxHashMap<String, bool>>,
     pub max_keys: Cell<Option<usize>>,
     pub cap: Cell<Option<usize>>,
     /// No cap is lower than this.
@@ -46,8 +51,9 @@ pub(super) struct Learnt {
     pub sorts_in_subquery: Cell<bool>,
     pub sorts_by_hash: Cell<bool>,
     /// RDF 1.0 servers, such as Virtuoso 7, tell "x" from "x"^^xsd:string.
-    pub has_two_string_types: Cell<bool>,
+    pub is_rdf_1_0: Cell<bool>,
     pub refuses_service: Cell<bool>,
+    has_triple_terms: Cell<bool>,
     pub last_fault: Cell<Option<Fault>>,
 }
 
@@ -74,6 +80,11 @@ impl Endpoint {
 
     pub fn last_fault(&self) -> Option<Fault> {
         self.learnt.last_fault.get()
+    }
+
+    /// Whether blank nodes may hide in triple terms. Only then is it asked about those, which need SPARQL 1.2.
+    pub fn has_triple_terms(&self) -> &Cell<bool> {
+        &self.learnt.has_triple_terms
     }
 
     pub fn refuses_service(&self) -> &Cell<bool> {

@@ -1,13 +1,14 @@
 //! The text of the requests for one remote pattern.
 
 use super::key_forms::Wording;
-use super::{Endpoint, KeyBatch, Session};
+use super::{Endpoint, KeyBatch, Session, Warning};
 use crate::analysis::Boundness;
 use crate::options::Strategy;
 use crate::plan::{Node, Op, Program, Remote};
-use crate::solutions::{Rows, TermId};
+use crate::solutions::{Kind, Rows, TermId};
 use crate::syntax::*;
 use oxrdf::Term;
+use oxrdf::vocab::xsd;
 use std::rc::Rc;
 
 /// A remote pattern, at one endpoint and in one setting.
@@ -76,6 +77,7 @@ impl Question {
 
     /// Turns rows of a reply into rows of the pattern, dropping those that belong to no key of the batch.
     pub(super) fn claim(&self, restriction: Restriction<'_>, mut rows: Rows) -> Rows {
+        self.warn_of_xsd_int(&rows);
         let Some((batch, form)) = restriction.keys else { return rows };
         let (select, terms) = (self.select(), self.session.terms.borrow());
         let columns: Vec<usize> = batch
@@ -99,6 +101,27 @@ impl Question {
         let mut narrow = Rows::new(width);
         rows.iter().for_each(|row| _ = narrow.push(&row[..width]));
         narrow
+    }
+
+    /// QLever gives every integer as xsd:int, and a join compares terms.
+    fn warn_of_xsd_int(&self, rows: &Rows) {
+        for (column, var) in
+            self.select().projected().enumerate().filter(|(_, var)| self.remote().joined_on.contains(*var))
+        {
+            let terms = self.session.terms.borrow();
+            let found = rows.iter().any(|row| {
+                terms.kind(row[column]) == Kind::Typed
+                    && terms.text(terms.extra(row[column])) == xsd::INT.as_str()
+            });
+            drop(terms);
+            if found {
+                let name = self.program.query.variables.name(var);
+                let what = format!(
+                    "gives ?{name} as xsd:int, which does not join with an equal xsd:integer; if rows are missing, use two variables and compare them with FILTER(=)"
+                );
+                self.session.warn(Warning::about("integer-datatype", &self.endpoint.iri, what));
+            }
+        }
     }
 
     /// All the rows, or with `limit` at most so many.
@@ -194,8 +217,12 @@ impl Question {
         let keys_fit_inside = |(batch, _): (&KeyBatch, _)| {
             !numbered && !batch.maybe_unbound && batch.keys.var_set().is_subset(&select.passes_keys())
         };
+        // Virtuoso cannot sort by a function of an aggregate within the same SELECT.
+        let sorts_outside = select.order.is_empty() && !order.is_empty();
         let inside = self.is_plain()
-            || (restriction.only == Only::All && restriction.keys.is_none_or(keys_fit_inside));
+            || (restriction.only == Only::All
+                && !sorts_outside
+                && restriction.keys.is_none_or(keys_fit_inside));
         if select.projection.is_empty() {
             printer.text(if select.distinct { "SELECT DISTINCT " } else { "SELECT " }).unit();
         } else if inside {
@@ -235,7 +262,7 @@ impl Question {
                 let wording = Wording {
                     form,
                     terms: &self.session.terms.borrow(),
-                    two_string_types: self.endpoint.learnt.has_two_string_types.get(),
+                    is_rdf_1_0: self.endpoint.learnt.is_rdf_1_0.get(),
                 };
                 let leading = self.bound_by_leading_joins();
                 batch.print(printer, &wording, &|printer, inline| {
@@ -248,6 +275,9 @@ impl Question {
             printer.text(if restriction.only == Only::WithBlankNodes { " FILTER((" } else { " FILTER(!(" });
             printer.separated(self.select().projected(), " || ", |printer, var| {
                 printer.text("(BOUND(").variable(var).text(") && isBlank(").variable(var).text("))");
+                if restriction.only == Only::WithBlankNodes && self.endpoint.has_triple_terms().get() {
+                    printer.text(" || isTRIPLE(").variable(var).text(")");
+                }
             });
             printer.text(if self.select().projection.is_empty() { "false))" } else { "))" });
         }

@@ -169,6 +169,7 @@ impl Session {
                 self.hosts.borrow_mut().entry((address.host.clone(), address.port)).or_insert_with(new_host),
             ),
             slots: options.concurrency.map(Semaphore::new),
+            enquiry: Semaphore::new(1),
             named_by_data,
             // Behind a local proxy, a public endpoint is still public.
             is_private: address.is_private() && Address::parse(iri).is_none_or(|own| own.is_private()),

@@ -11,9 +11,6 @@ use futures::{FutureExt, TryStreamExt};
 use std::cell::RefCell;
 use std::rc::Rc;
 
-/// Below this, a refusal is about the form of the keys and not their number.
-const FEW_KEYS: usize = 64;
-
 /// Fills one reading.
 pub struct Reader {
     pub(super) question: Rc<Question>,
@@ -183,16 +180,17 @@ impl Reader {
                 {
                     return self.read_in_pages(restriction, None, None).await;
                 }
-                let knew_string_types = endpoint.learnt.has_two_string_types.get();
+                let knew_dialect = endpoint.learnt.is_rdf_1_0.get();
                 let mut pass = Pass::new(question, &self.reading, restriction);
                 let failure = match self
                     .ask(&question.rows(restriction, None), restriction, purpose, &mut pass)
                     .await
                 {
                     Ok(_)
-                        if endpoint.learnt.has_two_string_types.get() != knew_string_types
-                            && keys
-                                .is_some_and(|batch| batch.has_strings(&question.session.terms.borrow())) =>
+                        if endpoint.learnt.is_rdf_1_0.get() != knew_dialect
+                            && keys.is_some_and(|batch| {
+                                batch.trips_rdf_1_0(&question.session.terms.borrow())
+                            }) =>
                     {
                         continue;
                     }
@@ -200,7 +198,7 @@ impl Reader {
                     Err(failure) => failure,
                 };
                 let divisible = keys.filter(|batch| batch.len() > 1 && self.only == Only::All);
-                match (failure.fault, divisible, form) {
+                match (failure.fault, divisible, restriction.keys) {
                     _ if self.only != Only::All => return Err(failure),
                     (Fault::TooLarge, Some(batch), _) => endpoint.limit_keys(batch.len() / 2),
                     (Fault::Timeout | Fault::Silence | Fault::Broken, Some(batch), _) => {
@@ -212,62 +210,16 @@ impl Reader {
                     (
                         Fault::Refused | Fault::Unavailable | Fault::TooLarge | Fault::WrongMethod,
                         _,
-                        Some(form),
-                    ) => self.learn_from_refusal(keys, form, failure).await?,
+                        Some(keys),
+                    ) => self.learn_from_refusal(keys, failure).await?,
                     _ => return Err(failure),
                 }
             }
         })
     }
 
-    fn form_for(&self, batch: &KeyBatch) -> Strategy {
+    pub(super) fn form_for(&self, batch: &KeyBatch) -> Strategy {
         batch.form(&self.question, &self.question.endpoint, &self.question.session.terms.borrow()).0
-    }
-
-    /// Finds out whether it was the keys' number, their form or the pattern itself that was refused, by asking
-    /// for less. It fails if nothing is left to try.
-    async fn learn_from_refusal(
-        &self,
-        keys: Option<&KeyBatch>,
-        form: Strategy,
-        failure: Failure,
-    ) -> Result<(), Failure> {
-        let (question, endpoint) = (&*self.question, &*self.question.endpoint);
-        let already_known = |form| endpoint.learnt.refused_forms.borrow().contains(&form);
-        if already_known(form) {
-            return Ok(());
-        }
-        let accepts = async |restriction: Restriction<'_>| {
-            let outcome = self
-                .ask(
-                    &question.rows(restriction, Some(1)),
-                    restriction,
-                    RequestPurpose::Probe,
-                    &mut Collector::default(),
-                )
-                .await;
-            outcome.map(drop).map_err(|failure| failure.fault)
-        };
-        if let Some(batch) = keys.filter(|batch| batch.len() > 1)
-            && accepts(Restriction { keys: Some((&batch.slice(0..1), form)), only: Only::All }).await.is_ok()
-        {
-            endpoint.limit_keys(batch.len() / if batch.len() > FEW_KEYS { 4 } else { 2 });
-            return Ok(());
-        }
-        if matches!(accepts(Restriction::default()).await, Err(fault) if fault != Fault::Timeout && fault != Fault::Silence)
-        {
-            return Err(failure);
-        }
-        if !already_known(form) {
-            endpoint.learnt.refused_forms.borrow_mut().push(form);
-            let what = format!(
-                "refused join keys in the {} form, so {} is used instead",
-                form.name(),
-                endpoint.key_form(endpoint.strategy).name()
-            );
-            question.session.warn(Warning::about("strategy-changed", &endpoint.iri, what));
-        }
-        Ok(())
     }
 
     /// For an endpoint that takes keys in no form: reads everything, and keeps the batch's rows.

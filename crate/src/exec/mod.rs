@@ -53,7 +53,7 @@ impl Output {
 
 /// A stream written as a function. Nothing runs until it is polled.
 fn generate(body: impl AsyncFnOnce(&Output) -> Result<()> + 'static) -> Batches {
-    try_fn_stream(|emitter| async move { body(&Output(emitter)).await }).boxed_local()
+    try_fn_stream(|emitter| async move { body(&Output(emitter)).await }).fuse().boxed_local()
 }
 
 fn open(node: &Rc<Node>, scope: &Scope, keys: Option<Rc<Keys>>) -> Batches {

@@ -68,6 +68,8 @@ pub struct Remote {
     pub joined_on: VarSet,
     /// Whether, its own LIMIT and OFFSET aside, asking again must give the same rows.
     pub repeatable: bool,
+    /// FILTERs that the endpoint was given, and that are checked again since servers bend their rules.
+    pub rechecked: Vec<Rc<Formula>>,
     /// The same body with its inner SERVICEs run from here, for an endpoint that will not call them.
     pub fallback: Option<Rc<Node>>,
 }

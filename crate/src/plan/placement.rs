@@ -66,6 +66,7 @@ pub fn at_source(body: Pattern, target: &Target, source: usize) -> Pattern {
         body,
         origin: Origin::Source(source),
         implied: Vec::new(),
+        pushed: Vec::new(),
     };
     Pattern::new(PatternKind::Service(Box::new(service)), span)
 }

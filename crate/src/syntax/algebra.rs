@@ -148,6 +148,8 @@ pub struct Service {
     pub origin: Origin,
     /// Variables that a vendor's service fills although the text does not bind them (`?itemLabel`).
     pub implied: Vec<Var>,
+    /// The FILTERs that were moved into the body from outside.
+    pub pushed: Vec<Expr>,
 }
 
 #[derive(Clone, Debug)]
@@ -268,6 +270,11 @@ pub enum AggregateFunction {
 }
 
 impl Source {
+    /// Whether the query uses the triple terms of SPARQL 1.2, in any of their notations.
+    pub fn has_triple_terms(&self) -> bool {
+        self.tokens.iter().any(|token| matches!(&self.text[token.span.bytes()], "<<" | "<<(" | "{|" | "~"))
+    }
+
     /// Whether the query's text names this IRI.
     pub fn spells_iri(&self, iri: &str) -> bool {
         self.tokens.iter().any(|token| {

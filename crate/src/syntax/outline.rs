@@ -16,7 +16,6 @@ pub struct ParsedQuery {
     pub variables: Vec<String>,
     pub services: Vec<ServiceInfo>,
     /// The prefixes that the query declares.
-    #[cfg_attr(feature = "typescript", ts(type = "{ [key in string]: string }"))]
     pub prefixes: BTreeMap<String, String>,
     pub algebra: Algebra,
 }

@@ -118,10 +118,12 @@ impl<'a> Checker<'a> {
         };
         let mut diagnostic = Diagnostic::new(code, severity, message, span);
         for other in self.namesakes(name).into_iter().filter(|other| other.span != span).take(5) {
-            let role =
-                if other.var == var { "used here" } else { "here is another variable, of another subquery" };
-            diagnostic
-                .relate(format!("?{name} {}{role}", if other.var == var { "is " } else { "" }), other.span);
+            let role = if other.var == var {
+                "is used here"
+            } else {
+                "is a different variable here, as a subquery hides it"
+            };
+            diagnostic.relate(format!("?{name} {role}"), other.span);
         }
         let offers = |(steps, index): &&(&[Step], usize)| {
             // The text of a FILTER may stand anywhere, so it cannot mark where the new group ends.

@@ -5,6 +5,7 @@ use super::{Evaluator, Value, any};
 use crate::solutions::Kind;
 use crate::syntax::{Arithmetic, Comparison};
 use oxrdf::Term;
+use oxrdf::vocab::xsd;
 use sparopt::algebra::Expression;
 
 type Binary = fn(Box<Expression>, Box<Expression>) -> Expression;
@@ -49,7 +50,9 @@ impl Evaluator {
             (Kind::Typed, Kind::Typed | Kind::String) | (Kind::String, Kind::Typed) => {
                 match self.number(left).zip(self.number(right)) {
                     Some((a, b)) => Some(a.compare(b).is_some_and(|order| order.is_eq())),
-                    None => self.ask_library(Expression::Equal, left, right),
+                    None => self
+                        .ask_library(Expression::Equal, left, right)
+                        .filter(|equal| *equal || !self.may_be_same_day(left, right)),
                 }
             }
             (a, b) => Some(match (left, right) {
@@ -57,6 +60,14 @@ impl Evaluator {
                 _ => a == b && self.term(left.clone()) == self.term(right.clone()),
             }),
         }
+    }
+
+    /// A date with a time zone and one without may or may not be the same, which is an error.
+    fn may_be_same_day(&self, left: &Value, right: &Value) -> bool {
+        let is_date = |value: &Value| {
+            self.literal(value.clone()).is_some_and(|literal| literal.datatype() == xsd::DATE)
+        };
+        is_date(left) && is_date(right) && self.ask_library(Expression::Less, left, right).is_none()
     }
 
     pub(super) fn compare(&self, left: &Value, comparison: Comparison, right: &Value) -> Option<bool> {

@@ -121,8 +121,8 @@ impl Joiner {
     fn is_finished(&self) -> bool {
         // With no rows waiting, a right side that is still being read can add nothing.
         self.left_done
-            && self.lanes.iter().all(|lane| lane.queue.is_empty())
-            && (self.right.is_empty() || self.left_rows == 0)
+            && (self.left_rows == 0
+                || self.lanes.iter().all(|lane| lane.queue.is_empty() && lane.running == 0))
     }
 
     fn wants_left(&self) -> bool {

@@ -32,7 +32,16 @@ enum Snapshot {
         members: Vec<Rc<Node>>,
         columns: Vec<Var>,
         subscription: Subscription,
+        has_triple_terms: bool,
     },
+}
+
+enum Remedy {
+    NoneNeeded,
+    /// All the keys are known, so only their rows need be asked for.
+    AskAgain,
+    Snapshot,
+    NonePossible,
 }
 
 fn can_be_asked_again(remote: &Remote) -> bool {
@@ -41,12 +50,13 @@ fn can_be_asked_again(remote: &Remote) -> bool {
 
 impl Leaf {
     /// The patterns whose blank nodes are the same as this one's.
-    fn kin(&self, scope: &Scope) -> Vec<Rc<Node>> {
-        match &self.remote().origin {
-            Origin::Source(source) => scope.context.remotes.by_source.get(source).cloned(),
-            _ => None,
-        }
-        .unwrap_or_else(|| vec![Rc::clone(&self.question.node)])
+    fn kin<'a>(&'a self, scope: &'a Scope) -> &'a [Rc<Node>] {
+        let shared = if let Origin::Source(source) = &self.remote().origin {
+            scope.context.remotes.by_source.get(source)
+        } else {
+            None
+        };
+        shared.map_or(std::slice::from_ref(&self.question.node), Vec::as_slice)
     }
 
     pub(super) async fn emit_blank_rows(
@@ -56,81 +66,98 @@ impl Leaf {
         scope: &Scope,
         out: &Output,
     ) -> Result<()> {
-        let replies: Vec<(usize, Rows)> = readings
-            .iter()
-            .flat_map(|reading| {
-                reading.blank_rows.borrow().clone().into_iter().map(|rows| (reading.owner, rows))
-            })
-            .collect();
-        let is_source = matches!(self.remote().origin, Origin::Source(_));
-        let terms = &scope.session().terms;
-        let seeded_with_blank = is_source
-            && self
-                .question
-                .substitutions
-                .iter()
-                .any(|(var, _)| terms.borrow().is_remote_blank(scope.seed[var.0]));
-        if replies.is_empty()
-            && !seeded_with_blank
-            && !(is_source && keys.is_some_and(|keys| keys.had_blanks))
-        {
-            return Ok(());
-        }
-        let kin = self.kin(scope);
-        let key = (kin[0].id, self.question.endpoint.iri.clone());
-        let existing = scope.context.remotes.snapshots.0.borrow().get(&key).cloned();
-        if replies.is_empty() && !seeded_with_blank && existing.is_none() {
-            return Ok(());
-        }
-        let is_seeded = !self.question.substitutions.is_empty();
-        let alone = kin.len() == 1 && (scope.sole || is_seeded);
-        let in_triple_terms = replies
-            .iter()
-            .flat_map(|(_, rows)| rows.cells())
-            .any(|id| terms.borrow().kind(*id) == Kind::Triple && terms.borrow().has_blank(*id));
-        let again = if alone && replies.len() == 1 && !seeded_with_blank {
-            None
-        } else if is_seeded
-            && !seeded_with_blank
-            && self.remote().joined_on.iter().all(|var| scope.is_seeded(var))
-            && self.remote().select.is_plain()
-        {
-            // EXISTS only asks whether there is a row, and nothing is joined on these.
-            None
-        } else if !can_be_asked_again(self.remote()) || is_seeded || in_triple_terms {
-            let one_reading = kin.len() == 1
-                && keys.is_none()
-                && replies.len() == 1
-                && self.question.graph.is_none()
-                && !is_seeded;
-            (!one_reading).then_some(None)
-        } else if alone {
-            Some(self.ask_again(keys.map(|keys| self.keys_in(&replies, &keys.batch)), scope).await?)
-        } else {
-            let snapshot = existing.unwrap_or_else(|| {
-                let has_all = kin.len() == 1 && keys.is_none() && replies.len() == 1;
-                let snapshot = Rc::new(if has_all {
-                    Snapshot::Adopted(Rc::clone(&readings[0]))
-                } else {
-                    self.take_snapshot(kin, scope)
-                });
-                scope.context.remotes.snapshots.0.borrow_mut().insert(key, Rc::clone(&snapshot));
-                snapshot
-            });
-            Some(self.share_of(&snapshot, scope).await?)
+        let held = |reading: &Rc<Reading>| {
+            reading.blank_rows.borrow().iter().map(|rows| (reading.owner, rows.clone())).collect::<Vec<_>>()
         };
-        scope.context.observed.borrow_mut().blank_nodes_span_requests |= again.is_some();
-        if let Some(None) = again {
+        let replies: Vec<(usize, Rows)> = readings.iter().flat_map(held).collect();
+        let in_triple_terms = {
+            let terms = scope.session().terms.borrow();
+            replies
+                .iter()
+                .flat_map(|(_, rows)| rows.cells())
+                .any(|id| terms.kind(*id) == Kind::Triple && terms.has_blank(*id))
+        };
+        if in_triple_terms {
+            self.question.endpoint.has_triple_terms().set(true);
+        }
+        let in_one_reply = match self.remedy(replies.len(), keys, scope) {
+            Remedy::NoneNeeded => return self.emit_each(&replies, scope, out).await,
+            Remedy::NonePossible => None,
+            Remedy::AskAgain => {
+                self.ask_again(keys.map(|keys| self.keys_in(&replies, &keys.batch)), scope).await?
+            }
+            Remedy::Snapshot => {
+                let whole = readings.first().filter(|_| keys.is_none() && replies.len() == 1);
+                self.share_of(&self.snapshot(whole, scope), in_triple_terms, scope).await?
+            }
+        };
+        scope.context.observed.borrow_mut().blank_nodes_span_requests = true;
+        if in_one_reply.is_none() {
             let what = "gave blank nodes in several replies, and they could not be fetched in one; the same node may appear under \
                         different labels, and joins, DISTINCT and counts over such nodes may be wrong";
             scope.session().warn(
                 Warning::about("blank-nodes-across-replies", &self.question.endpoint.iri, what).incomplete(),
             );
         }
-        for (owner, rows) in again.flatten().map_or(replies, |one| vec![one]) {
-            self.emit(&rows, owner, scope, out).await;
+        self.emit_each(&in_one_reply.map_or(replies, |reply| vec![reply]), scope, out).await
+    }
+
+    async fn emit_each(&self, replies: &[(usize, Rows)], scope: &Scope, out: &Output) -> Result<()> {
+        for (owner, rows) in replies {
+            self.emit(rows, *owner, scope, out).await;
         }
         Ok(())
+    }
+
+    /// `replies` is the number of this opening's replies that had blank nodes.
+    fn remedy(&self, replies: usize, keys: Option<&Sendable>, scope: &Scope) -> Remedy {
+        let (remote, substitutions) = (self.remote(), &self.question.substitutions);
+        let is_source = matches!(remote.origin, Origin::Source(_));
+        let is_remote_blank = |var: Var| scope.session().terms.borrow().is_remote_blank(scope.seed[var.0]);
+        if is_source && substitutions.iter().any(|(var, _)| is_remote_blank(*var)) {
+            return Remedy::NonePossible;
+        }
+        // A key that is a blank node was not sent, and can match only in the snapshot that it came from.
+        let may_match_key = is_source
+            && keys.is_some_and(|keys| keys.had_blanks)
+            && scope.context.remotes.snapshots.0.borrow().contains_key(&self.snapshot_key(scope));
+        if replies == 0 && !may_match_key {
+            return Remedy::NoneNeeded;
+        }
+        let is_only_pattern = self.kin(scope).len() == 1;
+        if !substitutions.is_empty() {
+            // EXISTS only asks whether there is a row, so its blank nodes matter only if they are joined on.
+            let is_unjoined =
+                remote.select.is_plain() && remote.joined_on.iter().all(|var| scope.is_seeded(var));
+            return if is_unjoined || (is_only_pattern && replies == 1) {
+                Remedy::NoneNeeded
+            } else {
+                Remedy::NonePossible
+            };
+        }
+        match (can_be_asked_again(remote), is_only_pattern && replies == 1) {
+            (_, true) if scope.sole => Remedy::NoneNeeded,
+            (true, _) if is_only_pattern && scope.sole => Remedy::AskAgain,
+            (true, _) => Remedy::Snapshot,
+            // Every opening without keys shares the one reply.
+            (false, true) if keys.is_none() && self.question.graph.is_none() => Remedy::NoneNeeded,
+            (false, _) => Remedy::NonePossible,
+        }
+    }
+
+    fn snapshot_key(&self, scope: &Scope) -> (usize, String) {
+        (self.kin(scope)[0].id, self.question.endpoint.iri.clone())
+    }
+
+    /// `whole` is a reading that has all this pattern's blank nodes in one reply.
+    fn snapshot(&self, whole: Option<&Rc<Reading>>, scope: &Scope) -> Rc<Snapshot> {
+        let mut snapshots = scope.context.remotes.snapshots.0.borrow_mut();
+        Rc::clone(snapshots.entry(self.snapshot_key(scope)).or_insert_with(|| {
+            Rc::new(match (whole, self.kin(scope)) {
+                (Some(reading), [_]) => Snapshot::Adopted(Rc::clone(reading)),
+                (_, kin) => self.take_snapshot(kin, scope),
+            })
+        }))
     }
 
     /// The keys that the rows belong to.
@@ -170,10 +197,10 @@ impl Leaf {
         Ok(None)
     }
 
-    fn take_snapshot(&self, kin: Vec<Rc<Node>>, scope: &Scope) -> Snapshot {
+    fn take_snapshot(&self, kin: &[Rc<Node>], scope: &Scope) -> Snapshot {
         let (program, span) = (&scope.context.program, self.question.node.span);
         let members: Vec<Rc<Node>> =
-            kin.into_iter().filter(|node| node.remote().is_some_and(can_be_asked_again)).collect();
+            kin.iter().filter(|node| node.remote().is_some_and(can_be_asked_again)).cloned().collect();
         let mut columns = vec![program.spare];
         let mut branches = Vec::new();
         for (number, remote) in members.iter().filter_map(|node| node.remote()).enumerate() {
@@ -201,6 +228,7 @@ impl Leaf {
             certain: none.clone(),
             keyable: none.clone(),
             joined_on: none.clone(),
+            rechecked: Vec::new(),
             fallback: None,
             ..*own
         };
@@ -212,6 +240,8 @@ impl Leaf {
             ..*self.question.node
         };
         let Question { session, program, endpoint, .. } = &*self.question;
+        let has_triple_terms = endpoint.has_triple_terms().get() || program.query.source.has_triple_terms();
+        endpoint.has_triple_terms().set(has_triple_terms);
         let question = Question {
             session: Rc::clone(session),
             program: Rc::clone(program),
@@ -225,18 +255,24 @@ impl Leaf {
             None,
             Rc::default(),
         ));
-        Snapshot::Requested { members, columns, subscription }
+        Snapshot::Requested { members, columns, subscription, has_triple_terms }
     }
 
     /// This pattern's rows of a snapshot.
-    async fn share_of(&self, snapshot: &Snapshot, scope: &Scope) -> Result<Option<(usize, Rows)>> {
+    async fn share_of(
+        &self,
+        snapshot: &Snapshot,
+        in_triple_terms: bool,
+        scope: &Scope,
+    ) -> Result<Option<(usize, Rows)>> {
         let (members, columns, reading) = match snapshot {
             Snapshot::Adopted(reading) => {
                 return Ok(only_reply(reading).await?.map(|rows| (reading.owner, rows)));
             }
-            Snapshot::Requested { members, columns, subscription } => (members, columns, &subscription.0),
+            Snapshot::Requested { has_triple_terms: false, .. } if in_triple_terms => return Ok(None),
+            Snapshot::Requested { members, columns, subscription, .. } => (members, columns, &subscription.0),
         };
-        let Some(all) = only_reply(reading).await?.filter(|rows| rows.len() < MOST_ROWS) else {
+        let Some(all) = only_reply(reading).await?.filter(|_| reading.len() < MOST_ROWS) else {
             return Ok(None);
         };
         let (id, terms) = (self.question.node.id, scope.session().terms.borrow());

@@ -1,7 +1,7 @@
 //! One remote pattern at one endpoint: what is known of its size, and its rows.
 
 use super::readings::{Extent, Subscription};
-use crate::endpoint::{Endpoint, Only, Question, Reader, Reading, Restriction, Warning};
+use crate::endpoint::{Endpoint, Only, Question, Reader, Reading, Restriction};
 use crate::error::Result;
 use crate::exec::context::assign;
 use crate::exec::size::{Grade, PROBE_ROWS, Size};
@@ -10,9 +10,10 @@ use crate::options::Strategy;
 use crate::plan::{Node, Remote};
 use crate::solutions::{Keys, Kind, Rows, TermId, UNBOUND};
 use crate::syntax::{Origin, Var};
-use oxrdf::vocab::xsd;
+use futures::future::select;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, OnceCell, RefCell};
+use std::pin::pin;
 use std::rc::Rc;
 
 pub struct Leaf {
@@ -245,6 +246,11 @@ impl Leaf {
         out: &Output,
     ) -> Result<()> {
         loop {
+            if self.question.select().limit.is_some_and(|limit| next as u64 >= limit) && !reading.is_done() {
+                // The reply should end here. A moment's wait keeps the connection for the next request.
+                select(pin!(reading.finished()), scope.session().transport.sleep(50.0)).await;
+                return Ok(());
+            }
             let available = reading
                 .changed
                 .until(|| Some(reading.rows.borrow().len()).filter(|rows| *rows > next || reading.is_done()))
@@ -264,7 +270,6 @@ impl Leaf {
         let columns: Vec<Var> = remote.select.projected().collect();
         let relabels = matches!(remote.origin, Origin::Merged(_))
             || (remote.origin == Origin::Written && owner != self.question.node.id);
-        self.warn_of_xsd_int(rows, &columns);
         let (mut wide, full) = (scope.rows(), scope.batch_rows());
         for row in rows.iter() {
             let target = wide.push(&scope.seed);
@@ -288,27 +293,5 @@ impl Leaf {
         let parts = if let Origin::Merged(parts) = &self.remote().origin { &parts[..] } else { &[] };
         let clause = parts.iter().position(|part| part.contains(&var)).map_or(0, |later| later + 1);
         *self.relabelled.borrow_mut().entry((clause, id)).or_insert_with(|| terms.blank(true))
-    }
-
-    /// QLever gives every integer as xsd:int, and a join compares terms.
-    fn warn_of_xsd_int(&self, rows: &Rows, columns: &[Var]) {
-        let Question { session, endpoint, program, .. } = &*self.question;
-        for (column, var) in
-            columns.iter().enumerate().filter(|(_, var)| self.remote().joined_on.contains(**var))
-        {
-            let terms = session.terms.borrow();
-            let found = rows.iter().take(64).any(|row| {
-                terms.kind(row[column]) == Kind::Typed
-                    && terms.text(terms.extra(row[column])) == xsd::INT.as_str()
-            });
-            drop(terms);
-            if found {
-                let name = program.query.variables.name(*var);
-                let what = format!(
-                    "gives ?{name} as xsd:int, which does not join with an equal xsd:integer; if rows are missing, use two variables and compare them with FILTER(=)"
-                );
-                session.warn(Warning::about("integer-datatype", &endpoint.iri, what));
-            }
-        }
     }
 }

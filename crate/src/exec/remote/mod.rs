@@ -7,7 +7,7 @@ mod readings;
 
 pub use leaf::Leaf;
 
-use super::{Batches, Output, Scope, generate, open};
+use super::{Batches, Output, Scope, compute, generate, open};
 use crate::endpoint::{Endpoint, Signal, Warning};
 use crate::error::{Error, ErrorCode, Result};
 use crate::plan::{Node, Program, Remote};
@@ -17,6 +17,9 @@ use futures::TryStreamExt;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::rc::Rc;
+
+/// Each is one more stream to poll through.
+const MOST_RECHECKS: usize = 16;
 
 /// What the remote patterns of one plan share.
 pub struct Remotes {
@@ -73,7 +76,12 @@ pub async fn run(
     };
     scope.endpoints.extend(named);
     // Read in pieces, a SILENT service could fail after some of its rows had been used.
-    let mut batches = with_fallback(node, &scope, keys.filter(|_| scope.sole || !remote.silent));
+    let batches = with_fallback(node, &scope, keys.filter(|_| scope.sole || !remote.silent));
+    let mut batches = remote
+        .rechecked
+        .iter()
+        .take(MOST_RECHECKS)
+        .fold(batches, |batches, formula| compute::filter(batches, formula, &scope));
     let finish = |mut rows: Rows| {
         named.iter().for_each(|(var, id)| rows.retain(|row| super::context::assign(&mut row[var.0], *id)));
         rows

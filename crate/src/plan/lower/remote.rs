@@ -13,6 +13,14 @@ impl Planner<'_> {
             return Err(Error::new(ErrorCode::ServiceNeedsEndpoint, message));
         }
         let mut remote = self.remote(service, demand);
+        let columns: VarSet = remote.select.projected().collect();
+        for expr in service
+            .pushed
+            .iter()
+            .filter(|expr| remote.select.is_plain() && expr.mentioned().is_subset(&columns))
+        {
+            remote.rechecked.push(self.formula(expr, service.body.span, &columns, demand)?);
+        }
         if service.body.any(&|inner| inner.as_service().is_some_and(|inner| !inner.is_vendor_feature())) {
             remote.fallback = self.fallback(service, &remote);
         }
@@ -65,6 +73,7 @@ impl Planner<'_> {
             joined_on: demand.joined_on.and(&columns),
             repeatable: is_repeatable(&select.pattern)
                 && !select.expressions().any(|expr| expr.any(Expr::is_arbitrary)),
+            rechecked: Vec::new(),
             fallback: None,
             select,
         }

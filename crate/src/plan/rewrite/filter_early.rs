@@ -91,6 +91,7 @@ impl Planner<'_> {
         match &mut pattern.kind {
             PatternKind::Service(service) => {
                 let Some(expr) = for_endpoint(expr, service) else { return false };
+                service.pushed.extend((service.origin == Origin::Written).then(|| expr.clone()));
                 append(&mut service.body, Step::filter(expr, filter.span));
                 self.record(
                     "push-filter",

@@ -41,6 +41,8 @@ fn stays_here(expr: &Expr, service: &Service) -> bool {
         Expr::Exists(pattern) => {
             !(own_source && pattern.as_service().is_some_and(|inner| inner.origin == service.origin))
         }
+        // Virtuoso's finds no literals.
+        Expr::Apply(Operator::SameTerm, _) => !own_source,
         // An extension function is meant for the server that the query was written for.
         Expr::Apply(Operator::Call(Custom(iri)), _) => {
             !own_source && !iri.as_str().starts_with("http://www.w3.org/2001/XMLSchema#")

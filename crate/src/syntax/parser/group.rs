@@ -135,7 +135,14 @@ impl Parser<'_> {
             TokenKind::Var => Target::Var(self.variable()?),
             _ => Target::Iri(self.iri("the endpoint's IRI or a variable")?),
         };
-        Ok(Service { target, silent, body: self.group()?, origin: Origin::Written, implied: Vec::new() })
+        Ok(Service {
+            target,
+            silent,
+            body: self.group()?,
+            origin: Origin::Written,
+            implied: Vec::new(),
+            pushed: Vec::new(),
+        })
     }
 
     pub(super) fn variable_or_iri(&mut self, wanted: &str) -> Parsed<Slot> {

@@ -46,6 +46,12 @@ impl Printer<'_> {
             StepKind::Join(pattern) => self.member(pattern, after_triples),
             StepKind::Minus(pattern) => _ = self.line().text("MINUS ").group(pattern),
             StepKind::Filter(expr) => _ = self.line().text("FILTER").bracketed(expr),
+            StepKind::Bind(expr, target) if self.substitution(target.var).is_some() => {
+                let value = Expr::Apply(Operator::Coalesce, vec![expr.clone(), Expr::Var(*target)]);
+                self.line()
+                    .text("FILTER")
+                    .bracketed(&Expr::Apply(Operator::SameTerm, vec![value, Expr::Var(*target)]));
+            }
             StepKind::Bind(expr, target) => _ = self.line().text("BIND").named(expr, target.var),
             StepKind::Optional(pattern, conditions) => {
                 self.line().text("OPTIONAL ").block(|printer| {
@@ -102,10 +108,16 @@ impl Printer<'_> {
         self.text("VALUES (")
             .separated(&values.variables, " ", |printer, mention| _ = printer.variable(mention.var));
         self.text(") {");
-        for row in values.rows.iter() {
-            self.text(" (").separated(row, " ", |printer, value| match value {
-                Some(term) => _ = printer.term(term.as_ref()),
-                None => _ = printer.text("UNDEF"),
+        // A substituted variable keeps only the rows that agree with it, and is then no longer a variable.
+        let given: Vec<Option<&Term>> =
+            values.variables.iter().map(|mention| self.substitution(mention.var)).collect();
+        let agrees = |(value, given): (&Option<Term>, &Option<&Term>)| {
+            value.as_ref().zip(*given).is_none_or(|(a, b)| a == b)
+        };
+        for row in values.rows.iter().filter(|row| row.iter().zip(&given).all(agrees)) {
+            self.text(" (").separated(row.iter().zip(&given), " ", |printer, cell| match cell {
+                (Some(term), None) => _ = printer.term(term.as_ref()),
+                _ => _ = printer.text("UNDEF"),
             });
             self.text(")");
         }

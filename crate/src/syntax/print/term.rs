@@ -134,7 +134,16 @@ impl Printer<'_> {
     }
 
     pub fn triple(&mut self, triple: &TriplePattern) -> &mut Self {
-        self.slot(&triple.subject).text(" ");
+        // No literal is a subject, but Virtuoso would match one.
+        match (&triple.subject, &triple.verb) {
+            (Slot::Var(mention), Verb::Slot(_))
+                if self.substitution(mention.var).is_some_and(Term::is_literal) =>
+            {
+                self.text(NOTHING)
+            }
+            (subject, _) => self.slot(subject),
+        }
+        .text(" ");
         match &triple.verb {
             Verb::Slot(Slot::Term(Term::NamedNode(iri))) if *iri == rdf::TYPE => self.text("a"),
             Verb::Slot(slot) => self.iri_slot(slot),

@@ -1,0 +1,155 @@
+//! What each rule says, where, and what its fixes make of the query. Review changes with `cargo insta review`.
+
+use crate::{Diagnostic, DiagnosticCode, Fix, Options, Severity, Span, analyse};
+use std::fmt::Write;
+
+const PROLOGUE: &str = "PREFIX : <http://example.org/>\n";
+
+fn diagnostics(text: &str) -> Vec<Diagnostic> {
+    analyse(text, &Options::default(), true).unwrap().diagnostics
+}
+
+fn apply(fix: &Fix, text: &str) -> String {
+    assert!(fix.edits.is_sorted_by(|a, b| a.span.to <= b.span.from), "{fix:?}");
+    fix.edits.iter().rev().fold(text.to_owned(), |mut text, edit| {
+        text.replace_range(edit.span.bytes(), &edit.insert);
+        text
+    })
+}
+
+fn review(queries: &[&str]) -> String {
+    let mut out = String::new();
+    for query in queries {
+        let text = format!("{PROLOGUE}{query}");
+        let shown = |text: &str| text.replace(PROLOGUE, "").replace('\n', "⏎");
+        let marked = |span: Span| {
+            shown(&format!(
+                "{}«{}»{}",
+                &text[..span.bytes().start],
+                &text[span.bytes()],
+                &text[span.bytes().end..]
+            ))
+        };
+        let found = diagnostics(&text);
+        if found.is_empty() {
+            writeln!(out, "{}\n  nothing\n", shown(&text)).unwrap();
+        }
+        for diagnostic in &found {
+            writeln!(
+                out,
+                "{}\n  {:?} {}: {}",
+                marked(diagnostic.span),
+                diagnostic.severity,
+                diagnostic.code.name(),
+                diagnostic.message
+            )
+            .unwrap();
+            for related in &diagnostic.related {
+                writeln!(out, "  at {}: {}", related.span.from as usize - PROLOGUE.len(), related.message)
+                    .unwrap();
+            }
+            for fix in &diagnostic.fixes {
+                writeln!(out, "  fix: {}\n    {}", fix.title, shown(&apply(fix, &text))).unwrap();
+            }
+            out.push('\n');
+        }
+    }
+    out
+}
+
+#[test]
+fn syntax_errors() {
+    insta::assert_snapshot!(review(&[
+        "",
+        "SELECT",
+        "SELECT * {\n ?s ?p ?o\n OPTIONAL {\n ?s ?q ?z }",
+        "SELECT * { ?s ?p ?o } }",
+        "SELECT * { ?s wdt:P31 mine:x }",
+        "SELECT * { ?s ?p ?o ?a ?b ?c }",
+        "SELECT * { ?s ?p }",
+        "SELECT * { ?s :p ?o ; ?a ?b ?c }",
+        "SELECT * { ?s ?p ?o OPTINAL { ?s ?q ?z } }",
+        "SELECT ?a, ?b { ?a ?p ?b }",
+        "SELECT COUNT(*) { ?s ?p ?o }",
+        "SELECT ?s (COUNT(*) AS ?n) { ?s ?p ?o }",
+        "SELECT * { ?s ?p “Ada” }",
+        "SELECT * { ?s ?p \"Ada }",
+        "SELECT * { ?s ?p <http://example.org/a b> }",
+        "SELECT * { ?s ?p <relative> }",
+        "SELECT * { ?s ?p ?o FILTER(?o == 1) }",
+        "SELECT * { ?s ?p ?o FILTER(?o > 1 }",
+        "SELECT * { ?s ?p ?o FILTER(REGEX(?o, \"\\d\")) }",
+        "SELECT * { ?s ?p ?o FILTER(STRLEN(?o, 1)) }",
+        "SELECT * { ?s ?p ?o FILTER(COUNT(?o) > 1) }",
+        "SELECT * { ?s ?p ?o BIND(1 AS ?o) }",
+        "SELECT * { ?s ?p ?o } LIMIT 5 ORDER BY ?o",
+        "SELECT * { ?s ?p ?o } FILTER(?o)",
+        "SELECT * { SELECT * { ?s ?p ?o } ?s ?q ?z }",
+        "SELECT * { VALUES (?a ?b) { (1) } }",
+        "INSERT DATA { :a :b :c }",
+    ]));
+}
+
+#[test]
+fn service_variables() {
+    insta::assert_snapshot!(review(&[
+        "SELECT * { SERVICE ?e { ?s ?p ?o } }",
+        "SELECT * { SERVICE ?e { ?e ?p ?o } }",
+        "SELECT * { { ?x :at ?e } UNION { ?x :name ?n } SERVICE ?e { ?s ?p ?o } }",
+        "SELECT * { ?x a :T OPTIONAL { ?x :at ?e } SERVICE ?e { ?s ?p ?o } FILTER(BOUND(?e)) }",
+        "SELECT * { SERVICE ?e { ?s ?p ?o } OPTIONAL { ?x :at ?e } }",
+        "SELECT * { VALUES ?e { :a UNDEF } SERVICE ?e { ?s ?p ?o } }",
+        "SELECT * { { SELECT ?x { ?x :at ?e } } SERVICE ?e { ?s ?p ?o } }",
+        "SELECT * { ?x :at ?e SERVICE :a { SERVICE ?e { ?s ?p ?o } } }",
+        "SELECT * { SERVICE :a { ?x :at ?e } SERVICE ?e { ?s ?p ?o } }",
+        "SELECT * { ?x :id ?i BIND(IRI(?i) AS ?e) SERVICE ?e { ?s ?p ?o } }",
+        "SELECT * { SERVICE ?a { ?x :at ?b } SERVICE ?b { ?y :at ?a } }",
+        "SELECT * { BIND(:a AS ?e) FILTER EXISTS { SERVICE ?e { ?s ?p ?o } } }",
+        "SELECT * { GRAPH ?e { SERVICE ?e { ?s ?p ?o } } }",
+        "SELECT * { ?s a :T OPTIONAL { SERVICE ?e { ?s ?p ?o } } ?x :at ?e }",
+    ]));
+}
+
+#[test]
+fn optionals_and_joins() {
+    insta::assert_snapshot!(review(&[
+        "SELECT * {\n  ?g :xref ?p\n  OPTIONAL { ?p :topic ?t }\n  ?h :sameAs ?t\n}",
+        "SELECT * { ?x :nick ?y { ?x :mail ?u OPTIONAL { ?y :mail ?v } } }",
+        "SELECT * { ?s :min ?m OPTIONAL { ?s :p ?x OPTIONAL { ?x :q ?v FILTER(?v > ?m) } } }",
+        "SELECT * { ?s a :T OPTIONAL { ?s :label ?l } OPTIONAL { ?s :name ?l } }",
+        "SELECT * { ?s a :T OPTIONAL { ?s :home ?h } OPTIONAL { ?h :zip ?z } }",
+        "SELECT * { { ?s a :T OPTIONAL { ?s :p ?x } } UNION { ?s :q ?x } }",
+        "SELECT * { ?s :q ?x { SELECT ?s { ?s a :T OPTIONAL { ?s :p ?x } } } }",
+        "SELECT * { ?s :q ?x FILTER EXISTS { ?s a :T OPTIONAL { ?s :p ?x } } }",
+        "SELECT * { ?x :b :c SERVICE :c { { ?y :d :e } UNION { ?x :d :e } } }",
+        "SELECT * { ?a :p ?b { ?a :q ?c } UNION { ?b :r ?c } }",
+        "SELECT * { VALUES ?x { :a } { ?x :p ?y } UNION { ?z :q ?y } }",
+    ]));
+}
+
+#[test]
+fn drafts_and_vendors() {
+    insta::assert_snapshot!(review(&[
+        "SELECT * { ?s ?p ?o } BINDINGS ?s ?o { (:a UNBOUND) }",
+        "SELECT * { ?s ?p ?o SERVICE <http://wikiba.se/ontology#label> { :a :b 'en' } }",
+        "SELECT * { SERVICE :wikidata { ?s ?p ?o SERVICE <http://wikiba.se/ontology#label> { :a :b 'en' } } }",
+    ]));
+}
+
+#[test]
+fn every_fix_of_a_random_query_leaves_a_query() {
+    let mut fixes = 0;
+    for seed in super::seeds(1500) {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let text = super::generate::Generator::new(&mut rng, 3).query();
+        for fix in diagnostics(&text).iter().flat_map(|diagnostic| &diagnostic.fixes) {
+            let fixed = apply(fix, &text);
+            let broken = |diagnostic: &Diagnostic| {
+                diagnostic.code == DiagnosticCode::SyntaxError && diagnostic.severity == Severity::Error
+            };
+            assert!(!diagnostics(&fixed).iter().any(broken), "seed {seed}: {}\n{text}\n{fixed}", fix.title);
+            fixes += 1;
+        }
+    }
+    assert!(super::seeds(1500).count() < 100 || fixes > 100, "{fixes}");
+}

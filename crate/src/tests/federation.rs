@@ -1,0 +1,234 @@
+//! Over random federations, the engine gives the naive evaluator's bag or says that it could not.
+
+use super::generate::{self, ENDPOINTS, Generator};
+use super::naive::{self, Graph, World, canonical};
+use super::network::{Behaviour, Network};
+use super::seeds;
+use crate::{Data, EndpointOptions, Execution, Options, Strategy, Verify};
+use fastrand::Rng;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+struct Case {
+    seed: u64,
+    query: String,
+    world: World,
+    /// What the patterns outside SERVICE are matched against.
+    whole: Graph,
+    local: Option<Graph>,
+    behaviours: BTreeMap<String, Behaviour>,
+    options: Options,
+}
+
+#[derive(Debug, Default)]
+struct Tally {
+    right: usize,
+    right_with_rows: usize,
+    admitted: usize,
+    too_large: usize,
+}
+
+const STRATEGIES: [Strategy; 7] = [
+    Strategy::Auto,
+    Strategy::Values,
+    Strategy::Filter,
+    Strategy::Union,
+    Strategy::Nested,
+    Strategy::Symhash,
+    Strategy::Symhashp,
+];
+
+fn behaviour(rng: &mut Rng) -> Behaviour {
+    let mut one_in = |n: u8| rng.u8(..n) == 0;
+    let (capped, limited, slow, flaky) = (one_in(3), one_in(12), one_in(25), one_in(4));
+    Behaviour {
+        declares_cap: one_in(3),
+        no_values: one_in(10),
+        no_service: one_in(2),
+        no_count: one_in(30),
+        ignores_order: one_in(30),
+        xml: one_in(6),
+        cap: capped.then(|| [2, 3, 5, 8, 50][rng.usize(..5)]),
+        max_query_bytes: limited.then(|| rng.usize(500..1500)),
+        slow_above: slow.then(|| rng.usize(4..30)),
+        mishaps: if flaky { rng.u8(1..25) } else { 0 },
+    }
+}
+
+impl Case {
+    fn new(seed: u64, rng: &mut Rng, world: World, faulty: bool) -> Self {
+        let strategy = |rng: &mut Rng| {
+            if rng.bool() { Strategy::Auto } else { STRATEGIES[rng.usize(..STRATEGIES.len())] }
+        };
+        let mut options =
+            Options { strategy: Some(strategy(rng)), optimise: Some(rng.u8(..5) > 0), ..Options::default() };
+        let mut behaviours = BTreeMap::new();
+        for iri in world.endpoints.keys() {
+            let behaviour = if faulty {
+                behaviour(rng)
+            } else {
+                Behaviour { no_service: rng.bool(), ..Behaviour::default() }
+            };
+            let mut settings = EndpointOptions {
+                batch_size: rng.bool().then(|| rng.usize(1..5)),
+                strategy: (rng.u8(..8) == 0).then(|| strategy(rng)),
+                ..Default::default()
+            };
+            // A cap that is neither round nor declared has to be configured, or every reply checked.
+            match behaviour.cap.filter(|cap| *cap < 50 && !behaviour.declares_cap) {
+                Some(_) if rng.bool() => options.verify = Some(Verify::Always),
+                hidden => settings.max_rows = hidden,
+            }
+            options.endpoints.insert(iri.clone(), settings);
+            behaviours.insert(iri.clone(), behaviour);
+        }
+        Self { seed, query: String::new(), world, whole: Graph::new(), local: None, behaviours, options }
+    }
+
+    fn check(self, mut rng: Rng, tally: &mut Tally) {
+        let Some(expected) = self
+            .world
+            .answer(&naive::pattern_of(&self.query).unwrap(), &self.whole)
+            .filter(|rows| rows.len() < 400)
+        else {
+            return tally.too_large += 1;
+        };
+        let limit = (rng.u8(..8) == 0).then(|| rng.usize(1..12));
+        let query = limit.map_or(self.query.clone(), |limit| format!("{} LIMIT {limit}", self.query));
+        let network = Network::new(self.world.clone(), self.behaviours.clone(), rng);
+        let execution = Execution::new(&query, self.options.clone(), Rc::clone(&network) as _)
+            .unwrap_or_else(|error| panic!("seed {}: {error}\n{query}", self.seed));
+        if let Some(local) = &self.local {
+            let text: String = local.iter().map(|[s, p, o]| format!("{s} {p} {o} .\n")).collect();
+            execution.load(&Data { bytes: text.as_bytes(), format: "nt", ..Data::default() }).unwrap();
+        }
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| network.run(&execution)));
+        let outcome = outcome.unwrap_or_else(|_| panic!("seed {} panicked\n{query}", self.seed));
+        let report = execution.report();
+        let describe = || {
+            let requests: String = report
+                .requests
+                .iter()
+                .map(|r| {
+                    format!("  {} {:?} {:?} {} rows: {}\n", r.endpoint, r.purpose, r.status, r.rows, r.query)
+                })
+                .collect();
+            let plan = report.plan.as_ref().map_or("", |plan| &plan.text);
+            format!(
+                "seed {}\n{query}\n{:?} {:?}\n{plan}{requests}{:#?}",
+                self.seed, self.options.strategy, self.options.sources, report.warnings
+            )
+        };
+        let failed_while_up = |warning: &crate::Warning| {
+            warning.code == "silent-failure" && !self.world.down.contains(warning.endpoint.as_ref().unwrap())
+        };
+        let rows = match outcome {
+            _ if network.overwhelmed.get() => return tally.too_large += 1,
+            Ok(rows) if report.complete && !report.warnings.iter().any(failed_while_up) => rows,
+            _ => {
+                let is_faulty = !self.world.down.is_empty()
+                    || self.behaviours.values().any(|b| {
+                        format!("{b:?}")
+                            != format!("{:?}", Behaviour { no_service: b.no_service, ..Behaviour::default() })
+                    });
+                let is_about_blanks = outcome.is_ok()
+                    && report.warnings.iter().any(|warning| warning.code == "blank-nodes-across-replies");
+                assert!(is_faulty || is_about_blanks, "gave up for no reason: {}", describe());
+                return tally.admitted += 1;
+            }
+        };
+        match limit {
+            None => assert_eq!(canonical(&rows, 2), canonical(&expected, 2), "{}", describe()),
+            Some(limit) => {
+                let mut unused = canonical(&expected, 0);
+                let all_found = canonical(&rows, 0).iter().all(|row| {
+                    unused.iter().position(|other| other == row).map(|at| unused.remove(at)).is_some()
+                });
+                assert!(
+                    all_found && rows.len() == limit.min(expected.len()),
+                    "{rows:?} is no slice of {expected:?}: {}",
+                    describe()
+                );
+            }
+        }
+        tally.right += 1;
+        tally.right_with_rows += usize::from(!rows.is_empty());
+    }
+}
+
+fn random_world(rng: &mut Rng, blanks: bool) -> World {
+    let graph = |(index, iri): (usize, &&str)| {
+        (iri.to_string(), generate::graph(rng, blanks.then_some(&format!("e{index}n"))))
+    };
+    World { endpoints: ENDPOINTS.iter().enumerate().map(graph).collect(), down: Vec::new() }
+}
+
+fn check_all(quick: u64, build: impl Fn(u64, &mut Rng) -> Case) {
+    let mut tally = Tally::default();
+    for seed in seeds(quick) {
+        let mut rng = Rng::with_seed(seed);
+        build(seed, &mut rng).check(rng, &mut tally);
+    }
+    println!("{tally:?}");
+    let cases = seeds(quick).count();
+    // Admitting failure is allowed, but must not be how the test is passed.
+    assert!(cases < 100 || (tally.right > cases * 3 / 4 && tally.right_with_rows > cases / 4), "{tally:?}");
+}
+
+#[test]
+fn service_clauses_give_the_naive_answer_or_say_why_not() {
+    check_all(4000, |seed, rng| {
+        let (blanks, faulty) = (rng.bool(), rng.u8(..3) > 0);
+        let mut world = random_world(rng, blanks);
+        world.down.extend((faulty && rng.u8(..8) == 0).then(|| ENDPOINTS[2].to_owned()));
+        let mut case = Case::new(seed, rng, world, faulty);
+        case.whole = generate::graph(rng, blanks.then_some("own"));
+        match rng.u8(..4) {
+            0 => {
+                case.world.endpoints.insert("http://home.example/sparql".to_owned(), case.whole.clone());
+                case.options.sources.push("http://home.example/sparql".to_owned());
+            }
+            _ => case.local = Some(case.whole.clone()),
+        }
+        let mut generator = Generator::new(rng, 6);
+        generator.reachable.retain(|iri| !case.world.down.iter().any(|down| down == iri));
+        Case { query: generator.query(), ..case }
+    });
+}
+
+#[test]
+fn a_graph_scattered_over_sources_answers_as_the_whole_graph() {
+    check_all(2500, |seed, rng| {
+        let (blanks, faulty) = (rng.bool(), rng.u8(..3) == 0);
+        let whole = generate::graph(rng, blanks.then_some("own"));
+        let mut shares = vec![Graph::new(); rng.usize(2..=5)];
+        // Triples with blank nodes stay together. Some graphs are split by predicate, so that patterns travel together.
+        let (keeper, by_predicate, count) = (rng.usize(..shares.len()), rng.bool(), shares.len());
+        for triple in &whole {
+            let owner = if by_predicate {
+                usize::from(triple[1].to_string().as_bytes()[21]) % count
+            } else {
+                rng.usize(..count)
+            };
+            let has_blank = triple.iter().any(oxrdf::Term::is_blank_node);
+            for (index, share) in shares.iter_mut().enumerate() {
+                if if has_blank {
+                    index == keeper
+                } else {
+                    index == owner || (!by_predicate && rng.u8(..4) == 0)
+                } {
+                    share.push(triple.clone());
+                }
+            }
+        }
+        let local = (rng.u8(..3) == 0).then(|| shares.remove(0));
+        let mut world = random_world(rng, blanks);
+        let sources: Vec<String> =
+            (0..shares.len()).map(|index| format!("http://source{index}.example/sparql")).collect();
+        world.endpoints.extend(sources.iter().cloned().zip(shares));
+        let mut case = Case::new(seed, rng, world, faulty);
+        case.options.sources = sources;
+        let services = rng.u8(..2);
+        Case { query: Generator::new(rng, services).query(), whole, local, ..case }
+    });
+}
