@@ -9,6 +9,7 @@ use crate::solutions::{Kind, Rows, TermId};
 use crate::syntax::*;
 use oxrdf::Term;
 use oxrdf::vocab::xsd;
+use std::cell::Cell;
 use std::rc::Rc;
 
 /// A remote pattern, at one endpoint and in one setting.
@@ -21,6 +22,8 @@ pub struct Question {
     pub graph: Option<Term>,
     /// Within EXISTS, the tested row's values.
     pub substitutions: Vec<(Var, Term)>,
+    /// How many rows it has in all, once that has been counted.
+    pub total: Cell<Option<u64>>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -146,6 +149,40 @@ impl Question {
                 " }"
             });
         })
+    }
+
+    /// A count that is cheap, up to `bound`, and whether it is that of the whole pattern.
+    ///
+    /// Counting a join costs a server nearly as much as sending it. But one triple with the join variable in it
+    /// is counted from an index, and says about how many keys the pattern has rows for.
+    pub fn estimate(&self, bound: u64) -> (String, bool) {
+        let (select, remote) = (self.select(), self.remote());
+        let mut triples = Vec::new();
+        required_triples(&select.pattern, &mut triples);
+        let constants = |triple: &&&TriplePattern| {
+            [&triple.subject, &triple.object].into_iter().filter(|slot| matches!(slot, Slot::Term(_))).count()
+        };
+        let keyed = triples.iter().filter(|triple| {
+            matches!(triple.verb, Verb::Slot(_)) && triple.variables().meets(&remote.joined_on)
+        });
+        let is_one_triple = matches!(&select.pattern.kind, PatternKind::Triples(all) if all.len() == 1);
+        match keyed.rev().max_by_key(constants).filter(|_| !is_one_triple) {
+            None => (self.count(Restriction::default(), false, Some(bound)), true),
+            Some(triple) => {
+                let text = self.write(Restriction::default(), |printer| {
+                    self.open_where(printer.text("SELECT (COUNT(*) AS ").reserved("count").text(")"), true);
+                    printer
+                        .text(" SELECT ")
+                        .unit()
+                        .text(" WHERE { ")
+                        .triple(triple)
+                        .text(" }")
+                        .slice(0, Some(bound))
+                        .text(" }");
+                });
+                (text, false)
+            }
+        }
     }
 
     /// Whether there is a row after the first `rows`, for a server that cannot count.
@@ -301,5 +338,16 @@ impl Question {
             None if inline => printer.members(pattern),
             None => printer.text(" ").group(pattern),
         };
+    }
+}
+
+/// The triples that every solution matches.
+fn required_triples<'a>(pattern: &'a Pattern, found: &mut Vec<&'a TriplePattern>) {
+    match &pattern.kind {
+        PatternKind::Triples(triples) => found.extend(triples),
+        PatternKind::Group(steps) => {
+            steps.iter().filter_map(Step::joined).for_each(|joined| required_triples(joined, found))
+        }
+        _ => {}
     }
 }

@@ -335,7 +335,15 @@ impl Reader {
     }
 
     pub(super) async fn count(&self, restriction: Restriction<'_>, distinct: bool) -> Result<u64, Failure> {
-        self.question.ask_count(&self.question.count(restriction, distinct, None), false).await
+        match self
+            .question
+            .total
+            .get()
+            .filter(|_| restriction.keys.is_none() && restriction.only == Only::All && !distinct)
+        {
+            Some(total) => Ok(total),
+            None => self.question.ask_count(&self.question.count(restriction, distinct, None), false).await,
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::size::{self, Grade, Size, each_leaf, size};
 use super::{Batches, Scope, compute, counted, detached, join};
-use crate::plan::{Join, Stage};
+use crate::plan::{Join, Op, Stage};
 use crate::solutions::{Keys, Rows};
 use crate::syntax::VarSet;
 use futures::StreamExt;
@@ -12,6 +12,7 @@ use std::rc::Rc;
 const COUNT_BOUND: usize = 60_000;
 /// How long the choice of where to start waits for a slow probe.
 const PATIENCE_MS: f64 = 2000.0;
+const HEAD_STARTS: usize = 4;
 const STAGES_PER_TASK: usize = 16;
 
 /// What is known of the rows that reach a step.
@@ -38,7 +39,7 @@ pub async fn open(stages: &[Stage], scope: &Scope, keys: Option<Rc<Keys>>) -> Ba
         }
         None => {
             joins.iter().chain(later).for_each(|join| scout(join, scope));
-            choose_driver(joins, scope).await
+            choose_driver(joins, rest, scope).await
         }
     };
     let first = &joins[driver].right;
@@ -89,9 +90,9 @@ fn ready_driver(joins: &[Rc<Join>], scope: &Scope, keys: Option<&Keys>) -> Optio
     })
 }
 
-/// Starts from the first operand that proves small. If none does, counts them, while the one written first
-/// is already being read.
-async fn choose_driver(joins: &[Rc<Join>], scope: &Scope) -> usize {
+/// Starts from the first operand that proves small. If none does, has them estimated, and reads them meanwhile:
+/// the smallest and any of about its size will be read whole anyway, and the others are then cancelled.
+async fn choose_driver(joins: &[Rc<Join>], later: &[Stage], scope: &Scope) -> usize {
     let settled =
         || starters(joins, scope).all(|index| size(&joins[index].right, scope).grade != Grade::Awaited);
     size::wait(scope, PATIENCE_MS, || smallest(joins, scope).1.is_small() || settled()).await;
@@ -104,15 +105,23 @@ async fn choose_driver(joins: &[Rc<Join>], scope: &Scope) -> usize {
     if scope.goal.is_some_and(|goal| goal < size::PROBE_ROWS) {
         return guess;
     }
-    for index in starters(joins, scope) {
-        each_leaf(&joins[index].right, scope, &mut |leaf| leaf.count(COUNT_BOUND, scope));
-    }
+    let all = || joins.iter().chain(later.iter().flat_map(Stage::joins));
+    all().for_each(|join| each_leaf(&join.right, scope, &mut |leaf| leaf.count(COUNT_BOUND, scope)));
     let mut head_start = Vec::new();
-    each_leaf(&joins[guess].right, scope, &mut |leaf| head_start.push((Rc::clone(leaf), leaf.scan(scope))));
+    for index in starters(joins, scope).take(HEAD_STARTS) {
+        each_leaf(&joins[index].right, scope, &mut |leaf| {
+            head_start.extend(leaf.was_probed().then(|| leaf.scan(scope)))
+        });
+    }
     size::wait(scope, PATIENCE_MS, settled).await;
     let (driver, best) = smallest(joins, scope);
-    if driver == guess || join::is_cheaper_to_read(size(&joins[guess].right, scope), best.rows) {
-        head_start.into_iter().for_each(|(leaf, scan)| leaf.keep_reading(scan));
+    for join in all() {
+        each_leaf(&join.right, scope, &mut |leaf| {
+            let is_driver = Rc::ptr_eq(join, &joins[driver]) && !matches!(join.right.op, Op::Sequence(_));
+            if leaf.was_probed() && (is_driver || (best.is_known() && leaf.is_worth_reading(best.rows))) {
+                leaf.keep_reading(leaf.scan(scope));
+            }
+        });
     }
     driver
 }

@@ -10,8 +10,11 @@ use futures::future::select;
 use std::pin::pin;
 use std::rc::Rc;
 
-/// Not round, so that a cap of 1,000 shows for what it is.
-pub const PROBE_ROWS: usize = 997;
+/// Few enough to cost little beside the round trip, and not round, so that it is never taken for a cap.
+pub const PROBE_ROWS: usize = 499;
+
+/// Sending a key, having it looked up and getting its match back costs about as much as this many rows.
+pub const ROWS_PER_KEY: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Grade {
@@ -38,6 +41,11 @@ impl Size {
 
     pub fn is_small(self) -> bool {
         self.is_known() && self.rows < PROBE_ROWS
+    }
+
+    /// Whether reading these rows costs less than sending so many keys.
+    pub fn is_cheaper_than(self, keys: usize) -> bool {
+        self.is_known() && self.rows <= keys.saturating_mul(ROWS_PER_KEY).max(PROBE_ROWS)
     }
 
     /// Orders operands from the best to start with to the worst.

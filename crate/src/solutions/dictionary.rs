@@ -64,6 +64,7 @@ pub(super) fn widen(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
+#[inline]
 fn text_of<'a>(chunks: &'a [String], entry: &Entry) -> &'a str {
     let start = entry.place as usize % CHUNK;
     &chunks[(entry.place >> CHUNK_BITS) as usize][start..start + entry.length as usize]
@@ -83,10 +84,26 @@ impl Dictionary {
         if let Some(id) = self.table.find(widen(hash), is_it) {
             return *id;
         }
+        if self.table.len() == self.table.capacity() {
+            self.grow_table();
+        }
         let (id, place) = (self.entries.len() as TermId, self.keep(text));
         self.entries.push(Entry { place, length: text.len() as u32, tag, hash });
         self.table.insert_unique(widen(hash), id, |id| widen(self.entries[*id as usize].hash));
         id
+    }
+
+    /// Rebuilding from the entries reads them in order, and frees the old table first.
+    #[cold]
+    fn grow_table(&mut self) {
+        let capacity = (2 * std::mem::take(&mut self.table).len()).max(64);
+        self.table = HashTable::with_capacity(capacity);
+        let is_anonymous =
+            |entry: &Entry| entry.length == 0 && entry.tag % (1 << KIND_BITS) == Kind::Blank as u32;
+        for (id, entry) in self.entries.iter().enumerate().skip(1).filter(|(_, entry)| !is_anonymous(entry)) {
+            self.table
+                .insert_unique(widen(entry.hash), id as TermId, |id| widen(self.entries[*id as usize].hash));
+        }
     }
 
     fn keep(&mut self, text: &str) -> u32 {

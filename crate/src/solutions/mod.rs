@@ -11,7 +11,7 @@ pub use budget::{Budget, Held};
 pub use dictionary::{Dictionary, Kind, MAX_TRIPLE_DEPTH, TermId, UNBOUND};
 pub use join_table::JoinTable;
 pub use packed::{Packer, RowBatch};
-pub use rows::{Keys, RowSet, Rows, merge_into};
+pub use rows::{Keys, RowSet, Rows};
 pub use store::{Data, Store};
 
 /// Operators pass on about this many rows at a time.

@@ -32,6 +32,7 @@ impl Rows {
         self.count == 0
     }
 
+    #[inline]
     pub fn row(&self, index: usize) -> &[TermId] {
         &self.cells[index * self.width..][..self.width]
     }
@@ -49,11 +50,27 @@ impl Rows {
     }
 
     /// Adds a copy of the row, and gives it back for changing.
+    #[inline]
     pub fn push(&mut self, row: &[TermId]) -> &mut [TermId] {
         debug_assert_eq!(row.len(), self.width);
         self.cells.extend_from_slice(row);
         self.count += 1;
         self.row_mut(self.count - 1)
+    }
+
+    /// Adds the union of two rows' bindings, unless they disagree.
+    #[inline]
+    pub fn push_merged(&mut self, left: &[TermId], right: &[TermId]) -> bool {
+        let mut agree = true;
+        self.cells.extend(left.iter().zip(right).map(|(a, b)| {
+            agree &= (*a == UNBOUND) | (*b == UNBOUND) | (a == b);
+            a | b
+        }));
+        self.count += 1;
+        if !agree {
+            self.pop();
+        }
+        agree
     }
 
     pub fn pop(&mut self) {
@@ -94,22 +111,13 @@ impl Rows {
 
     /// Moves the rows out, leaving none.
     pub fn take(&mut self) -> Self {
-        std::mem::replace(self, Self::new(self.width))
+        let cells = Vec::with_capacity(self.cells.len());
+        std::mem::replace(self, Self { width: self.width, count: 0, cells })
     }
 
     pub fn bytes(&self) -> usize {
         self.cells.capacity() * size_of::<TermId>()
     }
-}
-
-/// Adds the bindings of `other` to `row`; false if the two disagree.
-pub fn merge_into(row: &mut [TermId], other: &[TermId]) -> bool {
-    let mut agree = true;
-    for (cell, other) in row.iter_mut().zip(other) {
-        agree &= *cell == UNBOUND || *other == UNBOUND || cell == other;
-        *cell |= other;
-    }
-    agree
 }
 
 pub(super) fn hash_ids(ids: impl IntoIterator<Item = TermId>) -> u64 {

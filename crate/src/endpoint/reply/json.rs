@@ -108,7 +108,11 @@ impl Reader<'_, '_, '_> {
 
     fn solution(&mut self) -> Result<(), Stop> {
         self.cursor.expect(b'{')?;
-        self.row.fill(UNBOUND);
+        // Most servers write the cells in the order of the columns, and then no name has to be read and looked up.
+        for column in 0..self.row.len() {
+            self.row[column] =
+                if self.cursor.skip_name(&self.cells.columns[column]) { self.term(0)? } else { UNBOUND };
+        }
         while let Some(name) = self.cursor.member()? {
             match self.cells.column(name.as_bytes()) {
                 Some(column) if self.cursor.peek()? == b'{' => self.row[column] = self.term(0)?,
@@ -124,7 +128,11 @@ impl Reader<'_, '_, '_> {
         let (mut notes, mut triple) = ([const { Cow::Borrowed("") }; 3], None);
         // Most cells begin in one of two ways.
         if self.cursor.skip(br#"{"type":"uri","value":""#) {
-            (kind, value) = ("uri".into(), Some(self.cursor.rest_of_string()?));
+            let iri = self.cursor.rest_of_string()?;
+            if self.cursor.skip(b"}") {
+                return Ok(self.cells.iri(&iri, self.terms));
+            }
+            (kind, value) = ("uri".into(), Some(iri));
         } else if self.cursor.skip(br#"{"type":"literal","value":""#) {
             (kind, value) = ("literal".into(), Some(self.cursor.rest_of_string()?));
         } else {

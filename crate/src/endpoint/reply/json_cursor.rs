@@ -56,9 +56,23 @@ impl<'a> Cursor<'a> {
         found
     }
 
+    /// Steps over the start of a member with this name, if that comes next with no spaces.
+    #[inline]
+    pub fn skip_name(&mut self, name: &str) -> bool {
+        let start = self.at + usize::from(self.bytes.get(self.at) == Some(&b','));
+        let found = matches!(self.bytes.get(start..start + name.len() + 4), Some([b'"', own @ .., b'"', b':', b'{']) if own.iter().eq(name.as_bytes()));
+        if found {
+            self.at = start + name.len() + 3;
+        }
+        found
+    }
+
     /// The name of an object's next member, or `None` at its end.
     #[inline]
     pub fn member(&mut self) -> Result<Option<Cow<'a, str>>, Stop> {
+        if self.skip(b"}") {
+            return Ok(None);
+        }
         self.eat(b',')?;
         if self.eat(b'}')? {
             return Ok(None);

@@ -5,21 +5,17 @@ use super::lane::Lane;
 use crate::endpoint::Endpoint;
 use crate::exec::Scope;
 use crate::exec::remote::endpoint_iri;
-use crate::exec::size::{Grade, PROBE_ROWS, Size, each_leaf, size};
+use crate::exec::size::{Grade, PROBE_ROWS, ROWS_PER_KEY, each_leaf, size};
 use crate::options::Strategy;
 use crate::plan::Join;
 use crate::solutions::BATCH_ROWS;
 use crate::syntax::VarSet;
 use std::rc::Rc;
 
-/// Sending a key, having it looked up and getting its match back costs about as much as this many rows.
-const ROWS_PER_KEY: usize = 3;
 /// Up to this many keys go in one round of requests, which no other plan can beat by much.
-const FEW_KEYS: usize = 2 * PROBE_ROWS;
-
-pub fn is_cheaper_to_read(right: Size, keys: usize) -> bool {
-    right.is_known() && right.rows <= keys.saturating_mul(ROWS_PER_KEY).max(PROBE_ROWS)
-}
+const FEW_KEYS: usize = 2000;
+/// While rows stream in, their keys go in at least this many parts, so that the last is soon answered.
+const PARTS_IN_A_STREAM: usize = 8;
 
 pub enum Choice {
     SendKeys(String),
@@ -45,7 +41,13 @@ pub struct Policy {
 }
 
 impl Policy {
-    pub fn new(join: &Join, shared: &VarSet, scope: &Scope, goal: Option<usize>) -> Self {
+    pub fn new(
+        join: &Join,
+        shared: &VarSet,
+        scope: &Scope,
+        goal: Option<usize>,
+        expected_rows: Option<usize>,
+    ) -> Self {
         let (right, session) = (&join.right, scope.session());
         let (mut wanted, mut endpoints, mut filters_only) = (Vec::new(), Vec::new(), false);
         right.each(&mut |node| {
@@ -73,14 +75,21 @@ impl Policy {
         } else if shared.is_empty() {
             Some("the two sides share no variable")
         } else if !right.is_restricted_by(shared, right.local) {
-            Some(
-                "keys cannot be passed into the other side: they would change what its LIMIT picks, or it computes them",
-            )
+            Some(if shared.is_subset(&right.needs) {
+                "the two sides share only the endpoint, so each is read once"
+            } else {
+                "keys would not spare the other side any work, or would change what its LIMIT picks"
+            })
         } else {
             None
         };
         let largest_part =
             endpoints.iter().map(|endpoint| endpoint.batch_size(strategy)).min().unwrap_or(BATCH_ROWS);
+        let is_set = endpoints.iter().any(|endpoint| endpoint.options.batch_size.is_some());
+        let share = expected_rows
+            .filter(|_| !is_set)
+            .map_or(usize::MAX, |rows| (rows / PARTS_IN_A_STREAM).max(FEW_KEYS / 2) | 1);
+        let largest_part = largest_part.min(share);
         let frugal = !right.local && goal.is_some_and(|goal| goal < PROBE_ROWS);
         Self {
             strategy: if filters_only && matches!(strategy, Strategy::Values | Strategy::Nested) {
@@ -163,19 +172,28 @@ impl Joiner {
         let known = size(right, scope);
         let is_capped =
             policy.endpoints.iter().any(|endpoint| endpoint.cap().is_some_and(|cap| known.rows > cap));
-        let mut due = 0.0f64;
-        each_leaf(right, scope, &mut |leaf| due = due.max(leaf.worth_waiting(weight > FEW_KEYS)));
+        let (mut due, mut being_read) = (0.0f64, Vec::new());
+        each_leaf(right, scope, &mut |leaf| {
+            due = due.max(leaf.worth_waiting(weight > FEW_KEYS));
+            being_read.push(leaf.is_being_read());
+        });
         match known.grade {
             Grade::InHand => {
                 Choice::ReadAll(format!("all {} rows of the other side had already come", known.rows))
             }
-            _ if !is_capped && is_cheaper_to_read(known, weight - lane.sent) => Choice::ReadAll(format!(
-                "reading its {} rows costs less than sending about {keys} keys",
+            _ if known.is_known() && !being_read.is_empty() && !being_read.contains(&false) => {
+                Choice::ReadAll(format!(
+                    "at about {} rows it is not much larger than where the join starts, so it was read meanwhile",
+                    known.rows
+                ))
+            }
+            _ if !is_capped && known.is_cheaper_than(weight - lane.sent) => Choice::ReadAll(format!(
+                "reading about {} rows costs less than sending about {keys} keys",
                 known.rows
             )),
             Grade::Awaited if due > 0.0 && lane.started == 0 => Choice::Wait(due),
             Grade::Counted => {
-                Choice::SendKeys(format!("{} keys against {} rows", lane.keys.len(), known.rows))
+                Choice::SendKeys(format!("{} keys against about {} rows", lane.keys.len(), known.rows))
             }
             _ if policy.frugal => {
                 Choice::SendKeys("a LIMIT needs few rows, so keys go a few at a time".to_owned())

@@ -6,8 +6,10 @@ use crate::exec::Scope;
 use crate::solutions::{Keys, RowSet, TermId};
 use std::collections::VecDeque;
 
-/// A batch that is not full goes out once the left side has been quiet for this long.
-const LINGER_MS: f64 = 8.0;
+/// A batch that is not full goes out once the left side has been quiet for this long: briefly if the endpoint
+/// has nothing else to do.
+const LINGER_WHEN_IDLE_MS: f64 = 3.0;
+const LINGER_MS: f64 = 30.0;
 /// The left side is read ahead by at most this many keys.
 const MOST_UNSENT_KEYS: usize = 1 << 16;
 
@@ -35,7 +37,8 @@ impl Lane {
 
 impl Joiner {
     pub(super) fn add_lane(&mut self, scope: Scope) {
-        let policy = Policy::new(&self.join, &self.shared_set(), &scope, self.scope.goal);
+        let policy =
+            Policy::new(&self.join, &self.shared_set(), &scope, self.scope.goal, self.upstream.expected_rows);
         let reads_all = policy.reads_all;
         let keys = RowSet::new(self.shared.len());
         self.lanes.push(Lane {
@@ -105,10 +108,12 @@ impl Joiner {
             };
             let is_full = lane.queue.len() > 1 || self.parts[next].keys.len() >= lane.policy.part_size;
             let quiet_for = self.scope.session().elapsed() - self.left_time;
+            let is_all_here = self.upstream.expected_rows == Some(self.left_rows);
+            let linger = if lane.running == 0 || is_all_here { LINGER_WHEN_IDLE_MS } else { LINGER_MS };
             if lane.running >= lane.policy.most_running(lane.started) {
                 return;
-            } else if !(is_full || self.left_done || self.join.right.local || quiet_for >= LINGER_MS) {
-                return self.wake_after(LINGER_MS - quiet_for);
+            } else if !(is_full || self.left_done || self.join.right.local || quiet_for >= linger) {
+                return self.wake_after(linger - quiet_for);
             }
             // With all the keys in one part, the right side can share them out evenly, and see every blank node.
             let takes_all = self.join.right.once
@@ -141,7 +146,11 @@ impl Joiner {
     }
 
     fn wake_after(&mut self, milliseconds: f64) {
-        self.timer.get_or_insert_with(|| self.scope.session().transport.sleep(milliseconds.max(1.0)));
+        let session = self.scope.session();
+        let due = session.elapsed() + milliseconds;
+        if self.timer.is_none() || due + 1.0 < self.timer_due {
+            (self.timer, self.timer_due) = (Some(session.transport.sleep(milliseconds.max(1.0))), due);
+        }
     }
 
     /// Takes parts off the queue, and gives their keys and rows to `heir`.

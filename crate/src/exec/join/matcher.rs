@@ -4,10 +4,23 @@ use crate::error::Result;
 use crate::exec::compute::{Computation, keep};
 use crate::exec::{Output, Scope};
 use crate::plan::{Join, JoinKind};
-use crate::solutions::{Held, JoinTable, Rows, UNBOUND, merge_into};
+use crate::solutions::{Held, JoinTable, Rows, UNBOUND};
 use crate::syntax::Var;
 use std::ops::Range;
 use std::rc::Rc;
+
+const TILE: usize = 64;
+const CROWDED_ROWS: usize = 32;
+
+/// Which side new rows are from.
+#[derive(Clone, Copy)]
+enum Side {
+    /// They are the waiting rows from `first` on.
+    Left {
+        first: usize,
+    },
+    Right,
+}
 
 pub struct Part {
     pub lane: usize,
@@ -41,7 +54,6 @@ pub struct Matcher {
     /// Merged rows that have yet to pass the conditions, and the waiting row that each came from.
     pairs: Rows,
     origins: Vec<u32>,
-    candidates: Vec<u32>,
     /// Candidates tried since the clock was last read.
     effort: usize,
     batch_rows: usize,
@@ -56,7 +68,6 @@ impl Matcher {
             pairs: scope.rows(),
             scope: scope.clone(),
             origins: Vec::new(),
-            candidates: Vec::new(),
             effort: 0,
             batch_rows: scope.batch_rows(),
         }
@@ -66,19 +77,9 @@ impl Matcher {
         let first = part.matched.len();
         part.waiting.append(&rows);
         part.matched.resize(first + rows.len(), false);
-        let one_is_enough = matches!(self.kind, JoinKind::Exists | JoinKind::NotExists)
-            && self.conditions.is_empty()
-            && self.shared.len() <= 64;
-        let probing = if part.right.rows().is_empty() { 0 } else { rows.len() };
-        for (index, row) in rows.iter().enumerate().take(probing) {
-            part.right.candidates(row, if one_is_enough { 1 } else { usize::MAX }, &mut self.candidates);
-            for at in 0..self.candidates.len() {
-                if self.pair(part, first + index, part.right.rows().row(self.candidates[at] as usize)) {
-                    self.flush(part, out).await?;
-                }
-            }
+        if !part.right.rows().is_empty() {
+            self.probe(part, &rows, Side::Left { first }, out).await?;
         }
-        self.flush(part, out).await?;
         if part.done {
             self.finish(part, out).await;
         }
@@ -93,19 +94,81 @@ impl Matcher {
         keep_rows: bool,
         out: &Output,
     ) -> Result<()> {
-        for row in rows.iter() {
-            part.waiting.candidates(row, usize::MAX, &mut self.candidates);
-            for at in 0..self.candidates.len() {
-                if self.pair(part, self.candidates[at] as usize, row) {
+        self.probe(part, &rows, Side::Right, out).await?;
+        if keep_rows && part.reusable {
+            part.right.append(&rows);
+        }
+        part.account()
+    }
+
+    /// Pairs new rows with those of the other side.
+    async fn probe(&mut self, part: &mut Part, rows: &Rows, side: Side, out: &Output) -> Result<()> {
+        let only_tests = matches!(self.kind, JoinKind::Exists | JoinKind::NotExists)
+            && self.conditions.is_empty()
+            && self.shared.len() <= 64;
+        let (mut candidates, mut crowded) = (Vec::new(), Vec::new());
+        for (index, row) in rows.iter().enumerate() {
+            match side {
+                Side::Left { .. } => {
+                    part.right.candidates(row, if only_tests { 1 } else { usize::MAX }, &mut candidates)
+                }
+                Side::Right => part.waiting.candidates(row, usize::MAX, &mut candidates),
+            }
+            if candidates.len() > TILE {
+                crowded.push((index, std::mem::take(&mut candidates)));
+            } else if self.pair_all(part, (index, row), side, &candidates) {
+                self.flush(part, out).await?;
+            }
+            if crowded.len() == CROWDED_ROWS || index + 1 == rows.len() {
+                self.pair_in_tiles(part, rows, side, std::mem::take(&mut crowded), out).await?;
+            }
+        }
+        self.flush(part, out).await
+    }
+
+    /// Rows with very many partners take turns, a few partners at a time. A batch then repeats the same few
+    /// terms, and costs far less to hand over than one with thousands.
+    async fn pair_in_tiles(
+        &mut self,
+        part: &mut Part,
+        rows: &Rows,
+        side: Side,
+        crowded: Vec<(usize, Vec<u32>)>,
+        out: &Output,
+    ) -> Result<()> {
+        for tile in
+            0..crowded.iter().map(|(_, candidates)| candidates.len().div_ceil(TILE)).max().unwrap_or(0)
+        {
+            for (index, candidates) in &crowded {
+                if self.pair_all(
+                    part,
+                    (*index, rows.row(*index)),
+                    side,
+                    candidates.chunks(TILE).nth(tile).unwrap_or_default(),
+                ) {
                     self.flush(part, out).await?;
                 }
             }
         }
-        if keep_rows && part.reusable {
-            part.right.append(&rows);
+        Ok(())
+    }
+
+    /// True when it is time to flush.
+    fn pair_all(
+        &mut self,
+        part: &Part,
+        (index, row): (usize, &[u32]),
+        side: Side,
+        candidates: &[u32],
+    ) -> bool {
+        for candidate in candidates.iter().map(|candidate| *candidate as usize) {
+            match side {
+                Side::Left { first } => self.pair(part, first + index, part.right.rows().row(candidate)),
+                Side::Right => self.pair(part, candidate, row),
+            }
         }
-        self.flush(part, out).await?;
-        part.account()
+        self.effort += candidates.len();
+        self.origins.len() >= self.batch_rows || self.effort >= 1 << 18
     }
 
     /// The part's right side has ended, so its waiting rows have met all that they will.
@@ -125,23 +188,17 @@ impl Matcher {
         part.matched = Vec::new();
     }
 
-    /// Tries a waiting row with a right row. True when it is time to flush.
+    /// Tries a waiting row with a right row.
     #[inline]
-    fn pair(&mut self, part: &Part, origin: usize, right: &[u32]) -> bool {
-        self.effort += 1;
+    fn pair(&mut self, part: &Part, origin: usize, right: &[u32]) {
         let left = part.waiting.rows().row(origin);
         let is_decided = !self.kind.extends_rows() && part.matched[origin];
         // MINUS removes a row only for one that it has a variable in common with.
         let is_disjoint = self.kind == JoinKind::Minus
             && self.shared.iter().all(|var| left[var.0] == UNBOUND || right[var.0] == UNBOUND);
-        if !is_decided && !is_disjoint {
-            if merge_into(self.pairs.push(left), right) {
-                self.origins.push(origin as u32)
-            } else {
-                self.pairs.pop()
-            }
+        if !is_decided && !is_disjoint && self.pairs.push_merged(left, right) {
+            self.origins.push(origin as u32);
         }
-        self.origins.len() >= self.batch_rows || self.effort >= 1 << 18
     }
 
     async fn flush(&mut self, part: &mut Part, out: &Output) -> Result<()> {

@@ -9,8 +9,6 @@ mod choice;
 mod lane;
 mod matcher;
 
-pub use choice::is_cheaper_to_read;
-
 use super::sequence::Upstream;
 use super::{Batches, Output, Scope, generate};
 use crate::error::Result;
@@ -51,6 +49,7 @@ struct Joiner {
     /// When the last left rows came.
     left_time: f64,
     timer: Option<LocalBoxFuture<'static, ()>>,
+    timer_due: f64,
     held: Held,
 }
 
@@ -75,6 +74,7 @@ pub fn open(left: Batches, upstream: Upstream, join: &Rc<Join>, scope: &Scope) -
         left_done: false,
         left_time: 0.0,
         timer: None,
+        timer_due: 0.0,
     };
     generate(async move |out| joiner.run(left, out).await)
 }

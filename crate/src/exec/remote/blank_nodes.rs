@@ -249,6 +249,7 @@ impl Leaf {
             node: Rc::new(node),
             graph: None,
             substitutions: Vec::new(),
+            total: Default::default(),
         };
         let subscription = Subscription(Reader::new(&Rc::new(question), Only::WithBlankNodes).start(
             None,

@@ -61,6 +61,7 @@ impl Leaf {
             endpoint: Rc::clone(endpoint),
             graph,
             substitutions,
+            total: Cell::new(None),
         });
         let leaf = Rc::new(Self {
             identity: format!("{} {}", endpoint.iri, question.rows(Restriction::default(), None)).into(),
@@ -125,7 +126,7 @@ impl Leaf {
         self.probe.get().is_some()
     }
 
-    /// Has the endpoint count the rows, up to `bound`, unless that is already known.
+    /// Has the endpoint estimate the rows, up to `bound`, unless that is already known.
     pub fn count(self: &Rc<Self>, bound: usize, scope: &Scope) {
         let size = self.size();
         if size.is_known()
@@ -138,9 +139,16 @@ impl Leaf {
         let (leaf, changed) = (Rc::clone(self), Rc::clone(&scope.context.remotes.changed));
         self.asked_at.set(scope.session().elapsed());
         scope.session().spawn(async move {
-            let text = leaf.question.count(Restriction::default(), false, Some(bound as u64));
+            let (text, is_exact) = leaf.question.estimate(bound as u64);
             leaf.count.set(Some(match leaf.question.ask_count(&text, true).await {
-                Ok(rows) if rows < bound as u64 => Size { rows: rows as usize, grade: Grade::Counted },
+                Ok(rows) if rows < bound as u64 => {
+                    leaf.question.total.set(is_exact.then_some(rows));
+                    // The probe has shown that it is not small, whatever one of its triples suggests.
+                    Size {
+                        rows: (rows as usize).max(if is_exact { 0 } else { PROBE_ROWS }),
+                        grade: Grade::Counted,
+                    }
+                }
                 Ok(_) => Size { rows: bound, grade: Grade::AtLeast },
                 // Nothing more will be learnt, and it is safest to take it for huge.
                 Err(_) => Size { rows: usize::MAX / 4, grade: Grade::AtLeast },
@@ -204,12 +212,23 @@ impl Leaf {
         subscription
     }
 
+    /// Whether reading it whole would cost less than sending it so many keys.
+    pub fn is_worth_reading(&self, keys: usize) -> bool {
+        let size = self.size();
+        size.is_cheaper_than(keys) && self.question.endpoint.cap().is_none_or(|cap| size.rows < cap)
+    }
+
+    /// Whether all its rows are here or on their way.
+    pub fn is_being_read(&self) -> bool {
+        self.kept.borrow().is_some() || self.whole().is_some()
+    }
+
     pub fn keep_reading(&self, scan: Rc<Subscription>) {
         self.kept.replace(Some(scan));
     }
 
     pub async fn read(self: &Rc<Self>, scope: &Scope, keys: Option<&Keys>, out: &Output) -> Result<()> {
-        let keys = keys.filter(|_| self.whole().is_none() && self.kept.borrow().is_none());
+        let keys = keys.filter(|_| !self.is_being_read());
         match keys.and_then(|keys| self.batch_for(keys, scope)) {
             Some(batch) => self.read_keyed(batch, scope, out).await,
             None => self.read_all(scope, out).await,

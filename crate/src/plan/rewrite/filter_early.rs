@@ -90,7 +90,12 @@ impl Planner<'_> {
         let [expr] = filter.expressions() else { return false };
         match &mut pattern.kind {
             PatternKind::Service(service) => {
-                let Some(expr) = for_endpoint(expr, service) else { return false };
+                // Virtuoso lets an unbound variable pass `!=`.
+                let reads_bound = || expr.mentioned().is_subset(&Boundness::of(&service.body).certain);
+                let is_safe = matches!(service.origin, Origin::Source(_))
+                    || matches!(expr, Expr::Bound(_))
+                    || reads_bound();
+                let Some(expr) = for_endpoint(expr, service).filter(|_| is_safe) else { return false };
                 service.pushed.extend((service.origin == Origin::Written).then(|| expr.clone()));
                 append(&mut service.body, Step::filter(expr, filter.span));
                 self.record(

@@ -48,9 +48,10 @@ impl Printer<'_> {
             StepKind::Filter(expr) => _ = self.line().text("FILTER").bracketed(expr),
             StepKind::Bind(expr, target) if self.substitution(target.var).is_some() => {
                 let value = Expr::Apply(Operator::Coalesce, vec![expr.clone(), Expr::Var(*target)]);
-                self.line()
-                    .text("FILTER")
-                    .bracketed(&Expr::Apply(Operator::SameTerm, vec![value, Expr::Var(*target)]));
+                // For all but typed literals `=` is the same, and Virtuoso gets it right.
+                let is_typed = matches!(self.substitution(target.var), Some(Term::Literal(literal)) if literal.language().is_none() && literal.datatype() != oxrdf::vocab::xsd::STRING);
+                let same = if is_typed { Operator::SameTerm } else { Operator::Compare(Comparison::Equal) };
+                self.line().text("FILTER").bracketed(&Expr::Apply(same, vec![value, Expr::Var(*target)]));
             }
             StepKind::Bind(expr, target) => _ = self.line().text("BIND").named(expr, target.var),
             StepKind::Optional(pattern, conditions) => {
