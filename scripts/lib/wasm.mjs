@@ -21,7 +21,8 @@ const SOURCES = [
   "web/Cargo.toml",
   "web/bindings",
 ];
-const WASM_OPT_FLAGS = ["-O3", "--strip-debug", "--strip-producers"];
+// Inlining makes the file smaller, but its gzip 5% larger.
+const WASM_OPT_FLAGS = ["-O2", "--skip-pass=inlining-optimizing", "--strip-debug", "--strip-producers"];
 const BUILDS_KEPT = 8;
 const builds = join(cache, "wasm");
 

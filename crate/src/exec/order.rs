@@ -1,12 +1,12 @@
 //! A total order of terms that agrees with `<` wherever that is defined, and ORDER BY.
 
 use super::compute::Computation;
-use super::expression::Number;
+use super::expression::{Number, Temporal, xsd_name};
 use super::{Batches, Scope, generate};
 use crate::plan::Formula;
 use crate::solutions::{Dictionary, Kind, Rows, TermId, UNBOUND};
 use futures::TryStreamExt;
-use oxsdatatypes::{Date, DateTime, DayTimeDuration, Decimal, Time, TimezoneOffset, YearMonthDuration};
+use oxsdatatypes::Decimal;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -52,30 +52,10 @@ impl<'a> SortKey<'a> {
             let bits = (number.to_f64() + 0.0).to_bits() as i64;
             return Some(Self::Number(if bits < 0 { bits ^ i64::MAX } else { bits }, number.exact()));
         }
-        // A time without a zone is placed as if in UTC.
-        let utc = Some(TimezoneOffset::UTC);
-        let instant = |time: DateTime| {
-            Some(
-                time.adjust(utc)?.checked_sub("1970-01-01T00:00:00Z".parse::<DateTime>().ok()?)?.as_seconds(),
-            )
-        };
-        Some(match datatype.strip_prefix("http://www.w3.org/2001/XMLSchema#")? {
-            "boolean" => Self::Boolean(text.parse::<oxsdatatypes::Boolean>().ok()?.into()),
-            "dateTime" | "dateTimeStamp" => Self::Time(0, instant(text.parse().ok()?)?),
-            "date" => Self::Time(0, instant(text.parse::<Date>().ok()?.try_into().ok()?)?),
-            "time" => Self::Time(
-                1,
-                text.parse::<Time>()
-                    .ok()
-                    .and_then(|_| instant(format!("1972-12-31T{text}").parse().ok()?))?,
-            ),
-            "dayTimeDuration" => Self::Time(2, text.parse::<DayTimeDuration>().ok()?.as_seconds()),
-            "yearMonthDuration" => text
-                .parse::<YearMonthDuration>()
-                .ok()
-                .map(|span| Self::Time(3, (span.years() * 12 + span.months()).into()))?,
-            _ => return None,
-        })
+        match xsd_name(datatype)? {
+            "boolean" => Some(Self::Boolean(text.parse::<oxsdatatypes::Boolean>().ok()?.into())),
+            name => Temporal::parse(text, name)?.position().map(|(kind, place)| Self::Time(kind, place)),
+        }
     }
 }
 

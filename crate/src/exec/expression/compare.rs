@@ -1,38 +1,26 @@
-//! Comparison and arithmetic. Numbers and identical or plainly different terms are settled here, and dates,
-//! durations and the rest by the library.
+//! Comparison and arithmetic, by the types of the operands.
 
-use super::{Evaluator, Value, any};
+use super::{Evaluator, Temporal, Value, any, casts};
 use crate::solutions::Kind;
 use crate::syntax::{Arithmetic, Comparison};
-use oxrdf::Term;
+use oxrdf::Literal;
 use oxrdf::vocab::xsd;
-use sparopt::algebra::Expression;
+use std::cmp::Ordering;
 
-type Binary = fn(Box<Expression>, Box<Expression>) -> Expression;
+/// `None` if `<` is not defined for the two, and `Some(None)` if they are in no definite order.
+fn order(a: &Literal, b: &Literal) -> Option<Option<Ordering>> {
+    if super::strings::is_text(a) && (a.datatype(), a.language()) == (b.datatype(), b.language()) {
+        return Some(Some(a.value().cmp(b.value())));
+    }
+    match casts::boolean(a).zip(casts::boolean(b)) {
+        Some((a, b)) => Some(Some(a.cmp(&b))),
+        None => Temporal::of(a)?.compare(Temporal::of(b)?),
+    }
+}
 
 impl Evaluator {
-    /// `None` for a blank node or a triple term, which none of the library's operations take.
-    pub(super) fn constant(&self, value: Value) -> Option<Expression> {
-        match self.term(value) {
-            Term::NamedNode(iri) => Some(iri.into()),
-            Term::Literal(literal) => Some(literal.into()),
-            _ => None,
-        }
-    }
-
-    pub(super) fn delegate(&self, expression: &Expression) -> Option<Value> {
-        self.library.evaluate_expression(expression, []).map(Value::Computed)
-    }
-
-    fn binary(&self, operator: Binary, left: Value, right: Value) -> Option<Expression> {
-        Some(operator(Box::new(self.constant(left)?), Box::new(self.constant(right)?)))
-    }
-
-    fn ask_library(&self, operator: Binary, left: &Value, right: &Value) -> Option<bool> {
-        self.library.evaluate_effective_boolean_value_expression(
-            &self.binary(operator, left.clone(), right.clone())?,
-            [],
-        )
+    pub(super) fn temporal(&self, value: Value) -> Option<Temporal> {
+        Temporal::of(&self.literal(value)?)
     }
 
     pub(super) fn equal(&self, left: &Value, right: &Value) -> Option<bool> {
@@ -48,12 +36,7 @@ impl Evaluator {
                 any(differences).map(|differs| !differs)
             }
             (Kind::Typed, Kind::Typed | Kind::String) | (Kind::String, Kind::Typed) => {
-                match self.number(left).zip(self.number(right)) {
-                    Some((a, b)) => Some(a.compare(b).is_some_and(|order| order.is_eq())),
-                    None => self
-                        .ask_library(Expression::Equal, left, right)
-                        .filter(|equal| *equal || !self.may_be_same_day(left, right)),
-                }
+                self.equal_in_value(left, right)
             }
             (a, b) => Some(match (left, right) {
                 (Value::Term(left), Value::Term(right)) => left == right,
@@ -62,47 +45,54 @@ impl Evaluator {
         }
     }
 
-    /// A date with a time zone and one without may or may not be the same, which is an error.
-    fn may_be_same_day(&self, left: &Value, right: &Value) -> bool {
-        let is_date = |value: &Value| {
-            self.literal(value.clone()).is_some_and(|literal| literal.datatype() == xsd::DATE)
+    fn equal_in_value(&self, left: &Value, right: &Value) -> Option<bool> {
+        if let Some((a, b)) = self.number(left).zip(self.number(right)) {
+            return Some(a.compare(b).is_some_and(Ordering::is_eq));
+        }
+        let (a, b) = (self.literal(left.clone())?, self.literal(right.clone())?);
+        let is_understood = |value: &Value, literal: &Literal| {
+            literal.datatype() == xsd::STRING
+                || self.number(value).is_some()
+                || casts::boolean(literal).is_some()
+                || Temporal::of(literal).is_some()
         };
-        is_date(left) && is_date(right) && self.ask_library(Expression::Less, left, right).is_none()
+        match order(&a, &b) {
+            // A date with a time zone and one without may or may not be the same day.
+            Some(None) if a.datatype() == xsd::DATE => None,
+            Some(order) => Some(order.is_some_and(Ordering::is_eq)),
+            None if a == b => Some(true),
+            // Two literals may have one value although they differ, unless both types are known.
+            None => (is_understood(left, &a) && is_understood(right, &b)).then_some(false),
+        }
     }
 
     pub(super) fn compare(&self, left: &Value, comparison: Comparison, right: &Value) -> Option<bool> {
-        let (operator, holds): (Binary, fn(std::cmp::Ordering) -> bool) = match comparison {
+        let holds: fn(Ordering) -> bool = match comparison {
             Comparison::Equal => return self.equal(left, right),
             Comparison::NotEqual => return self.equal(left, right).map(|equal| !equal),
-            Comparison::Less => (Expression::Less, |order| order.is_lt()),
-            Comparison::LessOrEqual => (Expression::LessOrEqual, |order| order.is_le()),
-            Comparison::Greater => (Expression::Greater, |order| order.is_gt()),
-            Comparison::GreaterOrEqual => (Expression::GreaterOrEqual, |order| order.is_ge()),
+            Comparison::Less => Ordering::is_lt,
+            Comparison::LessOrEqual => Ordering::is_le,
+            Comparison::Greater => Ordering::is_gt,
+            Comparison::GreaterOrEqual => Ordering::is_ge,
         };
         match self.number(left).zip(self.number(right)) {
             Some((a, b)) => Some(a.compare(b).is_some_and(holds)),
-            // The library would call any term at most itself.
-            None if self.kind(left) == Kind::Iri => None,
-            None => self.ask_library(operator, left, right),
+            None => order(&self.literal(left.clone())?, &self.literal(right.clone())?)?.map(holds),
         }
     }
 
     pub(super) fn arithmetic(&self, left: Value, operation: Arithmetic, right: Value) -> Option<Value> {
-        if let Some((a, b)) = self.number(&left).zip(self.number(&right)) {
-            return self.calculate(a, operation, b).map(Value::Number);
+        match self.number(&left).zip(self.number(&right)) {
+            Some((a, b)) => self.calculate(a, operation, b).map(Value::Number),
+            None => Some(self.temporal(left)?.apply(operation, self.temporal(right)?)?.to_literal().into()),
         }
-        let operator = [Expression::Add, Expression::Subtract, Expression::Multiply, Expression::Divide]
-            [operation as usize];
-        self.delegate(&self.binary(operator, left, right)?)
     }
 
     pub(super) fn sign(&self, value: Value, negate: bool) -> Option<Value> {
-        match self.number(&value) {
-            Some(number) if negate => number.negated().map(Value::Number),
-            Some(number) => Some(Value::Number(number)),
-            None => self.delegate(&(if negate { Expression::UnaryMinus } else { Expression::UnaryPlus })(
-                Box::new(self.constant(value)?),
-            )),
+        if let Some(number) = self.number(&value) {
+            return if negate { number.negated() } else { Some(number) }.map(Value::Number);
         }
+        let negated = self.temporal(value)?.negated()?;
+        Some(if negate { negated } else { negated.negated()? }.to_literal().into())
     }
 }

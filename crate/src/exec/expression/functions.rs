@@ -1,31 +1,11 @@
-//! The functions that must see terms as they were written, or need the run's state.
+//! Calls of functions: those on terms here, and the rest in the module for their type.
 
-use super::{Evaluator, Solution, Value};
+use super::{Evaluator, Number, Solution, Value, casts, strings};
 use crate::endpoint::Warning;
 use crate::solutions::Kind;
 use crate::syntax::{Function, Operator};
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{Literal, NamedNode, Term};
-use sparopt::algebra::Expression;
-
-const CASTS: [&str; 12] = [
-    "string",
-    "boolean",
-    "double",
-    "float",
-    "decimal",
-    "integer",
-    "dateTime",
-    "date",
-    "time",
-    "duration",
-    "yearMonthDuration",
-    "dayTimeDuration",
-];
-
-fn xsd_name(iri: &NamedNode) -> Option<&str> {
-    iri.as_str().strip_prefix("http://www.w3.org/2001/XMLSchema#")
-}
 
 pub(super) fn string(text: impl Into<String>) -> Value {
     Value::Computed(Literal::new_simple_literal(text).into())
@@ -35,8 +15,7 @@ impl Evaluator {
     /// By the Recommendation a call of an unknown function is an error for each row, which a FILTER hides.
     pub(super) fn warn_if_unknown(&self, operator: &Operator) {
         if let Operator::Call(Function::Custom(iri)) = operator
-            && !xsd_name(iri).is_some_and(|name| CASTS.contains(&name))
-            && !super::number::is_numeric_type(iri.as_str())
+            && !casts::is_cast(iri)
         {
             let message = format!(
                 "the function {iri} is not known here, so each call is an error; move it inside the SERVICE that offers it"
@@ -69,9 +48,13 @@ impl Evaluator {
             Function::IsTriple => Value::Boolean(kind? == Kind::Triple),
             Function::IsLiteral => Value::Boolean(matches!(kind?, Kind::String | Kind::Typed | Kind::Tagged)),
             Function::IsNumeric => Value::Boolean(self.number(&arguments[0]).is_some()),
-            Function::HasLang | Function::HasLangDir if matches!(kind?, Kind::Blank | Kind::Triple) => {
-                Value::Boolean(false)
-            }
+            Function::HasLang => Value::Boolean(kind? == Kind::Tagged),
+            Function::HasLangDir => Value::Boolean(
+                self.literal(arguments.pop()?).is_some_and(|literal| literal.direction().is_some()),
+            ),
+            Function::LangDir => string(
+                self.literal(arguments.pop()?)?.direction().map(|way| way.to_string()).unwrap_or_default(),
+            ),
             Function::Str => match self.term(arguments.pop()?) {
                 Term::NamedNode(iri) => string(iri.into_string()),
                 Term::Literal(literal) => string(literal.destruct().0),
@@ -128,37 +111,52 @@ impl Evaluator {
             }
             Function::Regex => self.regex(arguments)?,
             Function::Replace => self.replace(arguments)?,
-            Function::Custom(datatype) if xsd_name(datatype).is_some_and(|name| !CASTS.contains(&name)) => {
-                self.cast_to_derived(datatype, arguments)?
-            }
-            _ => {
-                let arguments: Vec<Expression> =
-                    arguments.into_iter().map(|argument| self.constant(argument)).collect::<Option<_>>()?;
-                self.fits(
-                    arguments
-                        .iter()
-                        .map(|argument| {
-                            if let Expression::Literal(literal) = argument {
-                                literal.value().len()
-                            } else {
-                                0
-                            }
-                        })
-                        .sum(),
-                )?;
-                self.delegate(&Expression::FunctionCall(function.clone(), arguments))?
-            }
+            _ => self.call_on_values(function, arguments)?,
         })
     }
 
-    /// `xsd:int(…)` and its like are beyond the Recommendation, but common in real queries.
-    fn cast_to_derived(&self, datatype: &NamedNode, arguments: Vec<Value>) -> Option<Value> {
-        let arguments =
-            arguments.into_iter().map(|argument| self.constant(argument)).collect::<Option<_>>()?;
-        let integer = self.literal(
-            self.delegate(&Expression::FunctionCall(Function::Custom(xsd::INTEGER.into()), arguments))?,
-        )?;
-        super::Number::parse(integer.value(), datatype.as_str())?;
-        Some(Value::Computed(Literal::new_typed_literal(integer.value(), datatype.clone()).into()))
+    fn call_on_values(&self, function: &Function, mut arguments: Vec<Value>) -> Option<Value> {
+        use Function::*;
+        Some(match function {
+            Custom(datatype) if casts::is_cast(datatype) && arguments.len() == 1 => {
+                casts::cast(self.term(arguments.pop()?), datatype)?.into()
+            }
+            Custom(_) => return None,
+            Rand => Value::Number(Number::Double(rand::random())),
+            Uuid => Value::Computed(NamedNode::new_unchecked(format!("urn:uuid:{}", uuid())).into()),
+            StrUuid => string(uuid()),
+            Abs | Ceil | Floor | Round => Value::Number(self.number(&arguments[0])?.rounded(function)?),
+            Year | Month | Day | Hours | Minutes | Seconds | Timezone | Tz => {
+                self.temporal(arguments.pop()?)?.part(function)?.into()
+            }
+            Adjust => {
+                let zone = self.temporal(arguments.pop()?)?;
+                self.temporal(arguments.pop()?)?.adjust(zone)?.to_literal().into()
+            }
+            SubStr => {
+                let numbers: Vec<f64> = arguments[1..]
+                    .iter()
+                    .map(|number| Some(self.number(number)?.to_f64()))
+                    .collect::<Option<_>>()?;
+                let text = self.literal(arguments.swap_remove(0)).filter(strings::is_text)?;
+                strings::substring(&text, numbers[0], numbers.get(1).copied()).into()
+            }
+            _ => {
+                let mut bytes = 0;
+                let literal = |argument| {
+                    let literal = self.literal(argument)?;
+                    bytes += literal.value().len();
+                    self.fits(bytes).map(|()| literal)
+                };
+                strings::call(function, &arguments.into_iter().map(literal).collect::<Option<Vec<_>>>()?)?
+                    .into()
+            }
+        })
     }
+}
+
+/// A random one: version 4, variant 1.
+fn uuid() -> String {
+    let hex = format!("{:032x}", rand::random::<u128>() & !(0xf << 76 | 0x3 << 62) | 0x4 << 76 | 0x2 << 62);
+    [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-")
 }

@@ -1,14 +1,18 @@
 //! Expressions, over interned rows.
 //!
-//! spareval is the function library: strings, dates, hashes and casts. It rewrites literals to canonical form
-//! and compiles on every call, so what must see terms as written, or is on the hot path, is done here.
+//! Terms are seen as they were written: `STR("01"^^xsd:integer)` is `"01"`. The tests hold the functions against
+//! spareval's.
 
+mod casts;
 mod compare;
 mod functions;
 mod number;
 mod patterns;
+mod strings;
+mod temporal;
 
 pub use number::Number;
+pub use temporal::Temporal;
 
 use crate::endpoint::{Session, Warning};
 use crate::error::{Error, ErrorCode, Result};
@@ -48,6 +52,17 @@ enum Value {
     Computed(Term),
 }
 
+impl From<Literal> for Value {
+    fn from(literal: Literal) -> Self {
+        Self::Computed(literal.into())
+    }
+}
+
+/// The name of a datatype of XML Schema.
+pub fn xsd_name(datatype: &str) -> Option<&str> {
+    datatype.strip_prefix("http://www.w3.org/2001/XMLSchema#")
+}
+
 #[derive(Clone, Copy)]
 struct Solution<'a> {
     row: &'a [TermId],
@@ -58,7 +73,6 @@ struct Solution<'a> {
 pub struct Evaluator {
     session: Rc<Session>,
     base: Option<Iri<String>>,
-    library: spareval::QueryEvaluator,
     booleans: [TermId; 2],
     now: OnceCell<Literal>,
     patterns: patterns::Cache,
@@ -71,7 +85,6 @@ impl Evaluator {
             booleans: [false, true].map(|truth| session.terms.borrow_mut().constant(&Literal::from(truth))),
             session: Rc::clone(session),
             base: program.query.source.base.clone(),
-            library: spareval::QueryEvaluator::new(),
             now: OnceCell::new(),
             patterns: patterns::Cache::default(),
             too_long: Cell::new(false),
@@ -178,16 +191,12 @@ impl Evaluator {
         let value = self.evaluate(code, solution)?;
         match (&value, self.number(&value)) {
             (Value::Boolean(truth), _) => Some(*truth),
-            (_, Some(number)) => Some(!number.is_zero() && !number.to_f64().is_nan()),
+            (_, Some(number)) => Some(number.is_true()),
             _ => match self.term(value) {
                 Term::Literal(literal) if literal.datatype() == xsd::BOOLEAN => {
                     Some(matches!(literal.value(), "true" | "1"))
                 }
-                Term::Literal(literal)
-                    if literal.datatype() == xsd::STRING || literal.language().is_some() =>
-                {
-                    Some(!literal.value().is_empty())
-                }
+                Term::Literal(literal) if strings::is_text(&literal) => Some(!literal.value().is_empty()),
                 Term::Literal(literal) => {
                     number::is_numeric_type(literal.datatype().as_str()).then_some(false)
                 }

@@ -1,7 +1,8 @@
 //! Numbers, with XPath's promotion between their types.
 
+use super::xsd_name;
 use crate::solutions::{Dictionary, Kind, TermId};
-use crate::syntax::Arithmetic;
+use crate::syntax::{Arithmetic, Function};
 use oxrdf::Literal;
 use oxrdf::vocab::xsd;
 use oxsdatatypes::{Decimal, Double, Float};
@@ -34,10 +35,6 @@ fn integer_range(name: &str) -> Option<(i128, i128)> {
         "negativeInteger" => (i128::MIN, -1),
         _ => return None,
     })
-}
-
-fn xsd_name(datatype: &str) -> Option<&str> {
-    datatype.strip_prefix("http://www.w3.org/2001/XMLSchema#")
 }
 
 pub fn is_numeric_type(datatype: &str) -> bool {
@@ -120,6 +117,47 @@ impl Number {
 
     pub fn is_zero(self) -> bool {
         self.to_f64() == 0.0
+    }
+
+    /// Its effective boolean value.
+    pub fn is_true(self) -> bool {
+        !self.is_zero() && !self.to_f64().is_nan()
+    }
+
+    /// As a number of the type with this name. Any but the three with fractions is taken for an integer.
+    pub fn convert(self, name: &str) -> Option<Self> {
+        Some(match (name, self) {
+            ("double", _) => Self::Double(self.to_f64()),
+            ("float", _) => Self::Float(self.to_f32()),
+            ("decimal", Self::Float(value)) => Self::Decimal(Float::from(value).try_into().ok()?),
+            ("decimal", _) => {
+                Self::Decimal(self.to_decimal().or_else(|| Double::from(self.to_f64()).try_into().ok())?)
+            }
+            (_, Self::Integer(_)) => self,
+            (_, Self::Decimal(value)) => Self::Integer(value.to_string().split('.').next()?.parse().ok()?),
+            _ => Self::Integer(Some(self.to_f64()).filter(|value| value.abs() < 1e38)? as i128),
+        })
+    }
+
+    /// ABS, CEIL, FLOOR or ROUND, which takes halves upwards.
+    pub fn rounded(self, function: &Function) -> Option<Self> {
+        let float = |value: f64| match function {
+            Function::Abs => value.abs(),
+            Function::Ceil => value.ceil(),
+            Function::Floor => value.floor(),
+            _ if value - value.floor() == 0.5 => value.ceil(),
+            _ => value.round(),
+        };
+        match (self, function) {
+            (Self::Integer(value), Function::Abs) => value.checked_abs().map(Self::Integer),
+            (Self::Integer(_), _) => Some(self),
+            (Self::Decimal(value), Function::Abs) => value.checked_abs().map(Self::Decimal),
+            (Self::Decimal(value), Function::Ceil) => value.checked_ceil().map(Self::Decimal),
+            (Self::Decimal(value), Function::Floor) => value.checked_floor().map(Self::Decimal),
+            (Self::Decimal(value), _) => value.checked_round().map(Self::Decimal),
+            (Self::Float(value), _) => Some(Self::Float(float(value.into()) as f32)),
+            (Self::Double(value), _) => Some(Self::Double(float(value))),
+        }
     }
 
     /// `None` if either is NaN.

@@ -1,10 +1,8 @@
 //! REGEX and REPLACE, with each pattern compiled once.
 
-use super::functions::string;
-use super::{Evaluator, Value};
+use super::{Evaluator, Value, strings};
 use crate::endpoint::Warning;
 use oxrdf::Literal;
-use oxrdf::vocab::xsd;
 use regex::{Regex, RegexBuilder};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -84,8 +82,8 @@ impl Evaluator {
         let compiled = cache.entry((self.simple_string(pattern)?, flags.to_owned())).or_insert_with_key(|(pattern, flags)| {
             let warn = |why: &String| {
                 let warning = Warning::new("invalid-regex", format!("the regular expression {pattern:?} cannot be used ({why}), so each call is an error"));
-                // Back-references are valid in XPath; the others are errors by the Recommendation too.
-                self.session.warn(if why.contains("not supported") || why.contains("size limit") || why.contains("unrecognized") { warning.incomplete() } else { warning });
+                // These, back-references for one, may be valid in XPath. The rest are errors by the Recommendation too.
+                self.session.warn(if ["not supported", "size limit", "unrecognized", "not found"].iter().any(|words| why.contains(words)) { warning.incomplete() } else { warning });
             };
             compile(pattern, flags).inspect_err(warn).ok().map(Rc::new)
         });
@@ -93,8 +91,7 @@ impl Evaluator {
     }
 
     fn text(&self, value: Value) -> Option<Literal> {
-        self.literal(value)
-            .filter(|literal| literal.datatype() == xsd::STRING || literal.language().is_some())
+        self.literal(value).filter(strings::is_text)
     }
 
     fn flags(&self, value: Option<Value>) -> Option<String> {
@@ -129,14 +126,6 @@ impl Evaluator {
             copied = found.end();
         }
         replaced.push_str(&text.value()[copied..]);
-        Some(match (text.language(), text.direction()) {
-            (Some(tag), Some(way)) => Value::Computed(
-                Literal::new_directional_language_tagged_literal_unchecked(replaced, tag, way).into(),
-            ),
-            (Some(tag), None) => {
-                Value::Computed(Literal::new_language_tagged_literal_unchecked(replaced, tag).into())
-            }
-            _ => string(replaced),
-        })
+        Some(strings::like(&text, replaced).into())
     }
 }

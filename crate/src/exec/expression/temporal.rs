@@ -1,0 +1,153 @@
+//! Dates, times and durations. oxsdatatypes has the calendar; this chooses the operation for the types.
+
+use crate::syntax::{Arithmetic, Function};
+use oxrdf::Literal;
+use oxsdatatypes::{
+    Date, DateTime, DayTimeDuration, Decimal, Duration, Time, TimezoneOffset, YearMonthDuration,
+};
+use std::cmp::Ordering;
+
+#[derive(Clone, Copy)]
+pub enum Temporal {
+    DateTime(DateTime),
+    Date(Date),
+    Time(Time),
+    Duration(Duration),
+    Months(YearMonthDuration),
+    Seconds(DayTimeDuration),
+}
+
+impl Temporal {
+    /// `name` is the datatype's name within XML Schema.
+    pub fn parse(text: &str, name: &str) -> Option<Self> {
+        match name {
+            "dateTime" | "dateTimeStamp" => text.parse().ok().map(Self::DateTime),
+            "date" => text.parse().ok().map(Self::Date),
+            "time" => text.parse().ok().map(Self::Time),
+            "duration" => text.parse().ok().map(Self::Duration),
+            "yearMonthDuration" => text.parse().ok().map(Self::Months),
+            "dayTimeDuration" => text.parse().ok().map(Self::Seconds),
+            _ => None,
+        }
+    }
+
+    pub fn of(literal: &Literal) -> Option<Self> {
+        Self::parse(literal.value(), super::xsd_name(literal.datatype().as_str())?)
+    }
+
+    pub fn to_literal(self) -> Literal {
+        match self {
+            Self::DateTime(value) => value.into(),
+            Self::Date(value) => value.into(),
+            Self::Time(value) => value.into(),
+            Self::Duration(value) => value.into(),
+            Self::Months(value) => value.into(),
+            Self::Seconds(value) => value.into(),
+        }
+    }
+
+    fn duration(self) -> Option<Duration> {
+        match self {
+            Self::Duration(span) => Some(span),
+            Self::Months(span) => Some(span.into()),
+            Self::Seconds(span) => Some(span.into()),
+            _ => None,
+        }
+    }
+
+    /// The outer `None` is for types that cannot be compared, the inner for values in no definite order.
+    pub fn compare(self, other: Self) -> Option<Option<Ordering>> {
+        Some(match (self, other) {
+            (Self::DateTime(a), Self::DateTime(b)) => a.partial_cmp(&b),
+            (Self::Date(a), Self::Date(b)) => a.partial_cmp(&b),
+            (Self::Time(a), Self::Time(b)) => a.partial_cmp(&b),
+            _ => self.duration()?.partial_cmp(&other.duration()?),
+        })
+    }
+
+    /// A place on one line for each kind, with a time that has no zone taken as UTC. `None` for a mixed duration.
+    pub fn position(self) -> Option<(u8, Decimal)> {
+        let utc = Some(TimezoneOffset::UTC);
+        let epoch = || "1970-01-01T00:00:00Z".parse::<DateTime>().ok();
+        Some(match self {
+            Self::DateTime(time) => (0, time.adjust(utc)?.checked_sub(epoch()?)?.as_seconds()),
+            Self::Date(date) => return Self::DateTime(date.try_into().ok()?).position(),
+            Self::Time(time) => (1, Self::parse(&format!("1972-12-31T{time}"), "dateTime")?.position()?.1),
+            Self::Seconds(span) => (2, span.as_seconds()),
+            Self::Months(span) => (3, (span.years() * 12 + span.months()).into()),
+            Self::Duration(_) => return None,
+        })
+    }
+
+    pub fn negated(self) -> Option<Self> {
+        match self {
+            Self::Duration(span) => span.checked_neg().map(Self::Duration),
+            Self::Months(span) => span.checked_neg().map(Self::Months),
+            Self::Seconds(span) => span.checked_neg().map(Self::Seconds),
+            _ => None,
+        }
+    }
+
+    pub fn apply(self, operation: Arithmetic, other: Self) -> Option<Self> {
+        match (self, operation, other) {
+            (Self::DateTime(a), Arithmetic::Subtract, Self::DateTime(b)) => {
+                a.checked_sub(b).map(Self::Seconds)
+            }
+            (Self::Date(a), Arithmetic::Subtract, Self::Date(b)) => a.checked_sub(b).map(Self::Seconds),
+            (Self::Time(a), Arithmetic::Subtract, Self::Time(b)) => a.checked_sub(b).map(Self::Seconds),
+            (_, Arithmetic::Subtract, _) => self.apply(Arithmetic::Add, other.negated()?),
+            (_, Arithmetic::Multiply | Arithmetic::Divide, _) | (Self::Time(_), _, Self::Months(_)) => None,
+            (Self::Months(a), _, Self::Months(b)) => a.checked_add(b).map(Self::Months),
+            (Self::Seconds(a), _, Self::Seconds(b)) => a.checked_add(b).map(Self::Seconds),
+            (Self::DateTime(time), ..) => time.checked_add_duration(other.duration()?).map(Self::DateTime),
+            (Self::Date(date), ..) => date.checked_add_duration(other.duration()?).map(Self::Date),
+            (Self::Time(time), ..) => time.checked_add_duration(other.duration()?).map(Self::Time),
+            _ => self.duration()?.checked_add(other.duration()?).map(Self::Duration),
+        }
+    }
+
+    pub fn cast(self, name: &str) -> Option<Self> {
+        match (self, name) {
+            (Self::DateTime(_), "dateTime") | (Self::Date(_), "date") | (Self::Time(_), "time") => Some(self),
+            (Self::DateTime(time), "date") => time.try_into().ok().map(Self::Date),
+            (Self::DateTime(time), "time") => Some(Self::Time(time.into())),
+            (Self::Date(date), "dateTime") => date.try_into().ok().map(Self::DateTime),
+            (_, "duration") => self.duration().map(Self::Duration),
+            (_, "yearMonthDuration") => self.duration()?.try_into().ok().map(Self::Months),
+            (_, "dayTimeDuration") => self.duration()?.try_into().ok().map(Self::Seconds),
+            _ => None,
+        }
+    }
+
+    pub fn adjust(self, zone: Self) -> Option<Self> {
+        let zone = Some(TimezoneOffset::try_from(zone.duration()?).ok()?);
+        match self {
+            Self::DateTime(time) => time.adjust(zone).map(Self::DateTime),
+            Self::Date(date) => date.adjust(zone).map(Self::Date),
+            Self::Time(time) => time.adjust(zone).map(Self::Time),
+            _ => None,
+        }
+    }
+
+    /// YEAR, MONTH and the other functions that take a part.
+    pub fn part(self, function: &Function) -> Option<Literal> {
+        let (date, time, zone) = match self {
+            Self::DateTime(both) => {
+                (Date::try_from(both).ok(), Some(Time::from(both)), both.timezone_offset())
+            }
+            Self::Date(date) => (Some(date), None, date.timezone_offset()),
+            Self::Time(time) => (None, Some(time), time.timezone_offset()),
+            _ => return None,
+        };
+        Some(match function {
+            Function::Year => date?.year().into(),
+            Function::Month => i64::from(date?.month()).into(),
+            Function::Day => i64::from(date?.day()).into(),
+            Function::Hours => i64::from(time?.hour()).into(),
+            Function::Minutes => i64::from(time?.minute()).into(),
+            Function::Seconds => time?.second().into(),
+            Function::Timezone => DayTimeDuration::from(zone?).into(),
+            _ => zone.map(|zone| zone.to_string()).unwrap_or_default().into(),
+        })
+    }
+}
