@@ -185,3 +185,17 @@ describe("auto", () => {
     assert.deepEqual([isRewritten(written), isRewritten(optimised)], [false, true]);
   });
 });
+
+test("OPTIONALs on the same few rows send their keys side by side", async () => {
+  const optional = (endpoint, name) => `OPTIONAL { SERVICE <${endpoint}> { ?k :q ?${name} } }`;
+  const query = `SELECT * { ?k a :T ${optional(A, "v")} ${optional(B, "w")} ${optional(C, "x")} }`;
+  const outcome = await runOn({ a: large, b: large, c: large }, query, { local: keys(3) });
+  assertWhole(
+    outcome,
+    [0, 1, 2].map((i) => `k=:k${i} v=${i} w=${i} x=${i}`),
+  );
+  const keyed = outcome.report.requests.filter((request) => request.query.includes("VALUES"));
+  assert.deepEqual(keyed.map((request) => request.endpoint).sort(), [A, B, C]);
+  const firstEnd = Math.min(...keyed.map((request) => request.endMs));
+  assert.ok(keyed.every((request) => request.startMs < firstEnd));
+});

@@ -128,7 +128,7 @@ pub fn is_round(rows: usize) -> bool {
         std::iter::successors(Some(rows), |n| (*n > 0 && n % 10 == 0).then(|| n / 10)).last().unwrap_or(0);
     let near = |n: usize| n >= 1000 && (n.is_power_of_two() || n == 10usize.pow(n.ilog10()));
     rows >= 50
-        && ((rows % 50 == 0 && significant < 1000)
+        && ((rows.is_multiple_of(50) && significant < 1000)
             || rows.is_power_of_two()
             || near(rows + 1)
             || near(rows - 1))

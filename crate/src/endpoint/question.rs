@@ -7,9 +7,9 @@ use crate::options::Strategy;
 use crate::plan::{Node, Op, Program, Remote};
 use crate::solutions::{Kind, Rows, TermId};
 use crate::syntax::*;
+use async_lock::OnceCell;
 use oxrdf::Term;
 use oxrdf::vocab::xsd;
-use std::cell::Cell;
 use std::rc::Rc;
 
 /// A remote pattern, at one endpoint and in one setting.
@@ -23,7 +23,7 @@ pub struct Question {
     /// Within EXISTS, the tested row's values.
     pub substitutions: Vec<(Var, Term)>,
     /// How many rows it has in all, once that has been counted.
-    pub total: Cell<Option<u64>>,
+    pub total: OnceCell<u64>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

@@ -335,15 +335,10 @@ impl Reader {
     }
 
     pub(super) async fn count(&self, restriction: Restriction<'_>, distinct: bool) -> Result<u64, Failure> {
-        match self
-            .question
-            .total
-            .get()
-            .filter(|_| restriction.keys.is_none() && restriction.only == Only::All && !distinct)
-        {
-            Some(total) => Ok(total),
-            None => self.question.ask_count(&self.question.count(restriction, distinct, None), false).await,
+        if restriction.keys.is_none() && restriction.only == Only::All && !distinct {
+            return self.question.count_all().await;
         }
+        self.question.ask_count(&self.question.count(restriction, distinct, None), false).await
     }
 }
 
@@ -355,13 +350,19 @@ impl Session {
         declared
             || match self.options.verify.unwrap_or_default() {
                 Verify::Auto => is_round(reply.rows) && reply.rows >= endpoint.learnt.longest_reply.get(),
-                Verify::Always => reply.rows > 0 && reply.rows >= endpoint.learnt.longest_reply.get(),
+                Verify::Always => true,
                 Verify::Never => false,
             }
     }
 }
 
 impl Question {
+    /// The number of all its rows, which is asked for only once.
+    pub async fn count_all(&self) -> Result<u64, Failure> {
+        let text = self.count(Restriction::default(), false, None);
+        self.total.get_or_try_init(|| self.ask_count(&text, false)).await.copied()
+    }
+
     pub async fn ask_count(&self, text: &str, optional: bool) -> Result<u64, Failure> {
         let columns = [self.program.query.variables.reserved_name("count")];
         let request = Request {

@@ -13,6 +13,7 @@ mod join;
 mod local;
 mod order;
 mod output;
+mod prefetch;
 mod remote;
 mod run;
 mod select;

@@ -4,7 +4,7 @@ use super::sequence::{self, Upstream};
 use super::{Output, Scope, aggregate, open, order};
 use crate::error::Result;
 use crate::plan::Selection;
-use crate::solutions::{Keys, RowSet, UNBOUND};
+use crate::solutions::{Keys, RowSet};
 use futures::{StreamExt, TryStreamExt};
 use std::rc::Rc;
 
@@ -39,11 +39,10 @@ pub async fn run(selection: &Selection, scope: &Scope, keys: Option<Rc<Keys>>, o
         );
     }
 
-    let hidden: Vec<usize> = (0..scope.seed.len())
-        .filter(|column| {
-            scope.seed[*column] == UNBOUND && selection.projection.iter().all(|var| var.0 != *column)
-        })
-        .collect();
+    // The columns that are not projected can stay: they are variables that nothing outside can name.
+    if !selection.distinct && selection.offset == 0 && selection.limit.is_none() {
+        return out.forward(batches).await;
+    }
     let (mut seen, mut scratch, held) =
         (RowSet::new(selection.projection.len()), Vec::new(), scope.session().budget.share());
     while let Some(mut rows) = batches.try_next().await? {
@@ -55,7 +54,7 @@ pub async fn run(selection: &Selection, scope: &Scope, keys: Option<Rc<Keys>>, o
             }
             let skipped = skip > 0;
             *(if skipped { &mut skip } else { &mut left }) -= 1;
-            hidden.iter().for_each(|column| row[*column] = UNBOUND);
+
             !skipped
         });
         held.set(seen.bytes())?;

@@ -1,5 +1,6 @@
 //! The steps of a group, and the order of its joins.
 
+use super::prefetch::send_keys_ahead;
 use super::size::{self, Grade, Size, each_leaf, size};
 use super::{Batches, Scope, compute, counted, detached, join};
 use crate::plan::{Join, Op, Stage};
@@ -48,9 +49,15 @@ pub async fn open(stages: &[Stage], scope: &Scope, keys: Option<Rc<Keys>>) -> Ba
         possible: first.possible.clone(),
         expected_rows: (known.is_known() && keys.is_none()).then_some(known.rows),
     };
-    let mut pipeline = Pipeline { batches: super::open(first, scope, keys), upstream, scope, length: 0 };
-    pipeline = pipeline.joins(joins, Some(driver));
-    pipeline.stages(rest).batches
+    let order = join_order(joins, Some(driver), &VarSet::default(), scope);
+    let others = order[1..].iter().map(|index| &joins[*index]).chain(rest.iter().flat_map(Stage::joins));
+    let batches = send_keys_ahead(
+        super::open(first, scope, keys),
+        first,
+        others.filter(|join| !join.right.local).skip(1),
+        scope,
+    );
+    Pipeline { batches, upstream, scope, length: 0 }.joins(joins, order, 1).stages(rest).batches
 }
 
 pub fn apply(batches: Batches, upstream: Upstream, stages: &[Stage], scope: &Scope) -> Batches {
@@ -165,7 +172,7 @@ impl Pipeline<'_> {
         let batches = step(self.batches, &self.upstream);
         let length = self.length + 1;
         Self {
-            batches: if length % STAGES_PER_TASK == 0 {
+            batches: if length.is_multiple_of(STAGES_PER_TASK) {
                 detached(&self.scope.context, batches)
             } else {
                 batches
@@ -179,7 +186,10 @@ impl Pipeline<'_> {
         let scope = self.scope;
         for run in stages.chunk_by(|a, b| matches!((a, b), (Stage::Bind(..), Stage::Bind(..)))) {
             self = match &run[0] {
-                Stage::Joins(joins) => self.joins(joins, None),
+                Stage::Joins(joins) => {
+                    let order = join_order(joins, None, &self.upstream.possible, scope);
+                    self.joins(joins, order, 0)
+                }
                 Stage::Match(join) => self.join(join),
                 Stage::Filter(formula) => self.then(|input, _| {
                     counted(formula.id, &scope.context, compute::filter(input, formula, scope))
@@ -199,13 +209,10 @@ impl Pipeline<'_> {
         self
     }
 
-    fn joins(self, joins: &[Rc<Join>], driver: Option<usize>) -> Self {
-        let order = join_order(joins, driver, &self.upstream.possible, self.scope);
+    /// The first `done` of `order` are already in the pipeline.
+    fn joins(self, joins: &[Rc<Join>], order: Vec<usize>, done: usize) -> Self {
         self.scope.context.observed.borrow_mut().orders.insert(joins[0].id, order.clone());
-        order
-            .into_iter()
-            .filter(|index| Some(*index) != driver)
-            .fold(self, |pipeline, index| pipeline.join(&joins[index]))
+        order.into_iter().skip(done).fold(self, |pipeline, index| pipeline.join(&joins[index]))
     }
 
     fn join(self, join: &Rc<Join>) -> Self {

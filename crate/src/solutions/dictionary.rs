@@ -64,7 +64,7 @@ pub(super) fn widen(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }
 
-#[inline]
+#[inline(always)]
 fn text_of<'a>(chunks: &'a [String], entry: &Entry) -> &'a str {
     let start = entry.place as usize % CHUNK;
     &chunks[(entry.place >> CHUNK_BITS) as usize][start..start + entry.length as usize]
@@ -212,16 +212,19 @@ impl Dictionary {
         self.term_with(term.into(), &mut |terms, _| terms.blank(false)).unwrap_or(UNBOUND)
     }
 
+    #[inline(always)]
     pub fn kind(&self, id: TermId) -> Kind {
         KINDS[(self.entries[id as usize].tag % (1 << KIND_BITS)) as usize]
     }
 
     /// The IRI or the lexical form.
+    #[inline(always)]
     pub fn text(&self, id: TermId) -> &str {
         text_of(&self.chunks, &self.entries[id as usize])
     }
 
     /// The id of a literal's datatype or tag.
+    #[inline(always)]
     pub fn extra(&self, id: TermId) -> TermId {
         self.entries[id as usize].tag >> KIND_BITS
     }
@@ -230,6 +233,7 @@ impl Dictionary {
         id != UNBOUND && self.kind(id) == Kind::Iri
     }
 
+    #[inline(always)]
     pub fn has_blank(&self, id: TermId) -> bool {
         match self.kind(id) {
             Kind::Blank => true,

@@ -65,25 +65,24 @@ impl Packer {
     /// Packs `columns` of the rows from `start` on, as many as fit.
     pub fn pack(&mut self, rows: &Rows, start: usize, columns: &[usize], terms: &Dictionary) -> RowBatch {
         self.cells.resize(terms.count(), 0);
-        let mut batch = RowBatch {
-            width: columns.len(),
-            cells: Vec::with_capacity((rows.len() - start) * columns.len()),
-            ..RowBatch::default()
-        };
+        let mut batch = RowBatch { width: columns.len(), ..RowBatch::default() };
+        let (mut cells, mut filled) = (vec![0; (rows.len() - start) * columns.len()], 0);
         while start + batch.rows < rows.len() && batch.text.len() < Self::TEXT_BYTES {
             let row = rows.row(start + batch.rows);
             for column in columns {
-                let cell = self.cell(row[*column], terms, &mut batch);
-                batch.cells.push(cell);
+                cells[filled] = self.cell(row[*column], terms, &mut batch);
+                filled += 1;
             }
             batch.rows += 1;
         }
+        cells.truncate(filled);
+        batch.cells = cells;
         self.used.drain(..).for_each(|id| self.cells[id as usize] = 0);
         self.units = 0;
         batch
     }
 
-    #[inline]
+    #[inline(always)]
     fn cell(&mut self, id: TermId, terms: &Dictionary, batch: &mut RowBatch) -> u32 {
         match self.cells[id as usize] {
             0 if id != UNBOUND => self.add(id, terms, batch),
@@ -91,6 +90,7 @@ impl Packer {
         }
     }
 
+    #[inline(never)]
     fn add(&mut self, id: TermId, terms: &Dictionary, batch: &mut RowBatch) -> u32 {
         let kind = terms.kind(id);
         let extra = if matches!(kind, Kind::Typed | Kind::Tagged) {

@@ -1,3 +1,5 @@
+//! The crate is built for size, so the few functions that run for every row are inlined by hand.
+
 use super::dictionary::widen;
 use super::{TermId, UNBOUND};
 use crate::syntax::{Var, VarSet};
@@ -32,11 +34,12 @@ impl Rows {
         self.count == 0
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn row(&self, index: usize) -> &[TermId] {
         &self.cells[index * self.width..][..self.width]
     }
 
+    #[inline(always)]
     pub fn row_mut(&mut self, index: usize) -> &mut [TermId] {
         &mut self.cells[index * self.width..][..self.width]
     }
@@ -50,7 +53,7 @@ impl Rows {
     }
 
     /// Adds a copy of the row, and gives it back for changing.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, row: &[TermId]) -> &mut [TermId] {
         debug_assert_eq!(row.len(), self.width);
         self.cells.extend_from_slice(row);
@@ -59,18 +62,22 @@ impl Rows {
     }
 
     /// Adds the union of two rows' bindings, unless they disagree.
-    #[inline]
+    #[inline(always)]
     pub fn push_merged(&mut self, left: &[TermId], right: &[TermId]) -> bool {
-        let mut agree = true;
-        self.cells.extend(left.iter().zip(right).map(|(a, b)| {
-            agree &= (*a == UNBOUND) | (*b == UNBOUND) | (a == b);
-            a | b
-        }));
-        self.count += 1;
-        if !agree {
-            self.pop();
+        let (start, width) = (self.cells.len(), self.width);
+        self.cells.extend_from_slice(left);
+        let (row, right, mut clash) = (&mut self.cells[start..start + width], &right[..width], false);
+        for column in 0..width {
+            let (a, b) = (row[column], right[column]);
+            clash |= (a != UNBOUND) & (b != UNBOUND) & (a != b);
+            row[column] = a | b;
         }
-        agree
+        if clash {
+            self.cells.truncate(start)
+        } else {
+            self.count += 1
+        }
+        !clash
     }
 
     pub fn pop(&mut self) {

@@ -161,11 +161,9 @@ impl Network {
         let mut body = serialise(&rows, behaviour.xml);
         if mishap.is_some() {
             body.truncate(rng.usize(..body.len() - 1));
-            body.extend(
-                rng.bool()
-                    .then_some(&b"\njava.lang.IllegalStateException\n\tat a.b.C"[..])
-                    .unwrap_or_default(),
-            );
+            if rng.bool() {
+                body.extend(b"\njava.lang.IllegalStateException\n\tat a.b.C");
+            }
         }
         (
             200,

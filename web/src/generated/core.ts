@@ -1,202 +1,351 @@
-// Generated from the Rust types in crate/src; do not edit.
+// Generated from the Rust types by web/tests/declarations.rs; do not edit.
 
+/**
+ * The four kinds of query.
+ */
 export type QueryForm = "select" | "ask" | "construct" | "describe";
 
-/** A SERVICE clause. `target` is an IRI, or a variable with its `?`. */
-export type ServiceInfo = { target: string; silent: boolean; from: number; to: number };
+/**
+ * A SERVICE clause.
+ */
+export type ServiceInfo = {
+/**
+ * An IRI, or a variable with its `?`.
+ */
+target: string, silent: boolean,
+/**
+ * The start, in UTF-16 code units.
+ */
+from: number,
+/**
+ * The end, in UTF-16 code units.
+ */
+to: number, };
 
-export type ParsedQuery = {
-  form: QueryForm;
-  /** The projected variables, without `?`. */
-  variables: Array<string>;
-  services: Array<ServiceInfo>;
-  /** The prefixes that the query declares. */
-  prefixes: { [key in string]: string };
-  algebra: Algebra;
-};
+/**
+ * A query's form, variables, SERVICE clauses and algebra.
+ */
+export type ParsedQuery = { form: QueryForm,
+/**
+ * The projected variables, without `?`.
+ */
+variables: Array<string>, services: Array<ServiceInfo>,
+/**
+ * The prefixes that the query declares.
+ */
+prefixes: { [key in string]: string }, algebra: Algebra, };
 
-/** An operator of the SPARQL algebra: "bgp", "join", "left-join", "union", "service", … */
-export type Algebra = { type: string; detail: string; children: Array<Algebra> };
+/**
+ * An operator of the SPARQL algebra.
+ */
+export type Algebra = {
+/**
+ * "bgp", "join", "left-join", "minus", "extend", "filter", "union", "graph", "service", "values" or "project".
+ */
+type: string,
+/**
+ * Its own part, as SPARQL.
+ */
+detail: string, children: Array<Algebra>, };
 
+/**
+ * Only an error stops a query from running.
+ */
 export type Severity = "error" | "warning" | "hint";
 
-export type DiagnosticCode =
-  | "syntax-error"
-  | "unsafe-service-variable"
-  | "service-variable-bound-at-run-time"
-  | "non-well-designed-optional"
-  | "join-variable-may-be-unbound"
-  | "service-needs-endpoint";
+/**
+ * The rule that found a problem.
+ */
+export type DiagnosticCode = "syntax-error" | "unsafe-service-variable" | "service-variable-bound-at-run-time" | "non-well-designed-optional" | "join-variable-may-be-unbound" | "service-needs-endpoint" | "legacy-bindings";
 
-export type Related = { message: string; from: number; to: number };
-export type Edit = { insert: string; from: number; to: number };
-export type Fix = { title: string; changesAnswer: boolean; edits: Array<Edit> };
+/**
+ * Another place that has a part in a problem.
+ */
+export type Related = { message: string,
+/**
+ * The start, in UTF-16 code units.
+ */
+from: number,
+/**
+ * The end, in UTF-16 code units.
+ */
+to: number, };
 
-export type Diagnostic = {
-  code: DiagnosticCode;
-  severity: Severity;
-  message: string;
-  related: Array<Related>;
-  fixes: Array<Fix>;
-  from: number;
-  to: number;
-};
+/**
+ * Text to put in place of a range.
+ */
+export type Edit = { insert: string,
+/**
+ * The start, in UTF-16 code units.
+ */
+from: number,
+/**
+ * The end, in UTF-16 code units.
+ */
+to: number, };
 
+/**
+ * A way to mend a problem.
+ */
+export type Fix = { title: string, changesAnswer: boolean,
+/**
+ * In the order of the text, not overlapping, and all with positions in the text as it was.
+ */
+edits: Array<Edit>, };
+
+/**
+ * Something wrong or doubtful in a query, and where.
+ */
+export type Diagnostic = { code: DiagnosticCode, severity: Severity, message: string, related: Array<Related>, fixes: Array<Fix>,
+/**
+ * The start, in UTF-16 code units.
+ */
+from: number,
+/**
+ * The end, in UTF-16 code units.
+ */
+to: number, };
+
+/**
+ * What is wrong with a query, and how it would be run.
+ */
 export type Analysis = {
-  /** Both verdicts are false for text that does not parse. */
-  serviceSafe: boolean;
-  wellDesigned: boolean;
-  diagnostics: Array<Diagnostic>;
-  /** Null when there is an error. */
-  plan: Plan | null;
-  /** Found from the tokens alone, so present for half-typed text too. */
-  services: Array<ServiceInfo>;
-};
+/**
+ * Both verdicts are false for text that does not parse.
+ */
+serviceSafe: boolean, wellDesigned: boolean, diagnostics: Array<Diagnostic>,
+/**
+ * Null when there is an error.
+ */
+plan: Plan | null,
+/**
+ * Found from the tokens alone, so present for half-typed text too.
+ */
+services: Array<ServiceInfo>, };
 
+/**
+ * How a SERVICE is joined with the rows before it.
+ */
 export type Strategy = "auto" | "values" | "filter" | "union" | "nested" | "symhash" | "symhashp";
 
+/**
+ * One operator of a plan.
+ */
 export type PlanNode = {
-  /** The same in the plans of one run and in its request records. */
-  id: number;
-  /** "service", "local", "values", "join", "optional", "minus", "exists", "not-exists", "union", "filter", "bind", "graph", "path", "select" */
-  operator: string;
-  /** One short line: a pattern, an expression or the modifiers. */
-  detail: string;
-  endpoint: string | null;
-  /** The query of a "service" node, before any keys are added. */
-  query: string | null;
-  /** For joins: a Strategy, or "index" for look-ups in local data. "auto" until the run has chosen. */
-  strategy: string | null;
-  reason: string | null;
-  /** Rows produced so far; null before the run. */
-  rows: number | null;
-  children: Array<PlanNode>;
-  from: number;
-  to: number;
-};
+/**
+ * The same in the plans of one run and in its request records.
+ */
+id: number,
+/**
+ * "service", "local", "values", "join", "optional", "minus", "exists", "not-exists", "union", "filter", "bind",
+ * "graph", "path" or "select".
+ */
+operator: string,
+/**
+ * One short line: a pattern, an expression or the modifiers.
+ */
+detail: string, endpoint: string | null,
+/**
+ * The query of a "service" node, before any keys are added.
+ */
+query: string | null,
+/**
+ * For joins: a strategy, or "index" for look-ups in local data. "auto" until the run has chosen.
+ */
+strategy: string | null, reason: string | null,
+/**
+ * Rows produced so far; null before the run.
+ */
+rows: number | null, children: Array<PlanNode>,
+/**
+ * The start, in UTF-16 code units.
+ */
+from: number,
+/**
+ * The end, in UTF-16 code units.
+ */
+to: number, };
 
-export type Rewrite = { rule: string; applied: boolean; reason: string; from: number; to: number };
+/**
+ * A rule that was applied to a part of the query, or withheld from it.
+ */
+export type Rewrite = { rule: string, applied: boolean, reason: string,
+/**
+ * The start, in UTF-16 code units.
+ */
+from: number,
+/**
+ * The end, in UTF-16 code units.
+ */
+to: number, };
 
-/** Which sources hold matches of a triple pattern outside SERVICE. "data" stands for the local data. */
-export type PatternSources = { pattern: string; sources: Array<string>; from: number; to: number };
+/**
+ * The sources that hold matches of a triple pattern outside SERVICE. "data" stands for the local data.
+ */
+export type PatternSources = { pattern: string, sources: Array<string>,
+/**
+ * The start, in UTF-16 code units.
+ */
+from: number,
+/**
+ * The end, in UTF-16 code units.
+ */
+to: number, };
 
-export type Plan = {
-  root: PlanNode;
-  rewrites: Array<Rewrite>;
-  sources: Array<PatternSources>;
-  /** The query with explicit SERVICE clauses, when it has patterns outside SERVICE and that form is equivalent. */
-  explicitQuery: string | null;
-  /** The plan as indented text. */
-  text: string;
-};
+/**
+ * How a query is answered.
+ */
+export type Plan = { root: PlanNode, rewrites: Array<Rewrite>, sources: Array<PatternSources>,
+/**
+ * The query with explicit SERVICE clauses, when it has patterns outside SERVICE and that form is equivalent.
+ */
+explicitQuery: string | null,
+/**
+ * The plan as indented text.
+ */
+text: string, };
 
+/**
+ * Why a request was sent.
+ */
 export type RequestPurpose = "query" | "probe" | "count" | "split" | "page" | "sources" | "blank-nodes" | "document";
+
+/**
+ * How a request ended, if it has.
+ */
 export type RequestOutcome = "pending" | "ok" | "failed" | "cancelled";
 
-export type RequestRecord = {
-  id: number;
-  /** The plan node that it serves. */
-  node: number | null;
-  endpoint: string;
-  method: string;
-  query: string;
-  purpose: RequestPurpose;
-  /** 1 for the first try; more is a retry. */
-  attempt: number;
-  /** Milliseconds since the run began. */
-  startMs: number;
-  firstByteMs: number | null;
-  endMs: number | null;
-  outcome: RequestOutcome;
-  status: number | null;
-  rows: number;
-  bytes: number;
-  error: string | null;
-};
+/**
+ * One HTTP request, and how it went.
+ */
+export type RequestRecord = { id: number,
+/**
+ * The plan node that it serves.
+ */
+node: number | null, endpoint: string, method: string, query: string, purpose: RequestPurpose,
+/**
+ * 1 for the first try; more is a retry.
+ */
+attempt: number,
+/**
+ * Milliseconds since the run began.
+ */
+startMs: number, firstByteMs: number | null, endMs: number | null, outcome: RequestOutcome, status: number | null, rows: number, bytes: number, error: string | null, };
 
-export type Warning = {
-  code: string;
-  message: string;
-  endpoint: string | null;
-  /** Whether this is a reason why the answer may not be whole. */
-  incomplete: boolean;
-};
+/**
+ * Something about a run that its reader should know.
+ */
+export type Warning = { code: string, message: string, endpoint: string | null,
+/**
+ * Whether this is a reason why the answer may not be whole.
+ */
+incomplete: boolean, };
 
+/**
+ * What a run did, and whether its answer is whole.
+ */
 export type Report = {
-  complete: boolean;
-  warnings: Array<Warning>;
-  plan: Plan | null;
-  requests: Array<RequestRecord>;
-  rows: number;
-  elapsedMs: number;
-};
+/**
+ * True only once the last row has been read, and nothing casts doubt on the answer.
+ */
+complete: boolean, warnings: Array<Warning>, plan: Plan | null, requests: Array<RequestRecord>, rows: number, elapsedMs: number, };
 
-export type RunEvent =
-  | { type: "plan"; plan: Plan }
-  | { type: "request"; request: RequestRecord }
-  | { type: "response"; request: RequestRecord }
-  | { type: "warning"; warning: Warning };
+/**
+ * What a run reports as it goes.
+ */
+export type RunEvent = { "type": "plan", plan: Plan, } | { "type": "request", request: RequestRecord, } | { "type": "response", request: RequestRecord, } | { "type": "warning", warning: Warning, };
 
-export type ErrorCode =
-  | "syntax-error"
-  | "update-not-supported"
-  | "query-too-complex"
-  | "unsafe-service-variable"
-  | "service-needs-endpoint"
-  | "invalid-option"
-  | "invalid-data"
-  | "unsupported"
-  | "invalid-endpoint"
-  | "endpoint-not-allowed"
-  | "endpoint-unreachable"
-  | "endpoint-error"
-  | "endpoint-timeout"
-  | "invalid-reply"
-  | "incomplete-answer"
-  | "limit-exceeded"
-  | "aborted";
+/**
+ * The stable part of an error, for programs to act on.
+ */
+export type ErrorCode = "syntax-error" | "update-not-supported" | "query-too-complex" | "unsafe-service-variable" | "service-needs-endpoint" | "invalid-option" | "invalid-data" | "unsupported" | "invalid-endpoint" | "endpoint-not-allowed" | "endpoint-unreachable" | "endpoint-error" | "endpoint-timeout" | "invalid-reply" | "incomplete-answer" | "limit-exceeded" | "aborted";
 
+/**
+ * When cookies and HTTP authentication are sent, as in `fetch`.
+ */
+export type Credentials = "omit" | "same-origin" | "include";
+
+/**
+ * Settings for one endpoint.
+ */
 export type EndpointOptions = {
-  /** Where requests really go: a mirror or a proxy. */
-  url?: string;
-  headers?: { [key in string]: string };
-  credentials?: "omit" | "same-origin" | "include";
-  strategy?: Strategy;
-  /** Join keys per request. */
-  batchSize?: number;
-  /** The endpoint's row cap, if known. */
-  maxRows?: number;
-  /** Requests at once. Default 4. */
-  concurrency?: number;
-  /** How long a request may stay silent. Default 60,000. */
-  timeoutMs?: number;
-};
+/**
+ * Where requests really go: a mirror or a proxy.
+ */
+url?: string, headers?: { [key in string]: string }, credentials?: Credentials, strategy?: Strategy,
+/**
+ * Join keys per request.
+ */
+batchSize?: number,
+/**
+ * The endpoint's row cap, if known.
+ */
+maxRows?: number,
+/**
+ * Requests at once. Default 4.
+ */
+concurrency?: number,
+/**
+ * How long a request may stay silent. Default 60,000.
+ */
+timeoutMs?: number, };
 
+/**
+ * Bounds on one run. Going past one is an error.
+ */
 export type Limits = {
-  /** Default 1 GiB. */
-  memoryBytes?: number;
-  /** Default 100,000. */
-  requests?: number;
-  /** Default 100. */
-  endpoints?: number;
-};
+/**
+ * Default 1 GiB.
+ */
+memoryBytes?: number,
+/**
+ * Default 100,000.
+ */
+requests?: number,
+/**
+ * Default 100.
+ */
+endpoints?: number, };
 
+/**
+ * Which replies are checked against a count: those of a suspicious length, all, or none.
+ */
 export type Verify = "auto" | "always" | "never";
 
+/**
+ * How to run a query. The defaults need no tuning.
+ */
 export type Options = {
-  sources?: Array<string>;
-  strategy?: Strategy;
-  optimise?: boolean;
-  endpoints?: { [key in string]: EndpointOptions };
-  verify?: Verify;
-  /** Accept an answer that is known to lack rows; the report then says why. */
-  partial?: boolean;
-  limits?: Limits;
-  baseIRI?: string;
-  /** Variable name to term, in SPARQL syntax. */
-  initialBindings?: { [key in string]: string };
-  /** What earlier runs found out about the sources: opaque keys, from `Run.knownSources()`. */
-  knownSources?: { [key in string]: boolean };
-};
+/**
+ * Endpoints or RDF documents that, with the local data, answer the patterns outside SERVICE.
+ */
+sources?: Array<string>,
+/**
+ * Default "auto".
+ */
+strategy?: Strategy,
+/**
+ * False evaluates the query in the order written. Default true.
+ */
+optimise?: boolean, endpoints?: { [key in string]: EndpointOptions },
+/**
+ * Default "auto".
+ */
+verify?: Verify,
+/**
+ * Accept an answer that is known to lack rows; the report then says why.
+ */
+partial?: boolean, limits?: Limits, baseIRI?: string,
+/**
+ * Variable name to term, in SPARQL syntax.
+ */
+initialBindings?: { [key in string]: string },
+/**
+ * What earlier runs found out about the sources. The keys are opaque.
+ */
+knownSources?: { [key in string]: boolean }, };
 
+/**
+ * The first four are for SELECT and ASK, the others for CONSTRUCT and DESCRIBE.
+ */
 export type ResultFormat = "json" | "xml" | "csv" | "tsv" | "turtle" | "ntriples";

@@ -62,7 +62,7 @@ pub fn read(
     (used, outcome)
 }
 
-impl Reader<'_, '_, '_> {
+impl<'a> Reader<'_, 'a, '_> {
     fn piece(&mut self, place: &mut Place, rows: &mut Rows) -> Result<(), Stop> {
         place.level = match place.level {
             Level::Bindings => {
@@ -113,6 +113,9 @@ impl Reader<'_, '_, '_> {
             self.row[column] =
                 if self.cursor.skip_name(&self.cells.columns[column]) { self.term(0)? } else { UNBOUND };
         }
+        if self.cursor.skip(b"}") {
+            return Ok(());
+        }
         while let Some(name) = self.cursor.member()? {
             match self.cells.column(name.as_bytes()) {
                 Some(column) if self.cursor.peek()? == b'{' => self.row[column] = self.term(0)?,
@@ -124,20 +127,26 @@ impl Reader<'_, '_, '_> {
     }
 
     fn term(&mut self, depth: u32) -> Result<TermId, Stop> {
-        let (mut kind, mut value) = (Cow::Borrowed(""), None);
-        let (mut notes, mut triple) = ([const { Cow::Borrowed("") }; 3], None);
-        // Most cells begin in one of two ways.
-        if self.cursor.skip(br#"{"type":"uri","value":""#) {
-            let iri = self.cursor.rest_of_string()?;
+        // Most cells are spelt in one of two ways.
+        let is_iri = self.cursor.skip(br#"{"type":"uri","value":""#);
+        if is_iri || self.cursor.skip(br#"{"type":"literal","value":""#) {
+            let text = self.cursor.rest_of_string()?;
             if self.cursor.skip(b"}") {
-                return Ok(self.cells.iri(&iri, self.terms));
+                return Ok(if is_iri { self.cells.iri(&text, self.terms) } else { self.terms.string(&text) });
             }
-            (kind, value) = ("uri".into(), Some(iri));
-        } else if self.cursor.skip(br#"{"type":"literal","value":""#) {
-            (kind, value) = ("literal".into(), Some(self.cursor.rest_of_string()?));
-        } else {
-            self.cursor.expect(b'{')?;
+            return self.rest_of_term(if is_iri { "uri" } else { "literal" }, Some(text), depth);
         }
+        self.cursor.expect(b'{')?;
+        self.rest_of_term("", None, depth)
+    }
+
+    fn rest_of_term(
+        &mut self,
+        kind: &'a str,
+        mut value: Option<Cow<'a, str>>,
+        depth: u32,
+    ) -> Result<TermId, Stop> {
+        let (mut kind, mut notes, mut triple) = (Cow::Borrowed(kind), [const { Cow::Borrowed("") }; 3], None);
         while let Some(name) = self.cursor.member()? {
             match &*name {
                 "type" => kind = self.cursor.string()?,

@@ -25,7 +25,7 @@ impl<'a> Cursor<'a> {
         Self { bytes, at: 0, valid, met_bad_encoding: false }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn peek(&mut self) -> Result<u8, Stop> {
         loop {
             match self.bytes.get(self.at) {
@@ -36,20 +36,20 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn eat(&mut self, wanted: u8) -> Result<bool, Stop> {
         let found = self.peek()? == wanted;
         self.at += usize::from(found);
         Ok(found)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn expect(&mut self, wanted: u8) -> Result<(), Stop> {
         if self.eat(wanted)? { Ok(()) } else { Err(Stop::Invalid) }
     }
 
     /// Steps over exactly these bytes, if they come next.
-    #[inline]
+    #[inline(always)]
     pub fn skip<const N: usize>(&mut self, expected: &[u8; N]) -> bool {
         let found = self.bytes[self.at..].first_chunk() == Some(expected);
         self.at += if found { N } else { 0 };
@@ -70,9 +70,6 @@ impl<'a> Cursor<'a> {
     /// The name of an object's next member, or `None` at its end.
     #[inline]
     pub fn member(&mut self) -> Result<Option<Cow<'a, str>>, Stop> {
-        if self.skip(b"}") {
-            return Ok(None);
-        }
         self.eat(b',')?;
         if self.eat(b'}')? {
             return Ok(None);
@@ -89,7 +86,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// A string whose opening quote has been read.
-    #[inline]
+    #[inline(always)]
     pub fn rest_of_string(&mut self) -> Result<Cow<'a, str>, Stop> {
         let end = self.next_quote_or_escape()?;
         match self.valid.get(self.at..end) {
@@ -101,7 +98,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn next_quote_or_escape(&self) -> Result<usize, Stop> {
         Ok(self.at + memchr::memchr2(b'"', b'\\', &self.bytes[self.at..]).ok_or(Stop::Short)?)
     }

@@ -10,9 +10,10 @@ use std::rc::Rc;
 
 const MOST_CACHED: usize = 64;
 
-/// By pattern and flags.
+type PatternAndFlags = (String, String);
+
 #[derive(Default)]
-pub struct Cache(RefCell<FxHashMap<(String, String), Option<Rc<Regex>>>>);
+pub struct Cache(RefCell<FxHashMap<PatternAndFlags, Option<Rc<Regex>>>>);
 
 fn compile(pattern: &str, flags: &str) -> Result<Regex, String> {
     if let Some(flag) = flags.chars().find(|flag| !"smixq".contains(*flag)) {

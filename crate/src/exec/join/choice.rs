@@ -187,10 +187,15 @@ impl Joiner {
                     known.rows
                 ))
             }
-            _ if !is_capped && known.is_cheaper_than(weight - lane.sent) => Choice::ReadAll(format!(
-                "reading about {} rows costs less than sending about {keys} keys",
-                known.rows
-            )),
+            // The keys that have gone count too: a stream that has brought so many is likely to bring as many more.
+            _ if !is_capped
+                && known.is_cheaper_than(if self.left_done { weight - lane.sent } else { weight }) =>
+            {
+                Choice::ReadAll(format!(
+                    "reading about {} rows costs less than sending about {keys} keys",
+                    known.rows
+                ))
+            }
             Grade::Awaited if due > 0.0 && lane.started == 0 => Choice::Wait(due),
             Grade::Counted => {
                 Choice::SendKeys(format!("{} keys against about {} rows", lane.keys.len(), known.rows))

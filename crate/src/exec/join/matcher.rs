@@ -189,7 +189,7 @@ impl Matcher {
     }
 
     /// Tries a waiting row with a right row.
-    #[inline]
+    #[inline(always)]
     fn pair(&mut self, part: &Part, origin: usize, right: &[u32]) {
         let left = part.waiting.rows().row(origin);
         let is_decided = !self.kind.extends_rows() && part.matched[origin];

@@ -1,7 +1,7 @@
 //! Reads a remote pattern for some keys, in batches that run side by side.
 
 use super::Leaf;
-use super::readings::Extent;
+use super::readings::{Extent, Subscription};
 use crate::endpoint::{KeyBatch, Only, Reader, Warning, is_round};
 use crate::error::Result;
 use crate::exec::{Output, Scope, generate};
@@ -44,13 +44,49 @@ impl Leaf {
         (batch.len() > 0 || maybe_unbound || !remote.silent).then_some(Sendable { batch, had_blanks })
     }
 
+    /// Sends keys before the join that needs them has its rows.
+    pub fn send_ahead(&self, keys: &Keys, scope: &Scope) {
+        let endpoint = &self.question.endpoint;
+        if endpoint.strategy != Strategy::Auto || self.opened.get() || self.is_being_read() {
+            return;
+        }
+        let fits = |batch: &KeyBatch| {
+            !batch.maybe_unbound
+                && (1..=endpoint.batch_size(self.form_for(batch, scope))).contains(&batch.len())
+        };
+        if let Some(batch) = self.batch_for(keys, scope).map(|keys| keys.batch).filter(fits) {
+            let subscription = self.subscribe(&batch, scope);
+            self.sent_ahead.replace(Some((batch, subscription)));
+        }
+    }
+
+    /// The batch that was sent ahead, if it has all of these keys.
+    pub(super) fn covering(&self, wanted: &KeyBatch) -> Option<KeyBatch> {
+        let sent = self.sent_ahead.borrow().as_ref()?.0.clone();
+        let wanted =
+            wanted.keys.narrowed(&sent.keys.var_set()).filter(|wanted| wanted.vars == sent.keys.vars)?;
+        wanted.iter().all(|key| sent.keys.values.find(key).is_some()).then_some(sent)
+    }
+
+    fn subscribe(&self, batch: &KeyBatch, scope: &Scope) -> Rc<Subscription> {
+        let remotes = &scope.context.remotes;
+        let start = || {
+            Reader::new(&self.question, Only::All).start(
+                Some(batch.clone()),
+                None,
+                Rc::clone(&remotes.changed),
+            )
+        };
+        remotes.readings.subscribe(&self.identity, self.extent_of(batch), start)
+    }
+
     pub(super) async fn read_keyed(
         self: &Rc<Self>,
         keys: Sendable,
         scope: &Scope,
         out: &Output,
     ) -> Result<()> {
-        let (batch, endpoint, remotes) = (&keys.batch, &self.question.endpoint, &scope.context.remotes);
+        let (batch, endpoint) = (&keys.batch, &self.question.endpoint);
         let (mut running, mut readings, mut next) = (SelectAll::new(), Vec::new(), 0);
         let share = self.fair_share(batch, scope);
         loop {
@@ -65,14 +101,7 @@ impl Leaf {
                 let piece = batch.slice(next..batch.len().min(next + size));
                 next += piece.len();
                 self.form_for(&piece, scope);
-                let start = || {
-                    Reader::new(&self.question, Only::All).start(
-                        Some(piece.clone()),
-                        None,
-                        Rc::clone(&remotes.changed),
-                    )
-                };
-                let subscription = remotes.readings.subscribe(&self.identity, self.extent_of(&piece), start);
+                let subscription = self.subscribe(&piece, scope);
                 readings.push(Rc::clone(&subscription.0));
                 let (leaf, scope) = (Rc::clone(self), scope.clone());
                 running.push(generate(async move |out| {

@@ -1,12 +1,13 @@
 //! One remote pattern at one endpoint: what is known of its size, and its rows.
 
+use super::keyed::Sendable;
 use super::readings::{Extent, Subscription};
-use crate::endpoint::{Endpoint, Only, Question, Reader, Reading, Restriction};
+use crate::endpoint::{Endpoint, KeyBatch, Only, Question, Reader, Reading, Restriction, is_round};
 use crate::error::Result;
 use crate::exec::context::assign;
 use crate::exec::size::{Grade, PROBE_ROWS, Size};
 use crate::exec::{Output, Scope};
-use crate::options::Strategy;
+use crate::options::{Strategy, Verify};
 use crate::plan::{Node, Remote};
 use crate::solutions::{Keys, Kind, Rows, TermId, UNBOUND};
 use crate::syntax::{Origin, Var};
@@ -25,6 +26,8 @@ pub struct Leaf {
     kept: RefCell<Option<Rc<Subscription>>>,
     scan: RefCell<std::rc::Weak<Subscription>>,
     whole: OnceCell<Rc<Reading>>,
+    pub(super) sent_ahead: RefCell<Option<(KeyBatch, Rc<Subscription>)>>,
+    pub(super) opened: Cell<bool>,
     count: Cell<Option<Size>>,
     counting: Cell<bool>,
     /// When the last probe or count was sent.
@@ -61,7 +64,7 @@ impl Leaf {
             endpoint: Rc::clone(endpoint),
             graph,
             substitutions,
-            total: Cell::new(None),
+            total: Default::default(),
         });
         let leaf = Rc::new(Self {
             identity: format!("{} {}", endpoint.iri, question.rows(Restriction::default(), None)).into(),
@@ -70,6 +73,8 @@ impl Leaf {
             kept: RefCell::default(),
             scan: RefCell::default(),
             whole: OnceCell::new(),
+            sent_ahead: RefCell::default(),
+            opened: Cell::new(false),
             count: Cell::new(None),
             counting: Cell::new(false),
             asked_at: Cell::new(0.0),
@@ -142,7 +147,9 @@ impl Leaf {
             let (text, is_exact) = leaf.question.estimate(bound as u64);
             leaf.count.set(Some(match leaf.question.ask_count(&text, true).await {
                 Ok(rows) if rows < bound as u64 => {
-                    leaf.question.total.set(is_exact.then_some(rows));
+                    if is_exact {
+                        let _ = leaf.question.total.set(rows).await;
+                    }
                     // The probe has shown that it is not small, whatever one of its triples suggests.
                     Size {
                         rows: (rows as usize).max(if is_exact { 0 } else { PROBE_ROWS }),
@@ -224,13 +231,28 @@ impl Leaf {
     }
 
     pub fn keep_reading(&self, scan: Rc<Subscription>) {
+        // A reply of about a round size is likely to need checking, and the count can travel beside it.
+        if self.count.get().is_some_and(|size| size.is_known() && is_round(size.rows))
+            && self.question.session.options.verify != Some(Verify::Never)
+        {
+            let question = Rc::clone(&self.question);
+            self.question.session.spawn(async move { _ = question.count_all().await });
+        }
         self.kept.replace(Some(scan));
     }
 
     pub async fn read(self: &Rc<Self>, scope: &Scope, keys: Option<&Keys>, out: &Output) -> Result<()> {
+        self.opened.set(true);
         let keys = keys.filter(|_| !self.is_being_read());
         match keys.and_then(|keys| self.batch_for(keys, scope)) {
-            Some(batch) => self.read_keyed(batch, scope, out).await,
+            Some(keys) => {
+                self.read_keyed(
+                    Sendable { batch: self.covering(&keys.batch).unwrap_or(keys.batch), ..keys },
+                    scope,
+                    out,
+                )
+                .await
+            }
             None => self.read_all(scope, out).await,
         }
     }
