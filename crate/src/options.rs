@@ -3,6 +3,9 @@ use oxiri::Iri;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
+pub(crate) const DEFAULT_CONCURRENCY: usize = 4;
+const MAX_CONCURRENCY: usize = 256;
+
 /// How to run a query. The defaults need no tuning.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, rename_all = "camelCase", deny_unknown_fields)]
@@ -46,10 +49,13 @@ pub struct EndpointOptions {
     pub credentials: Option<Credentials>,
     pub strategy: Option<Strategy>,
     /// Join keys per request.
+    #[serde(deserialize_with = "count")]
     pub batch_size: Option<usize>,
     /// The endpoint's row cap, if known.
+    #[serde(deserialize_with = "count")]
     pub max_rows: Option<usize>,
     /// Requests at once. Default 4.
+    #[serde(deserialize_with = "count")]
     pub concurrency: Option<usize>,
     /// How long a request may stay silent. Default 60,000.
     pub timeout_ms: Option<f64>,
@@ -61,10 +67,13 @@ pub struct EndpointOptions {
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS), ts(optional_fields))]
 pub struct Limits {
     /// Default 1 GiB.
+    #[serde(deserialize_with = "count")]
     pub memory_bytes: Option<usize>,
     /// Default 100,000.
+    #[serde(deserialize_with = "count")]
     pub requests: Option<usize>,
     /// Default 100.
+    #[serde(deserialize_with = "count")]
     pub endpoints: Option<usize>,
 }
 
@@ -114,6 +123,16 @@ impl Strategy {
     }
 }
 
+/// JavaScript has only doubles, and `Infinity` is a fair way to say "no limit".
+fn count<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Option<usize>, D::Error> {
+    match Option::<f64>::deserialize(deserializer)? {
+        Some(number) if number < 0.0 || number != number.floor() => {
+            Err(serde::de::Error::custom(format!("{number} is not a whole number of 0 or more")))
+        }
+        number => Ok(number.map(|number| number as usize)),
+    }
+}
+
 pub(crate) fn invalid(message: String) -> Error {
     Error::new(ErrorCode::InvalidOption, message)
 }
@@ -148,6 +167,10 @@ impl Options {
 }
 
 impl EndpointOptions {
+    pub(crate) fn most_at_once(&self) -> usize {
+        self.concurrency.unwrap_or(DEFAULT_CONCURRENCY).min(MAX_CONCURRENCY)
+    }
+
     fn validate(&self) -> Result<(), String> {
         for (name, value) in
             [("batchSize", self.batch_size), ("maxRows", self.max_rows), ("concurrency", self.concurrency)]

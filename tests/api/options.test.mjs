@@ -15,7 +15,7 @@ const MISTAKES = [
   [{ limits: { rows: 1 } }, /rows/],
   [{ endpoints: { [A]: "http://mirror.example/" } }, /"endpoints" must be/],
   [{ endpoints: { [A]: { batchsize: 1 } } }, /batchsize/],
-  [{ endpoints: { [A]: { batchSize: -1 } } }, /batchSize/],
+  [{ endpoints: { [A]: { batchSize: -1 } } }, /batchSize: -1 is not a whole number/],
   [{ signal: new AbortController() }, /"signal" must be an AbortSignal/],
   [{ fetch: "yes" }, /"fetch" must be a function/],
   [{ initialBindings: { who: "Ada" } }, /\?who.*not a string/],
@@ -83,4 +83,11 @@ test("`sourceMemory` saves the next query from asking which source holds what", 
     return (await result.report).requests.filter(({ purpose }) => purpose === "sources").length;
   };
   assert.deepEqual([await probes(), await probes()], [2, 0]);
+});
+
+test("Infinity lifts a limit", async () => {
+  const { fetch } = mockNetwork({ a: { data: ':ada :name "Ada" .' } });
+  const limits = { requests: Number.POSITIVE_INFINITY, memoryBytes: 8e9 };
+  const endpoints = { [A]: { concurrency: Number.POSITIVE_INFINITY, batchSize: Number.POSITIVE_INFINITY } };
+  assert.equal((await (await execute(REMOTE, { fetch, limits, endpoints })).toArray()).length, 1);
 });

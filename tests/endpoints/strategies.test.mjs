@@ -86,3 +86,10 @@ for (const strategy of STRATEGIES) {
     assert.ok(report.warnings.some(({ endpoint }) => endpoint === A));
   });
 }
+
+test("an EXISTS that cannot be put to the endpoint is reported", async () => {
+  const query = `SELECT * { ?k a :T FILTER NOT EXISTS { SERVICE <${A}> { ?k :q* ?v FILTER(!isBlank(?v)) } } }`;
+  const { report } = await runOn({ a: { data: facts(2) } }, query, { local: "[] a :T ." });
+  assert.equal(report.complete, false);
+  assert.ok(report.warnings.some(({ code }) => code === "value-not-sendable"));
+});

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+const MAX_BATCH: usize = 1 << 24;
 const DEFAULT_TIMEOUT_MS: f64 = 60_000.0;
-pub const DEFAULT_CONCURRENCY: usize = 4;
 
 /// What the endpoints on one host share.
 pub struct Host {
@@ -67,7 +67,7 @@ impl Endpoint {
     }
 
     pub fn concurrency(&self) -> usize {
-        self.options.concurrency.unwrap_or(DEFAULT_CONCURRENCY)
+        self.options.most_at_once()
     }
 
     pub fn cap(&self) -> Option<usize> {
@@ -102,7 +102,8 @@ impl Endpoint {
     }
 
     pub fn batch_size(&self, form: Strategy) -> usize {
-        let asked = self.options.batch_size.filter(|_| form != Strategy::Nested);
+        let asked =
+            self.options.batch_size.filter(|_| form != Strategy::Nested).map(|size| size.min(MAX_BATCH));
         asked.unwrap_or(self.largest_request(form)).min(self.learnt.max_keys.get().unwrap_or(usize::MAX))
     }
 

@@ -63,6 +63,21 @@ impl Question {
         self.select().is_plain()
     }
 
+    /// A term that cannot be written goes as one that matches nothing. That is right for a blank node from
+    /// elsewhere, except at the end of a path of no steps, which matches anything with itself.
+    pub fn substitutes_exactly(&self) -> bool {
+        let starts_empty_path = |var: Var| {
+            let is_it = |triple: &TriplePattern| {
+                matches!(&triple.verb, Verb::Path(path) if path.may_be_empty())
+                    && triple.variables().contains(var)
+            };
+            self.select().pattern.any(&|pattern| matches!(&pattern.kind, PatternKind::Triples(triples) if triples.iter().any(is_it)))
+        };
+        self.substitutions.iter().all(|(var, term)| {
+            is_printable(term.as_ref()) || (term.is_blank_node() && !starts_empty_path(*var))
+        })
+    }
+
     pub fn is_ordered(&self) -> bool {
         !self.select().order.is_empty()
     }

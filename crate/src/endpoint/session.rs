@@ -1,10 +1,10 @@
 //! What all the parts of one run share.
 
 use super::address::Address;
-use super::profile::{DEFAULT_CONCURRENCY, Host, Learnt};
+use super::profile::{Host, Learnt};
 use super::*;
 use crate::error::{Error, ErrorCode, Result};
-use crate::options::Options;
+use crate::options::{DEFAULT_CONCURRENCY, Options};
 use crate::solutions::{Budget, Dictionary, Held};
 use async_lock::Semaphore;
 use futures::future::LocalBoxFuture;
@@ -168,7 +168,7 @@ impl Session {
             host: Rc::clone(
                 self.hosts.borrow_mut().entry((address.host.clone(), address.port)).or_insert_with(new_host),
             ),
-            slots: options.concurrency.map(Semaphore::new),
+            slots: options.concurrency.map(|_| Semaphore::new(options.most_at_once())),
             enquiry: Semaphore::new(1),
             named_by_data,
             // Behind a local proxy, a public endpoint is still public.

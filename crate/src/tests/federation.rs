@@ -132,7 +132,9 @@ impl Case {
                             != format!("{:?}", Behaviour { no_service: b.no_service, ..Behaviour::default() })
                     });
                 let is_about_blanks = outcome.is_ok()
-                    && report.warnings.iter().any(|warning| warning.code == "blank-nodes-across-replies");
+                    && report.warnings.iter().any(|warning| {
+                        matches!(&*warning.code, "blank-nodes-across-replies" | "value-not-sendable")
+                    });
                 assert!(is_faulty || is_about_blanks, "gave up for no reason: {}", describe());
                 return tally.admitted += 1;
             }

@@ -128,11 +128,12 @@ impl<'a> Generator<'a> {
         let mut body = if self.rng.u8(..8) == 0 { self.subquery(depth) } else { self.group(depth) };
         if self.rng.u8(..25) == 0 && !self.reachable.is_empty() {
             let inner = self.pick(&self.reachable.clone());
-            body = format!(
-                "{{ {body} {} {{ SERVICE <{inner}> {} }} }}",
-                self.pick(&["", "OPTIONAL"]),
-                self.group(0)
-            );
+            let (operator, mut group) = (self.pick(&["", "OPTIONAL"]), self.group(0));
+            // Nothing says whether the calls that two endpoints make to a third share its blank nodes.
+            if target.starts_with('?') {
+                group = format!("{{ SELECT ?a {{ {group} FILTER(!isBlank(?a)) }} }}");
+            }
+            body = format!("{{ {body} {operator} {{ SERVICE <{inner}> {group} }} }}");
         }
         self.services = outer.0;
         format!("SERVICE {}{target} {body}", outer.1)

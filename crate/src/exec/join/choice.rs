@@ -6,7 +6,7 @@ use crate::endpoint::Endpoint;
 use crate::exec::Scope;
 use crate::exec::remote::endpoint_iri;
 use crate::exec::size::{Grade, PROBE_ROWS, ROWS_PER_KEY, each_leaf, size};
-use crate::options::Strategy;
+use crate::options::{DEFAULT_CONCURRENCY, Strategy};
 use crate::plan::Join;
 use crate::solutions::BATCH_ROWS;
 use crate::syntax::VarSet;
@@ -104,7 +104,11 @@ impl Policy {
             } else {
                 goal.filter(|_| frugal).map_or(largest_part, |goal| (4 * goal + 61).min(largest_part))
             },
-            concurrency: endpoints.iter().map(|endpoint| endpoint.concurrency()).max().unwrap_or(4),
+            concurrency: endpoints
+                .iter()
+                .map(|endpoint| endpoint.concurrency())
+                .max()
+                .unwrap_or(DEFAULT_CONCURRENCY),
             frugal,
             largest_part,
             filters_only,

@@ -2,7 +2,7 @@
 
 use super::keyed::Sendable;
 use super::readings::{Extent, Subscription};
-use crate::endpoint::{Endpoint, KeyBatch, Only, Question, Reader, Reading, Restriction, is_round};
+use crate::endpoint::{Endpoint, KeyBatch, Only, Question, Reader, Reading, Restriction, Warning, is_round};
 use crate::error::Result;
 use crate::exec::context::assign;
 use crate::exec::size::{Grade, PROBE_ROWS, Size};
@@ -243,6 +243,12 @@ impl Leaf {
 
     pub async fn read(self: &Rc<Self>, scope: &Scope, keys: Option<&Keys>, out: &Output) -> Result<()> {
         self.opened.set(true);
+        if !self.question.substitutes_exactly() {
+            let what = "could not be asked about a blank node or malformed term that an EXISTS was to be tested with, so that test may be wrong";
+            scope
+                .session()
+                .warn(Warning::about("value-not-sendable", &self.question.endpoint.iri, what).incomplete());
+        }
         let keys = keys.filter(|_| !self.is_being_read());
         match keys.and_then(|keys| self.batch_for(keys, scope)) {
             Some(keys) => {
