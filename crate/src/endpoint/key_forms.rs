@@ -243,6 +243,7 @@ fn matches_term(printer: &mut Printer<'_>, var: Var, id: TermId, wording: &Wordi
     let terms = wording.terms;
     let equal = |printer: &mut Printer<'_>| print_term(printer.variable(var).text(" = "), id, terms);
     match terms.kind(id) {
+        _ if id == UNBOUND => _ = printer.text("!BOUND(").variable(var).text(")"),
         Kind::Triple if !can_send(id, terms) => _ = printer.text("isTRIPLE(").variable(var).text(")"),
         // NaN does not equal itself.
         kind if !can_send(id, terms) || (kind == Kind::Typed && terms.text(id) == "NaN") => {

@@ -1,50 +1,74 @@
 //! Reads an answer in pages of a total order, and proves that none of it was lost or repeated.
 //!
-//! If the pages hold as many rows as the count says and no row is in two of them, they are the answer. A row
-//! in two pages may be a true duplicate or a sign of an unstable order; counting the distinct rows tells.
+//! If the pages hold as many rows as the count says, and none of them more often than the answer does, they are
+//! the answer. Only a row that is in two pages can be there too often, so those are counted one by one. Rows with
+//! blank nodes cannot be told apart across pages, so if several pages have them, the others are counted too.
 
 use super::client::Sink;
 use super::ledger::Pass;
 use super::question::Page;
 use super::*;
 use crate::error::{ErrorCode, Result};
-use crate::solutions::{RowSet, Rows};
+use crate::options::Strategy;
+use crate::solutions::{Keys, RowSet, Rows};
 use futures::StreamExt;
 
 /// For `symhashp` at an endpoint whose cap is not known. Not round, so that a cap shows.
 const DEFAULT_PAGE: u64 = 9_973;
 const SMALLEST_PAGE: u64 = 16;
 
-/// The rows without blank nodes that the pages have held.
+/// What the pages have held.
 struct Seen {
-    rows: RowSet,
-    /// Further copies of rows that an earlier page had.
-    repeats: Rows,
     total: u64,
-    /// The number of the last such row.
+    without_blank_nodes: u64,
+    pages_with_blank_nodes: usize,
+    /// The distinct rows without blank nodes, and how often each came.
+    rows: RowSet,
+    copies: Vec<u64>,
+    /// Further copies of rows that an earlier page had. They wait until they are known to be real.
+    repeats: Rows,
     last: Option<usize>,
-    /// Whether each row that two pages share ran on from the one into the other, as it must in a total order.
+    /// Whether each such row ran on from one page into the next, as it must in a total order.
     in_runs: bool,
 }
 
 impl Seen {
+    fn new(width: usize) -> Self {
+        let (rows, repeats) = (RowSet::new(width), Rows::new(width));
+        Self {
+            total: 0,
+            without_blank_nodes: 0,
+            pages_with_blank_nodes: 0,
+            rows,
+            copies: Vec::new(),
+            repeats,
+            last: None,
+            in_runs: true,
+        }
+    }
+
     /// Notes a page, and gives the rows that are safe to deliver now.
-    fn sift(&mut self, mut page: Rows, question: &Question) -> Rows {
-        let (terms, earlier) = (question.session.terms.borrow(), self.rows.len());
+    fn sift(&mut self, page: Rows, question: &Question, restriction: Restriction<'_>) -> Rows {
+        let has_blank = |row: &[u32]| row.iter().any(|id| question.session.terms.borrow().has_blank(*id));
+        let with_blanks = page.iter().filter(|row| has_blank(row)).count();
         self.total += page.len() as u64;
+        self.without_blank_nodes += (page.len() - with_blanks) as u64;
+        self.pages_with_blank_nodes += usize::from(with_blanks > 0);
+        let (mut page, earlier) = (question.claim(restriction, page), self.rows.len());
         page.retain(|row| {
-            if row.iter().any(|id| terms.has_blank(*id)) {
+            // The pattern's own ORDER BY may put equal rows apart, and must not be disturbed.
+            if has_blank(row) || question.is_ordered() {
                 return true;
             }
             let (number, _) = self.rows.insert(row);
+            self.copies.resize(self.rows.len(), 0);
+            self.copies[number] += 1;
             let previous = self.last.replace(number);
-            // The pattern's own ORDER BY may put equal rows apart, and must not be disturbed.
-            if number >= earlier || question.is_ordered() {
-                return true;
+            if number < earlier {
+                self.in_runs &= previous == Some(number);
+                self.repeats.push(row);
             }
-            self.in_runs &= previous == Some(number);
-            self.repeats.push(row);
-            false
+            number >= earlier
         });
         page
     }
@@ -57,7 +81,7 @@ impl Reader {
         restriction: Restriction<'_>,
         failure: Failure,
     ) -> Result<usize, Failure> {
-        let Ok(total @ SMALLEST_PAGE..) = self.count(restriction, false).await else { return Err(failure) };
+        let Ok(total @ SMALLEST_PAGE..) = self.count(restriction).await else { return Err(failure) };
         let mut size = total;
         loop {
             size = size.div_ceil(4).min(DEFAULT_PAGE);
@@ -78,7 +102,7 @@ impl Reader {
         let (question, endpoint) = (&*self.question, &*self.question.endpoint);
         let (total, counted) = match total {
             Some(total) => (total, true),
-            None => match self.count(restriction, false).await {
+            None => match self.count(restriction).await {
                 Ok(total) => (total, true),
                 Err(failure)
                     if failure.error.is_endpoint_failure()
@@ -91,9 +115,7 @@ impl Reader {
         };
         let mut pass = Pass::new(question, &self.reading, restriction);
         pass.restart();
-        let width = question.columns(restriction).len();
-        let mut seen =
-            Seen { rows: RowSet::new(width), repeats: Rows::new(width), total: 0, last: None, in_runs: true };
+        let mut seen = Seen::new(question.select().projection.len());
         let held = question.session.budget.share();
         let mut ended = false;
         while seen.total < total && !ended {
@@ -108,7 +130,7 @@ impl Reader {
             while let Some(page) = pages.next().await {
                 let (rows, asked) = page?;
                 let got = rows.len();
-                pass.accept(seen.sift(rows, question))?;
+                pass.accept(seen.sift(rows, question, restriction))?;
                 pass.next_reply();
                 held.set(seen.rows.bytes() + seen.repeats.bytes())?;
                 if (got as u64) < asked {
@@ -134,14 +156,12 @@ impl Reader {
                 seen.total
             )));
         }
-        if !seen.repeats.is_empty() {
-            if !self.repeats_are_real(restriction, &seen).await? {
-                return Err(lost(
-                    "cuts its replies, and its pages overlap, so it does not keep them in order".to_owned(),
-                ));
-            }
-            pass.accept(seen.repeats)?;
+        if !seen.in_runs || (counted && !self.counts_agree(restriction, &seen).await?) {
+            return Err(lost(
+                "cuts its replies, and its pages overlap, so it does not keep them in order".to_owned(),
+            ));
         }
+        pass.accept(seen.repeats)?;
         if !counted {
             self.doubt(
                 "unverified",
@@ -154,16 +174,35 @@ impl Reader {
         Ok(pass.commit()?)
     }
 
-    async fn repeats_are_real(&self, restriction: Restriction<'_>, seen: &Seen) -> Result<bool, Failure> {
-        // The duplicates within a slice depend on which rows it picks, so there is nothing to compare with.
-        if self.question.select().is_sliced() {
-            return Ok(seen.in_runs);
+    async fn counts_agree(&self, restriction: Restriction<'_>, seen: &Seen) -> Result<bool, Failure> {
+        let select = self.question.select();
+        // Within a slice these counts depend on which rows it picks, so there is nothing to compare with.
+        if seen.pages_with_blank_nodes > 1 && !select.is_sliced() {
+            let others = self.count(Restriction { only: Only::WithoutBlankNodes, ..restriction }).await?;
+            // A triple term with a blank node in it passes the endpoint's test, but not ours.
+            if others != seen.without_blank_nodes && !self.question.program.query.source.has_triple_terms() {
+                return Ok(false);
+            }
         }
-        match self.count(Restriction { only: Only::WithoutBlankNodes, ..restriction }, true).await {
-            Ok(distinct) => Ok(seen.in_runs && distinct == seen.rows.len() as u64),
-            Err(failure) if failure.error.is_endpoint_failure() => Ok(seen.in_runs),
-            Err(failure) => Err(failure),
+        let mut checked = RowSet::new(seen.repeats.width());
+        for row in
+            seen.repeats.iter().filter(|row| select.offset == 0 && !row.is_empty() && checked.insert(row).1)
+        {
+            let mut values = RowSet::new(row.len());
+            values.insert(row);
+            let batch = KeyBatch {
+                keys: Keys { vars: select.projected().collect(), values },
+                maybe_unbound: true,
+                owns_unbound: false,
+            };
+            let copies = seen.rows.find(row).map_or(0, |number| seen.copies[number]);
+            if self.count(Restriction { keys: Some((&batch, Strategy::Filter)), only: Only::All }).await?
+                < copies
+            {
+                return Ok(false);
+            }
         }
+        Ok(true)
     }
 
     async fn page(&self, restriction: Restriction<'_>, page: Page) -> Result<(Rows, u64), Failure> {

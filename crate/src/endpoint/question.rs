@@ -152,17 +152,13 @@ impl Question {
     }
 
     /// How many rows there are, counting no further than `bound`.
-    pub fn count(&self, restriction: Restriction<'_>, distinct: bool, bound: Option<u64>) -> String {
+    pub fn count(&self, restriction: Restriction<'_>, bound: Option<u64>) -> String {
         let select = self.select();
         self.write(restriction, |printer| {
             printer.text("SELECT (COUNT(*) AS ").reserved("count").text(")");
-            self.open_where(printer, true).text(if distinct { " SELECT DISTINCT * WHERE { " } else { " " });
+            self.open_where(printer, true).text(" ");
             self.query(printer, restriction, false, &[]);
-            printer.slice(select.offset, select.limit.into_iter().chain(bound).min()).text(if distinct {
-                " } }"
-            } else {
-                " }"
-            });
+            printer.slice(select.offset, select.limit.into_iter().chain(bound).min()).text(" }");
         })
     }
 
@@ -182,7 +178,7 @@ impl Question {
         });
         let is_one_triple = matches!(&select.pattern.kind, PatternKind::Triples(all) if all.len() == 1);
         match keyed.rev().max_by_key(constants).filter(|_| !is_one_triple) {
-            None => (self.count(Restriction::default(), false, Some(bound)), true),
+            None => (self.count(Restriction::default(), Some(bound)), true),
             Some(triple) => {
                 let text = self.write(Restriction::default(), |printer| {
                     self.open_where(printer.text("SELECT (COUNT(*) AS ").reserved("count").text(")"), true);

@@ -309,7 +309,7 @@ impl Reader {
         if !question.session.doubts(endpoint, reply) || question.select().limit == Some(rows) {
             return Ok(Verdict::Whole);
         }
-        let verdict = match self.count(restriction, false).await {
+        let verdict = match self.count(restriction).await {
             Ok(total) if total > rows => Verdict::Cut(Some(total)),
             Ok(_) => Verdict::Whole,
             Err(failure) if !failure.error.is_endpoint_failure() => return Err(failure),
@@ -334,11 +334,11 @@ impl Reader {
         Ok(verdict)
     }
 
-    pub(super) async fn count(&self, restriction: Restriction<'_>, distinct: bool) -> Result<u64, Failure> {
-        if restriction.keys.is_none() && restriction.only == Only::All && !distinct {
+    pub(super) async fn count(&self, restriction: Restriction<'_>) -> Result<u64, Failure> {
+        if restriction.keys.is_none() && restriction.only == Only::All {
             return self.question.count_all().await;
         }
-        self.question.ask_count(&self.question.count(restriction, distinct, None), false).await
+        self.question.ask_count(&self.question.count(restriction, None), false).await
     }
 }
 
@@ -359,7 +359,7 @@ impl Session {
 impl Question {
     /// The number of all its rows, which is asked for only once.
     pub async fn count_all(&self) -> Result<u64, Failure> {
-        let text = self.count(Restriction::default(), false, None);
+        let text = self.count(Restriction::default(), None);
         self.total.get_or_try_init(|| self.ask_count(&text, false)).await.copied()
     }
 
