@@ -11,8 +11,6 @@ use crate::solutions::{Dictionary, Keys, Kind, RowSet, TermId, UNBOUND};
 use crate::syntax::*;
 use oxrdf::Term;
 
-const NOTHING: &str = "<urn:tributary:nothing>";
-
 #[derive(Clone)]
 pub struct KeyBatch {
     pub keys: Keys,

@@ -68,14 +68,15 @@ fn scout(join: &Join, scope: &Scope) {
     each_leaf(&join.right, scope, &mut |leaf| leaf.scout(scope));
 }
 
-fn can_start(join: &Join, bound: &VarSet, scope: &Scope) -> bool {
-    join.right.needs.iter().all(|var| {
-        bound.contains(var) || scope.is_seeded(var) || scope.endpoints.iter().any(|(known, _)| *known == var)
-    })
+fn can_start(join: &Join, scope: &Scope) -> bool {
+    join.right
+        .needs
+        .iter()
+        .all(|var| scope.is_seeded(var) || scope.endpoints.iter().any(|(known, _)| *known == var))
 }
 
 fn starters<'a>(joins: &'a [Rc<Join>], scope: &'a Scope) -> impl Iterator<Item = usize> + 'a {
-    (0..joins.len()).filter(|index| can_start(&joins[*index], &VarSet::default(), scope))
+    (0..joins.len()).filter(|index| can_start(&joins[*index], scope))
 }
 
 fn smallest(joins: &[Rc<Join>], scope: &Scope) -> (usize, Size) {

@@ -9,9 +9,7 @@ const MAX_REGROUPINGS: usize = 8;
 
 /// `given` holds the variables that enclosing patterns supply.
 pub fn order(pattern: &mut Pattern, given: &VarSet, variables: &Variables) -> Result<()> {
-    if !pattern
-        .any(&|inner| inner.as_service().is_some_and(|service| matches!(service.target, Target::Var(_))))
-    {
+    if !pattern.has_service_variable() {
         return Ok(());
     }
     let given = match &mut pattern.kind {

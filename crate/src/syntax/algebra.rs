@@ -3,14 +3,10 @@
 //! Chains that the Recommendation nests to the left (the clauses of a group, UNION branches, `a + b + c`)
 //! are lists here, so that the tree is only as deep as the text's brackets.
 
-use super::lexer::{Token, TokenKind};
-use super::parser::{expand_prefixed_name, resolve_iri};
-use super::{Span, Var, Variables};
-use oxiri::Iri;
+use super::{Source, Span, Var, Variables};
 use oxrdf::{NamedNode, Term};
 use serde::{Deserialize, Serialize};
 pub use spargebra::algebra::Function;
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 #[derive(Clone, Debug)]
@@ -25,14 +21,6 @@ pub struct Query {
     pub dataset: Option<Dataset>,
     /// The BINDINGS keyword and its UNBOUNDs, if the 2010 draft's syntax was used.
     pub draft_bindings: Option<DraftBindings>,
-}
-
-#[derive(Debug)]
-pub struct Source {
-    pub text: String,
-    pub tokens: Vec<Token>,
-    pub base: Option<Iri<String>>,
-    pub prefixes: BTreeMap<String, String>,
 }
 
 #[derive(Clone, Debug)]
@@ -267,34 +255,6 @@ pub enum AggregateFunction {
     Sample,
     GroupConcat(Option<String>),
     Custom(NamedNode),
-}
-
-impl Source {
-    /// Whether the query uses the triple terms of SPARQL 1.2, in any of their notations.
-    pub fn has_triple_terms(&self) -> bool {
-        self.tokens.iter().any(|token| matches!(&self.text[token.span.bytes()], "<<" | "<<(" | "{|" | "~"))
-    }
-
-    /// Whether the query's text names this IRI.
-    pub fn spells_iri(&self, iri: &str) -> bool {
-        self.tokens.iter().any(|token| {
-            let text = &self.text[token.span.bytes()];
-            match token.kind {
-                TokenKind::Iri => resolve_iri(text, self.base.as_ref()).is_ok_and(|own| own.as_str() == iri),
-                TokenKind::PrefixedName => {
-                    expand_prefixed_name(text, &self.prefixes).is_some_and(|own| own == iri)
-                }
-                _ => false,
-            }
-        })
-    }
-
-    /// The tokens just before and just after a span, with their text.
-    pub fn neighbours(&self, span: Span) -> [(&str, Span); 2] {
-        let before = self.tokens.partition_point(|token| token.span.from < span.from).saturating_sub(1);
-        let after = self.tokens.partition_point(|token| token.span.from < span.to).min(self.tokens.len() - 1);
-        [before, after].map(|index| self.tokens[index].span).map(|span| (&self.text[span.bytes()], span))
-    }
 }
 
 impl Pattern {

@@ -225,6 +225,10 @@ impl Pattern {
         found
     }
 
+    pub fn has_service_variable(&self) -> bool {
+        self.any(&|inner| inner.as_service().is_some_and(|service| matches!(service.target, Target::Var(_))))
+    }
+
     /// Whether any expression within passes the test.
     pub fn any_expr(&self, test: &dyn Fn(&Expr) -> bool) -> bool {
         self.any(&|pattern| match &pattern.kind {

@@ -30,14 +30,10 @@ struct Checker<'a> {
     found: Vec<Diagnostic>,
 }
 
-fn has_service_variable(pattern: &Pattern) -> bool {
-    pattern.any(&|inner| inner.as_service().is_some_and(|service| matches!(service.target, Target::Var(_))))
-}
-
 impl<'a> Checker<'a> {
     /// `around` is what the enclosing patterns bind; `beyond`, what is bound outside the enclosing SERVICE.
     fn visit(&mut self, pattern: &'a Pattern, around: &Boundness, beyond: &Boundness) {
-        if !has_service_variable(pattern) {
+        if !pattern.has_service_variable() {
             return;
         }
         match &pattern.kind {

@@ -85,7 +85,7 @@ impl Planner<'_> {
             source: self.next_source.max(self.options.sources.len()),
         };
         self.next_source = self.next_source.max(self.options.sources.len()) + 1;
-        // Its rewrites are no part of the plan unless it is used.
+        // Its rewrites are not listed, since it is seldom used.
         let rewrites = std::mem::take(&mut self.rewrites);
         let mut body = remote.select.clone().into_pattern();
         let given = if let Target::Var(name) = service.target {

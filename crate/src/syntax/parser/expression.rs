@@ -6,7 +6,13 @@ use oxrdf::Literal;
 
 impl Parser<'_> {
     pub(super) fn expression(&mut self) -> Parsed<Expr> {
-        self.connected("||", Operator::Or, |parser| parser.connected("&&", Operator::And, Self::comparison))
+        self.separated(
+            "||",
+            |operands| Expr::Apply(Operator::Or, operands),
+            |parser| {
+                parser.separated("&&", |operands| Expr::Apply(Operator::And, operands), Self::comparison)
+            },
+        )
     }
 
     pub(super) fn expression_as_variable(&mut self) -> Parsed<(Expr, Mention)> {
@@ -29,23 +35,6 @@ impl Parser<'_> {
             return Err(self.missing("a condition in brackets"));
         }
         self.primary()
-    }
-
-    fn connected(
-        &mut self,
-        symbol: &str,
-        operator: Operator,
-        operand: fn(&mut Self) -> Parsed<Expr>,
-    ) -> Parsed<Expr> {
-        let first = operand(self)?;
-        if !self.at(symbol) {
-            return Ok(first);
-        }
-        let mut operands = vec![first];
-        while self.eat(symbol) {
-            operands.push(operand(self)?);
-        }
-        Ok(Expr::Apply(operator, operands))
     }
 
     fn comparison(&mut self) -> Parsed<Expr> {

@@ -223,6 +223,24 @@ impl<'a> Parser<'a> {
         Ok(value)
     }
 
+    /// One element, or several with `separator` between them, which `combine` makes into one.
+    fn separated<T>(
+        &mut self,
+        separator: &str,
+        combine: fn(Vec<T>) -> T,
+        element: fn(&mut Self) -> Parsed<T>,
+    ) -> Parsed<T> {
+        let first = element(self)?;
+        if !self.at(separator) {
+            return Ok(first);
+        }
+        let mut parts = vec![first];
+        while self.eat(separator) {
+            parts.push(element(self)?);
+        }
+        Ok(combine(parts))
+    }
+
     fn descend(&mut self, bracket: Span) -> Parsed<()> {
         self.open.push(bracket);
         self.check_limit(self.open.len(), MAX_NESTING, "levels of nesting", bracket)

@@ -25,26 +25,9 @@ impl Parser<'_> {
     }
 
     fn path(&mut self) -> Parsed<Path> {
-        self.path_list("|", Path::Alternative, |parser| {
-            parser.path_list("/", Path::Sequence, Self::path_element)
+        self.separated("|", Path::Alternative, |parser| {
+            parser.separated("/", Path::Sequence, Self::path_element)
         })
-    }
-
-    fn path_list(
-        &mut self,
-        separator: &str,
-        combine: fn(Vec<Path>) -> Path,
-        element: fn(&mut Self) -> Parsed<Path>,
-    ) -> Parsed<Path> {
-        let first = element(self)?;
-        if !self.at(separator) {
-            return Ok(first);
-        }
-        let mut parts = vec![first];
-        while self.eat(separator) {
-            parts.push(element(self)?);
-        }
-        Ok(combine(parts))
     }
 
     fn path_element(&mut self) -> Parsed<Path> {

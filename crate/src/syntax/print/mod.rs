@@ -5,7 +5,7 @@ mod pattern;
 mod term;
 mod written;
 
-pub use term::is_printable;
+pub use term::{NOTHING, is_printable};
 
 use super::*;
 use oxrdf::Term;

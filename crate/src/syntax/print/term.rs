@@ -5,8 +5,8 @@ use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{NamedNode, TermRef};
 use std::fmt::Write;
 
-/// Stands where a substituted term is not allowed by the grammar. Like that term, it matches nothing.
-const NOTHING: &str = "<urn:tributary:nothing>";
+/// An IRI that matches nothing: for a term that the grammar does not allow in its place, or as a decoy key.
+pub const NOTHING: &str = "<urn:tributary:nothing>";
 
 /// Whether a term, perhaps from a careless endpoint, can be written in a query and read back the same.
 pub fn is_printable(term: TermRef<'_>) -> bool {

@@ -1,0 +1,43 @@
+//! A query's text and tokens, and what can be read from them alone.
+
+use super::Span;
+use super::lexer::{Token, TokenKind};
+use super::parser::{expand_prefixed_name, resolve_iri};
+use oxiri::Iri;
+use std::collections::BTreeMap;
+
+#[derive(Debug)]
+pub struct Source {
+    pub text: String,
+    pub tokens: Vec<Token>,
+    pub base: Option<Iri<String>>,
+    pub prefixes: BTreeMap<String, String>,
+}
+
+impl Source {
+    /// Whether the query uses the triple terms of SPARQL 1.2, in any of their notations.
+    pub fn has_triple_terms(&self) -> bool {
+        self.tokens.iter().any(|token| matches!(&self.text[token.span.bytes()], "<<" | "<<(" | "{|" | "~"))
+    }
+
+    /// Whether the query's text names this IRI.
+    pub fn spells_iri(&self, iri: &str) -> bool {
+        self.tokens.iter().any(|token| {
+            let text = &self.text[token.span.bytes()];
+            match token.kind {
+                TokenKind::Iri => resolve_iri(text, self.base.as_ref()).is_ok_and(|own| own.as_str() == iri),
+                TokenKind::PrefixedName => {
+                    expand_prefixed_name(text, &self.prefixes).is_some_and(|own| own == iri)
+                }
+                _ => false,
+            }
+        })
+    }
+
+    /// The tokens just before and just after a span, with their text.
+    pub fn neighbours(&self, span: Span) -> [(&str, Span); 2] {
+        let before = self.tokens.partition_point(|token| token.span.from < span.from).saturating_sub(1);
+        let after = self.tokens.partition_point(|token| token.span.from < span.to).min(self.tokens.len() - 1);
+        [before, after].map(|index| self.tokens[index].span).map(|span| (&self.text[span.bytes()], span))
+    }
+}
