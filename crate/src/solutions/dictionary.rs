@@ -1,8 +1,9 @@
-use hashbrown::HashTable;
+use super::id_table::IdTable;
 use oxrdf::vocab::xsd;
 use oxrdf::{BaseDirection, BlankNode, Literal, NamedNode, Term, TermRef, Triple};
 use std::borrow::Cow;
 use std::hash::Hasher;
+use std::hint::black_box;
 
 /// Two terms are the same term exactly when their ids are equal.
 pub type TermId = u32;
@@ -25,6 +26,8 @@ const KINDS: [Kind; 6] = [Kind::Iri, Kind::Blank, Kind::String, Kind::Typed, Kin
 const KIND_BITS: u32 = 3;
 const CHUNK_BITS: u32 = 16;
 const CHUNK: usize = 1 << CHUNK_BITS;
+/// Terms whose look-ups overlap.
+const GROUP: usize = 64;
 
 #[derive(Clone, Copy, Default)]
 struct Entry {
@@ -33,14 +36,20 @@ struct Entry {
     length: u32,
     /// The kind, below the datatype's or tag's id, a triple's depth and blankness, or a blank node's origin.
     tag: u32,
-    hash: u32,
+}
+
+/// An IRI or a simple string, and the cell that its id is for.
+pub struct PlainTerm<'a> {
+    pub kind: Kind,
+    pub text: &'a str,
+    pub cell: usize,
 }
 
 /// Every term of one run, exactly as it was written. Text is kept in chunks that never move, so growing
 /// never needs twice the memory.
 pub struct Dictionary {
     entries: Vec<Entry>,
-    table: HashTable<TermId>,
+    table: IdTable,
     chunks: Vec<String>,
     text_bytes: usize,
     /// Made-up blank node labels start with this, and no label that was kept does.
@@ -51,7 +60,7 @@ impl Default for Dictionary {
     fn default() -> Self {
         Self {
             entries: vec![Entry::default()],
-            table: HashTable::new(),
+            table: IdTable::default(),
             chunks: vec![String::new()],
             text_bytes: 0,
             label_prefix: "b".to_owned(),
@@ -59,9 +68,13 @@ impl Default for Dictionary {
     }
 }
 
-/// hashbrown takes its control bits from the top of the word, whatever its size.
-pub(super) fn widen(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
+#[inline(always)]
+fn hash_of(tag: u32, text: &str) -> u32 {
+    let mut hasher = rustc_hash::FxHasher::default();
+    hasher.write_u32(tag);
+    hasher.write(text.as_bytes());
+    // Fx puts its best bits low, and the table reads the high ones.
+    (hasher.finish() as u32).wrapping_mul(0x9e37_79b1)
 }
 
 #[inline(always)]
@@ -73,39 +86,58 @@ fn text_of<'a>(chunks: &'a [String], entry: &Entry) -> &'a str {
 impl Dictionary {
     pub fn intern(&mut self, kind: Kind, text: &str, extra: u32) -> TermId {
         let tag = extra << KIND_BITS | kind as u32;
-        let mut hasher = rustc_hash::FxHasher::default();
-        hasher.write_u32(tag);
-        hasher.write(text.as_bytes());
-        let hash = hasher.finish() as u32;
-        let is_it = |id: &TermId| {
-            let entry = &self.entries[*id as usize];
-            entry.hash == hash && entry.tag == tag && text_of(&self.chunks, entry) == text
+        self.intern_hashed(tag, text, hash_of(tag, text))
+    }
+
+    /// Interns many terms, much faster than one by one, and writes their ids to `cells`.
+    pub fn intern_all(&mut self, terms: &[PlainTerm<'_>], cells: &mut [TermId]) {
+        let mut hashes = [0; GROUP];
+        for group in terms.chunks(GROUP) {
+            for (hash, term) in hashes.iter_mut().zip(group) {
+                *hash = hash_of(term.kind as u32, term.text);
+            }
+            self.warm(&hashes[..group.len()]);
+            for (hash, term) in hashes.iter().zip(group) {
+                cells[term.cell] = self.intern_hashed(term.kind as u32, term.text, *hash);
+            }
+        }
+    }
+
+    /// Reads what these look-ups will read. Within a loop no read depends on another, so the processor waits for
+    /// them all at once.
+    fn warm(&self, hashes: &[u32]) {
+        let mut found = [0; GROUP];
+        let found = &mut found[..hashes.len()];
+        for (id, hash) in found.iter_mut().zip(hashes) {
+            *id = self.table.peek(*hash);
+        }
+        for id in &mut *found {
+            *id = self.entries[*id as usize].place;
+        }
+        for place in &mut *found {
+            let chunk = self.chunks[(*place >> CHUNK_BITS) as usize].as_bytes();
+            *place = chunk.get(*place as usize % CHUNK).map_or(0, |byte| u32::from(*byte));
+        }
+        black_box(found);
+    }
+
+    fn intern_hashed(&mut self, tag: u32, text: &str, hash: u32) -> TermId {
+        let is_it = |id: TermId| {
+            let entry = &self.entries[id as usize];
+            entry.tag == tag && text_of(&self.chunks, entry) == text
         };
-        if let Some(id) = self.table.find(widen(hash), is_it) {
-            return *id;
-        }
-        if self.table.len() == self.table.capacity() {
-            self.grow_table();
-        }
-        let (id, place) = (self.entries.len() as TermId, self.keep(text));
-        self.entries.push(Entry { place, length: text.len() as u32, tag, hash });
-        self.table.insert_unique(widen(hash), id, |id| widen(self.entries[*id as usize].hash));
-        id
-    }
-
-    /// Rebuilding from the entries reads them in order, and frees the old table first.
-    #[cold]
-    fn grow_table(&mut self) {
-        let capacity = (2 * std::mem::take(&mut self.table).len()).max(64);
-        self.table = HashTable::with_capacity(capacity);
-        let is_anonymous =
-            |entry: &Entry| entry.length == 0 && entry.tag % (1 << KIND_BITS) == Kind::Blank as u32;
-        for (id, entry) in self.entries.iter().enumerate().skip(1).filter(|(_, entry)| !is_anonymous(entry)) {
-            self.table
-                .insert_unique(widen(entry.hash), id as TermId, |id| widen(self.entries[*id as usize].hash));
+        match self.table.find(hash, is_it) {
+            Ok(id) => id,
+            Err(free) => {
+                let (id, place) = (self.entries.len() as TermId, self.keep(text));
+                self.entries.push(Entry { place, length: text.len() as u32, tag });
+                self.table.insert(free, hash, id);
+                id
+            }
         }
     }
 
+    #[inline(always)]
     fn keep(&mut self, text: &str) -> u32 {
         if self.chunks.last().is_none_or(|chunk| chunk.len() + text.len() >= chunk.capacity().min(CHUNK)) {
             let capacity = text.len().max(self.text_bytes.clamp(1024, CHUNK));
@@ -253,6 +285,7 @@ impl Dictionary {
         }
     }
 
+    #[inline(always)]
     pub fn parts(&self, id: TermId) -> Option<[TermId; 3]> {
         (self.kind(id) == Kind::Triple).then(|| split_parts(self.text(id))).flatten()
     }
@@ -271,7 +304,7 @@ impl Dictionary {
     }
 
     pub fn bytes(&self) -> usize {
-        self.text_bytes + self.entries.capacity() * size_of::<Entry>() + self.table.allocation_size()
+        self.text_bytes + self.entries.capacity() * size_of::<Entry>() + self.table.bytes()
     }
 }
 

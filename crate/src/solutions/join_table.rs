@@ -31,6 +31,7 @@ struct Index {
     next: Vec<u32>,
 }
 
+#[inline(always)]
 fn mask_of(vars: &[Var], row: &[TermId]) -> u64 {
     vars.iter()
         .take(64)
@@ -135,10 +136,12 @@ impl Index {
     }
 }
 
+#[inline(always)]
 fn hash(columns: &[usize], row: &[TermId]) -> u64 {
     hash_ids(columns.iter().map(|column| row[*column]))
 }
 
+#[inline(always)]
 fn same(columns: &[usize], a: &[TermId], b: &[TermId]) -> bool {
     columns.iter().all(|column| a[*column] == b[*column])
 }

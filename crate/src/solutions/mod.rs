@@ -2,13 +2,14 @@
 
 mod budget;
 mod dictionary;
+mod id_table;
 mod join_table;
 mod packed;
 mod rows;
 mod store;
 
 pub use budget::{Budget, Held};
-pub use dictionary::{Dictionary, Kind, MAX_TRIPLE_DEPTH, TermId, UNBOUND};
+pub use dictionary::{Dictionary, Kind, MAX_TRIPLE_DEPTH, PlainTerm, TermId, UNBOUND};
 pub use join_table::JoinTable;
 pub use packed::{Packer, RowBatch};
 pub use rows::{Keys, RowSet, Rows};

@@ -18,6 +18,17 @@ pub struct RowBatch {
 }
 
 impl RowBatch {
+    /// Turns the ends of the terms' texts from bytes into code units.
+    fn measure_in_utf16(&mut self) {
+        let (mut start, mut units) = (0, 0);
+        for term in self.terms.chunks_exact_mut(3) {
+            let text = &self.text[start..term[1] as usize];
+            start += text.len();
+            units += if text.is_ascii() { text.len() } else { text.encode_utf16().count() };
+            term[1] = units as u32;
+        }
+    }
+
     /// The rows as terms; `None` if the buffers are not consistent.
     pub fn to_terms(&self) -> Option<Vec<Vec<Option<Term>>>> {
         let (mut terms, mut texts) = (Vec::<Term>::new(), Vec::new());
@@ -55,7 +66,8 @@ pub struct Packer {
     /// By term id: its cell value in the batch being packed.
     cells: Vec<u32>,
     used: Vec<TermId>,
-    units: u32,
+    /// Of the last batch's `terms` and `text`. The next is usually much like it.
+    last_sizes: (usize, usize),
 }
 
 impl Packer {
@@ -65,20 +77,30 @@ impl Packer {
     /// Packs `columns` of the rows from `start` on, as many as fit.
     pub fn pack(&mut self, rows: &Rows, start: usize, columns: &[usize], terms: &Dictionary) -> RowBatch {
         self.cells.resize(terms.count(), 0);
-        let mut batch = RowBatch { width: columns.len(), ..RowBatch::default() };
-        let (mut cells, mut filled) = (vec![0; (rows.len() - start) * columns.len()], 0);
+        let mut batch = RowBatch {
+            width: columns.len(),
+            terms: Vec::with_capacity(self.last_sizes.0),
+            text: String::with_capacity(self.last_sizes.1),
+            ..RowBatch::default()
+        };
+        let mut cells = vec![0; (rows.len() - start) * columns.len()];
         while start + batch.rows < rows.len() && batch.text.len() < Self::TEXT_BYTES {
-            let row = rows.row(start + batch.rows);
-            for column in columns {
-                cells[filled] = self.cell(row[*column], terms, &mut batch);
-                filled += 1;
+            let (row, packed) = (rows.row(start + batch.rows), &mut cells[batch.rows * columns.len()..]);
+            for column in 0..columns.len() {
+                packed[column] = self.cell(row[columns[column]], terms, &mut batch);
             }
             batch.rows += 1;
         }
-        cells.truncate(filled);
+        cells.truncate(batch.rows * columns.len());
         batch.cells = cells;
         self.used.drain(..).for_each(|id| self.cells[id as usize] = 0);
-        self.units = 0;
+        self.last_sizes = (
+            batch.terms.capacity().min(2 * batch.terms.len()),
+            batch.text.capacity().min(2 * batch.text.len()),
+        );
+        if !batch.text.is_ascii() {
+            batch.measure_in_utf16();
+        }
         batch
     }
 
@@ -98,14 +120,17 @@ impl Packer {
         } else {
             0
         };
-        let text = match terms.parts(id) {
-            Some(parts) => parts.map(|part| self.cell(part, terms, batch).to_string()).join(" ").into(),
-            None if kind == Kind::Blank => terms.label(id),
-            None => terms.text(id).into(),
-        };
-        self.units += if text.is_ascii() { text.len() } else { text.encode_utf16().count() } as u32;
-        batch.text.push_str(&text);
-        batch.terms.extend([kind as u32, self.units, extra]);
+        match terms.parts(id) {
+            Some(parts) => {
+                let cells = parts.map(|part| self.cell(part, terms, batch).to_string());
+                batch.text.push_str(&cells.join(" "));
+            }
+            None if kind == Kind::Blank => batch.text.push_str(&terms.label(id)),
+            None => batch.text.push_str(terms.text(id)),
+        }
+        for number in [kind as u32, batch.text.len() as u32, extra] {
+            batch.terms.push(number);
+        }
         self.used.push(id);
         self.cells[id as usize] = self.used.len() as u32;
         self.used.len() as u32

@@ -1,6 +1,5 @@
 //! The crate is built for size, so the few functions that run for every row are inlined by hand.
 
-use super::dictionary::widen;
 use super::{TermId, UNBOUND};
 use crate::syntax::{Var, VarSet};
 use hashbrown::HashTable;
@@ -52,32 +51,41 @@ impl Rows {
         &self.cells
     }
 
+    pub fn cells_mut(&mut self) -> &mut [TermId] {
+        &mut self.cells
+    }
+
     /// Adds a copy of the row, and gives it back for changing.
     #[inline(always)]
     pub fn push(&mut self, row: &[TermId]) -> &mut [TermId] {
         debug_assert_eq!(row.len(), self.width);
-        self.cells.extend_from_slice(row);
+        // In WebAssembly a call to copy memory costs more than these few cells do.
+        for id in row {
+            self.cells.push(*id);
+        }
         self.count += 1;
         self.row_mut(self.count - 1)
     }
 
-    /// Adds the union of two rows' bindings, unless they disagree.
-    #[inline(always)]
-    pub fn push_merged(&mut self, left: &[TermId], right: &[TermId]) -> bool {
-        let (start, width) = (self.cells.len(), self.width);
-        self.cells.extend_from_slice(left);
-        let (row, right, mut clash) = (&mut self.cells[start..start + width], &right[..width], false);
-        for column in 0..width {
-            let (a, b) = (row[column], right[column]);
-            clash |= (a != UNBOUND) & (b != UNBOUND) & (a != b);
-            row[column] = a | b;
+    /// Adds the union of `row` with each of the `picks` of `others`. Drops from `picks` those that disagree with it.
+    pub fn push_unions(&mut self, row: &[TermId], others: &Self, picks: &mut Vec<u32>) {
+        let (width, first, mut kept) = (self.width, self.count, 0);
+        self.cells.resize((first + picks.len()) * width, UNBOUND);
+        let row = &row[..width];
+        for index in 0..picks.len() {
+            let other = &others.row(picks[index] as usize)[..width];
+            let (union, mut clash) = (&mut self.cells[(first + kept) * width..][..width], false);
+            for column in 0..width {
+                let (a, b) = (row[column], other[column]);
+                clash |= (a != UNBOUND) & (b != UNBOUND) & (a != b);
+                union[column] = a | b;
+            }
+            picks[kept] = picks[index];
+            kept += usize::from(!clash);
         }
-        if clash {
-            self.cells.truncate(start)
-        } else {
-            self.count += 1
-        }
-        !clash
+        picks.truncate(kept);
+        self.count += kept;
+        self.cells.truncate(self.count * width);
     }
 
     pub fn pop(&mut self) {
@@ -127,9 +135,11 @@ impl Rows {
     }
 }
 
+#[inline(always)]
 pub(super) fn hash_ids(ids: impl IntoIterator<Item = TermId>) -> u64 {
     let hash = ids.into_iter().fold(0u32, |hash, id| (hash.rotate_left(5) ^ id).wrapping_mul(0x9e37_79b1));
-    widen(hash ^ hash >> 15)
+    // hashbrown takes its control bits from the top of the word, whatever its size.
+    u64::from(hash ^ hash >> 15) * 0x1_0000_0001
 }
 
 /// Distinct rows, numbered in the order in which they came.

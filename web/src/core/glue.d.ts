@@ -3,7 +3,8 @@ import type { Analysis, Options, ParsedQuery, QueryForm, Report, ResultFormat, R
 import type { RowBatch } from "../rdf/batch.js";
 
 export interface Host {
-  fetch: typeof fetch;
+  /** Gives a response, or enough of one. */
+  fetch: (...request: Parameters<typeof fetch>) => Promise<unknown>;
   onEvent?: (event: RunEvent) => void;
   allow?: (endpoint: string, isPrivate: boolean) => boolean | Promise<boolean>;
 }

@@ -2,12 +2,13 @@
 // and is free to abort the query, ask for its progress or start another.
 import { invalidOption } from "../errors.js";
 import type { AllowFunction, QueryOptions } from "../options.js";
+import { withGatheredBody } from "./gather.js";
 import type { Host } from "./glue.js";
 
 /** `fail` ends the query with what one of the caller's callbacks threw. */
 export function createHost({ fetch: ownFetch, onEvent, allow }: QueryOptions, fail: (error: unknown) => void): Host {
   const later = <T>(callback: () => T | Promise<T>) => Promise.resolve().then(callback);
-  const host: Host = { fetch: (...request) => later(() => (ownFetch ?? fetch)(...request)) };
+  const host: Host = { fetch: (...request) => later(() => (ownFetch ?? fetch)(...request)).then(withGatheredBody) };
   if (onEvent) host.onEvent = (event) => void later(() => onEvent(event)).catch(fail);
   if (allow != null) {
     const decide = toAllowFunction(allow);

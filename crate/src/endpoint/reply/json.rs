@@ -1,8 +1,8 @@
 //! SPARQL results in JSON.
 
 use super::json_cursor::{Cursor, Stop};
-use super::{Cells, ReadError};
-use crate::solutions::{Dictionary, MAX_TRIPLE_DEPTH, Rows, TermId, UNBOUND};
+use super::{Cells, ReadError, is_node_id};
+use crate::solutions::{Dictionary, Kind, MAX_TRIPLE_DEPTH, PlainTerm, Rows, TermId, UNBOUND};
 use std::borrow::Cow;
 
 #[derive(Default)]
@@ -27,6 +27,8 @@ struct Reader<'r, 'a, 'c> {
     cells: &'r mut Cells<'c>,
     terms: &'r mut Dictionary,
     row: Vec<TermId>,
+    /// The cells that are interned together, once the chunk has been read.
+    deferred: Vec<PlainTerm<'a>>,
 }
 
 /// Reads as many whole pieces as there are, and says how many bytes they took.
@@ -38,7 +40,8 @@ pub fn read(
     terms: &mut Dictionary,
     rows: &mut Rows,
 ) -> (usize, Result<(), ReadError>) {
-    let mut reader = Reader { cursor: Cursor::new(bytes), row: vec![UNBOUND; rows.width()], cells, terms };
+    let row = vec![UNBOUND; rows.width()];
+    let mut reader = Reader { cursor: Cursor::new(bytes), row, deferred: Vec::new(), cells, terms };
     let (used, stop) = loop {
         let start = reader.cursor.at;
         match reader.piece(place, rows) {
@@ -46,6 +49,8 @@ pub fn read(
             Err(stop) => break (start, stop),
         }
     };
+    let in_whole_rows = reader.deferred.partition_point(|term| term.cell < rows.cells().len());
+    reader.terms.intern_all(&reader.deferred[..in_whole_rows], rows.cells_mut());
     let whole = place.level == Level::End && place.seen_rows;
     let outcome = match stop {
         Stop::Short if !last || whole => Ok(()),
@@ -70,7 +75,7 @@ impl<'a> Reader<'_, 'a, '_> {
                 if self.cursor.eat(b']')? {
                     Level::Results
                 } else {
-                    self.solution()?;
+                    self.solution(rows.cells().len())?;
                     rows.push(&self.row);
                     Level::Bindings
                 }
@@ -106,12 +111,13 @@ impl<'a> Reader<'_, 'a, '_> {
         Ok(())
     }
 
-    fn solution(&mut self) -> Result<(), Stop> {
+    fn solution(&mut self, first_cell: usize) -> Result<(), Stop> {
         self.cursor.expect(b'{')?;
         // Most servers write the cells in the order of the columns, and then no name has to be read and looked up.
         for column in 0..self.row.len() {
+            let is_next = self.cursor.skip_name(&self.cells.columns[column]);
             self.row[column] =
-                if self.cursor.skip_name(&self.cells.columns[column]) { self.term(0)? } else { UNBOUND };
+                if is_next && !self.defer(first_cell + column) { self.term(0)? } else { UNBOUND };
         }
         if self.cursor.skip(b"}") {
             return Ok(());
@@ -126,27 +132,27 @@ impl<'a> Reader<'_, 'a, '_> {
         Ok(())
     }
 
-    fn term(&mut self, depth: u32) -> Result<TermId, Stop> {
-        // Most cells are spelt in one of two ways.
+    /// Takes the next term if it is an IRI or a simple string, spelt as most servers spell them.
+    #[inline(always)]
+    fn defer(&mut self, cell: usize) -> bool {
+        let start = self.cursor.at;
         let is_iri = self.cursor.skip(br#"{"type":"uri","value":""#);
-        if is_iri || self.cursor.skip(br#"{"type":"literal","value":""#) {
-            let text = self.cursor.rest_of_string()?;
-            if self.cursor.skip(b"}") {
-                return Ok(if is_iri { self.cells.iri(&text, self.terms) } else { self.terms.string(&text) });
-            }
-            return self.rest_of_term(if is_iri { "uri" } else { "literal" }, Some(text), depth);
+        if (is_iri || self.cursor.skip(br#"{"type":"literal","value":""#))
+            && let Some(text) = self.cursor.rest_of_plain_string()
+            && self.cursor.skip(b"}")
+            && !is_node_id(text)
+        {
+            self.deferred.push(PlainTerm { kind: if is_iri { Kind::Iri } else { Kind::String }, text, cell });
+            return true;
         }
-        self.cursor.expect(b'{')?;
-        self.rest_of_term("", None, depth)
+        self.cursor.at = start;
+        false
     }
 
-    fn rest_of_term(
-        &mut self,
-        kind: &'a str,
-        mut value: Option<Cow<'a, str>>,
-        depth: u32,
-    ) -> Result<TermId, Stop> {
-        let (mut kind, mut notes, mut triple) = (Cow::Borrowed(kind), [const { Cow::Borrowed("") }; 3], None);
+    fn term(&mut self, depth: u32) -> Result<TermId, Stop> {
+        self.cursor.expect(b'{')?;
+        let (mut kind, mut notes) = (Cow::Borrowed(""), [const { Cow::Borrowed("") }; 3]);
+        let (mut value, mut triple) = (None, None);
         while let Some(name) = self.cursor.member()? {
             match &*name {
                 "type" => kind = self.cursor.string()?,

@@ -82,20 +82,17 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub fn string(&mut self) -> Result<Cow<'a, str>, Stop> {
         self.expect(b'"')?;
-        self.rest_of_string()
+        self.rest_of_plain_string()
+            .map_or_else(|| self.escaped_string().map(Cow::Owned), |text| Ok(text.into()))
     }
 
-    /// A string whose opening quote has been read.
+    /// A string whose opening quote has been read, if it is whole, valid and without escapes.
     #[inline(always)]
-    pub fn rest_of_string(&mut self) -> Result<Cow<'a, str>, Stop> {
-        let end = self.next_quote_or_escape()?;
-        match self.valid.get(self.at..end) {
-            Some(text) if self.bytes[end] == b'"' => {
-                self.at = end + 1;
-                Ok(text.into())
-            }
-            _ => self.escaped_string().map(Cow::Owned),
-        }
+    pub fn rest_of_plain_string(&mut self) -> Option<&'a str> {
+        let end = self.next_quote_or_escape().ok().filter(|end| self.bytes[*end] == b'"')?;
+        let text = self.valid.get(self.at..end)?;
+        self.at = end + 1;
+        Some(text)
     }
 
     #[inline(always)]

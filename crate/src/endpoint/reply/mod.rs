@@ -104,14 +104,19 @@ impl<'a> ReplyReader<'a> {
     }
 }
 
+/// Virtuoso sometimes gives its blank nodes as IRIs.
+#[inline(always)]
+fn is_node_id(iri: &str) -> bool {
+    iri.as_bytes().first_chunk() == Some(b"nodeID://")
+}
+
 impl Cells<'_> {
     fn column(&self, name: &[u8]) -> Option<usize> {
         self.columns.iter().position(|column| column.as_bytes() == name)
     }
 
     fn iri(&mut self, iri: &str, terms: &mut Dictionary) -> TermId {
-        // Virtuoso sometimes gives its blank nodes as IRIs.
-        if iri.starts_with("nodeID://") { self.blank(iri, terms) } else { terms.iri(iri) }
+        if is_node_id(iri) { self.blank(iri, terms) } else { terms.iri(iri) }
     }
 
     fn blank(&mut self, label: &str, terms: &mut Dictionary) -> TermId {

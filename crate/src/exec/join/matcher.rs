@@ -116,10 +116,10 @@ impl Matcher {
             }
             if candidates.len() > TILE {
                 crowded.push((index, std::mem::take(&mut candidates)));
-            } else if self.pair_all(part, (index, row), side, &candidates) {
+            } else if !candidates.is_empty() && self.pair_all(part, (index, row), side, &mut candidates) {
                 self.flush(part, out).await?;
             }
-            if crowded.len() == CROWDED_ROWS || index + 1 == rows.len() {
+            if crowded.len() == CROWDED_ROWS || (index + 1 == rows.len() && !crowded.is_empty()) {
                 self.pair_in_tiles(part, rows, side, std::mem::take(&mut crowded), out).await?;
             }
         }
@@ -136,16 +136,12 @@ impl Matcher {
         crowded: Vec<(usize, Vec<u32>)>,
         out: &Output,
     ) -> Result<()> {
-        for tile in
-            0..crowded.iter().map(|(_, candidates)| candidates.len().div_ceil(TILE)).max().unwrap_or(0)
-        {
-            for (index, candidates) in &crowded {
-                if self.pair_all(
-                    part,
-                    (*index, rows.row(*index)),
-                    side,
-                    candidates.chunks(TILE).nth(tile).unwrap_or_default(),
-                ) {
+        let most = crowded.iter().map(|(_, candidates)| candidates.len()).max().unwrap_or(0);
+        let mut tile = Vec::new();
+        for start in (0..most).step_by(TILE) {
+            for (index, candidates) in crowded.iter().filter(|(_, candidates)| start < candidates.len()) {
+                candidates[start..candidates.len().min(start + TILE)].clone_into(&mut tile);
+                if self.pair_all(part, (*index, rows.row(*index)), side, &mut tile) {
                     self.flush(part, out).await?;
                 }
             }
@@ -159,15 +155,24 @@ impl Matcher {
         part: &Part,
         (index, row): (usize, &[u32]),
         side: Side,
-        candidates: &[u32],
+        candidates: &mut Vec<u32>,
     ) -> bool {
-        for candidate in candidates.iter().map(|candidate| *candidate as usize) {
-            match side {
-                Side::Left { first } => self.pair(part, first + index, part.right.rows().row(candidate)),
-                Side::Right => self.pair(part, candidate, row),
-            }
-        }
         self.effort += candidates.len();
+        let (others, origin) = match side {
+            Side::Left { first } => (part.right.rows(), Some(first + index)),
+            Side::Right => (part.waiting.rows(), None),
+        };
+        if !self.kind.extends_rows() {
+            candidates.retain(|other| {
+                let other = *other as usize;
+                !part.matched[origin.unwrap_or(other)] && !self.is_disjoint(row, others.row(other))
+            });
+        }
+        self.pairs.push_unions(row, others, candidates);
+        if let Some(origin) = origin {
+            candidates.fill(origin as u32);
+        }
+        self.origins.extend_from_slice(candidates);
         self.origins.len() >= self.batch_rows || self.effort >= 1 << 18
     }
 
@@ -188,17 +193,10 @@ impl Matcher {
         part.matched = Vec::new();
     }
 
-    /// Tries a waiting row with a right row.
-    #[inline(always)]
-    fn pair(&mut self, part: &Part, origin: usize, right: &[u32]) {
-        let left = part.waiting.rows().row(origin);
-        let is_decided = !self.kind.extends_rows() && part.matched[origin];
-        // MINUS removes a row only for one that it has a variable in common with.
-        let is_disjoint = self.kind == JoinKind::Minus
-            && self.shared.iter().all(|var| left[var.0] == UNBOUND || right[var.0] == UNBOUND);
-        if !is_decided && !is_disjoint && self.pairs.push_merged(left, right) {
-            self.origins.push(origin as u32);
-        }
+    /// MINUS removes a row only for one that it has a variable in common with.
+    fn is_disjoint(&self, a: &[u32], b: &[u32]) -> bool {
+        self.kind == JoinKind::Minus
+            && self.shared.iter().all(|var| a[var.0] == UNBOUND || b[var.0] == UNBOUND)
     }
 
     async fn flush(&mut self, part: &mut Part, out: &Output) -> Result<()> {
@@ -210,11 +208,14 @@ impl Matcher {
             self.origins.retain(|_| passed.next() == Some(true));
         }
         let mut found = self.scope.rows();
-        for origin in self.origins.drain(..).map(|origin| origin as usize) {
-            if !std::mem::replace(&mut part.matched[origin], true) && self.kind == JoinKind::Exists {
-                found.push(part.waiting.rows().row(origin));
+        if self.kind != JoinKind::Inner {
+            for origin in self.origins.iter().map(|origin| *origin as usize) {
+                if !std::mem::replace(&mut part.matched[origin], true) && self.kind == JoinKind::Exists {
+                    found.push(part.waiting.rows().row(origin));
+                }
             }
         }
+        self.origins.clear();
         out.emit(if self.kind.extends_rows() { pairs } else { found }).await;
         if std::mem::take(&mut self.effort) >= self.batch_rows {
             self.scope.session().breathe().await?;
