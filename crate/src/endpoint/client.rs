@@ -306,7 +306,6 @@ impl Session {
             }
             self.breathe().await?;
         }
-        endpoint.learnt.longest_reply.set(endpoint.learnt.longest_reply.get().max(count));
         let response = &exchange.response;
         // Virtuoso's "anytime" queries give what they have when time runs out.
         let stopped = response.status == 206

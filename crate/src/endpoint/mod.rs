@@ -20,13 +20,14 @@ mod refusal;
 mod reply;
 mod session;
 mod transport;
+mod verify;
 mod whole;
 
 pub use client::{Collector, Request};
 pub use failure::{Failure, Fault};
 pub use journal::{RequestOutcome, RequestPurpose, RequestRecord, RunEvent, Warning};
 pub use key_forms::KeyBatch;
-pub use profile::{Endpoint, is_round};
+pub use profile::{Endpoint, far_from_round, is_round};
 pub use question::{Only, Question, Restriction};
 pub use reading::{Reading, Signal};
 pub use session::Session;

@@ -3,6 +3,7 @@
 use super::Fault;
 use crate::error::Error;
 use crate::options::{EndpointOptions, Strategy};
+use crate::plan::Probe;
 use async_lock::Semaphore;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
@@ -54,6 +55,7 @@ pub(super) struct Learnt {
     pub is_rdf_1_0: Cell<bool>,
     pub refuses_service: Cell<bool>,
     has_triple_terms: Cell<bool>,
+    plentiful: RefCell<Vec<Probe>>,
     pub last_fault: Cell<Option<Fault>>,
 }
 
@@ -87,6 +89,11 @@ impl Endpoint {
         &self.learnt.has_triple_terms
     }
 
+    /// The patterns that it was found to have many matches for, when it was asked what it holds.
+    pub fn plentiful(&self) -> &RefCell<Vec<Probe>> {
+        &self.learnt.plentiful
+    }
+
     pub fn refuses_service(&self) -> &Cell<bool> {
         &self.learnt.refuses_service
     }
@@ -118,6 +125,11 @@ impl Endpoint {
         }
     }
 
+    /// Notes a reply to a query without a LIMIT. Some servers cap only such queries, so the others prove nothing.
+    pub(super) fn has_sent(&self, rows: usize) {
+        self.learnt.longest_reply.set(self.learnt.longest_reply.get().max(rows));
+    }
+
     pub(super) fn limit_keys(&self, most: usize) {
         self.learnt.max_keys.set(Some(self.learnt.max_keys.get().unwrap_or(usize::MAX).min(most).max(1)));
     }
@@ -133,6 +145,11 @@ pub fn is_round(rows: usize) -> bool {
             || rows.is_power_of_two()
             || near(rows + 1)
             || near(rows - 1))
+}
+
+/// A batch size near `keys` whose reply is not round even if some keys have no row, and so needs no check.
+pub fn far_from_round(keys: usize) -> usize {
+    keys / 50 * 50 + 47
 }
 
 #[cfg(test)]

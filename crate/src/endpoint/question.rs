@@ -4,7 +4,7 @@ use super::key_forms::Wording;
 use super::{Endpoint, KeyBatch, Session, Warning};
 use crate::analysis::Boundness;
 use crate::options::Strategy;
-use crate::plan::{Node, Op, Program, Remote};
+use crate::plan::{Node, Op, Probe, Program, Remote};
 use crate::solutions::{Kind, Rows, TermId};
 use crate::syntax::*;
 use async_lock::OnceCell;
@@ -76,6 +76,19 @@ impl Question {
         self.substitutions.iter().all(|(var, term)| {
             is_printable(term.as_ref()) || (term.is_blank_node() && !starts_empty_path(*var))
         })
+    }
+
+    /// Servers count such a pattern from an index.
+    pub(super) fn is_one_triple(&self) -> bool {
+        matches!(&self.select().pattern.kind, PatternKind::Triples(all) if all.len() == 1)
+    }
+
+    /// Whether each of its triples is known to have many matches.
+    pub fn seems_large(&self) -> bool {
+        let (mut triples, plentiful) = (Vec::new(), self.endpoint.plentiful().borrow());
+        required_triples(&self.select().pattern, &mut triples);
+        let mut probes = triples.iter().flat_map(|triple| Probe::all_of(triple, false));
+        !triples.is_empty() && probes.all(|probe| plentiful.contains(&probe))
     }
 
     pub fn is_ordered(&self) -> bool {
@@ -164,20 +177,19 @@ impl Question {
 
     /// A count that is cheap, up to `bound`, and whether it is that of the whole pattern.
     ///
-    /// Counting a join costs a server nearly as much as sending it. But one triple with the join variable in it
-    /// is counted from an index, and says about how many keys the pattern has rows for.
+    /// Counting a join costs a server nearly as much as sending it. But one triple is counted from an index and,
+    /// above all if the join variable is in it, says about how many keys the pattern has rows for.
     pub fn estimate(&self, bound: u64) -> (String, bool) {
         let (select, remote) = (self.select(), self.remote());
         let mut triples = Vec::new();
         required_triples(&select.pattern, &mut triples);
-        let constants = |triple: &&&TriplePattern| {
-            [&triple.subject, &triple.object].into_iter().filter(|slot| matches!(slot, Slot::Term(_))).count()
+        let merit = |triple: &&&TriplePattern| {
+            let ends = [&triple.subject, &triple.object];
+            let constants = ends.into_iter().filter(|slot| matches!(slot, Slot::Term(_))).count();
+            (triple.variables().meets(&remote.joined_on), constants)
         };
-        let keyed = triples.iter().filter(|triple| {
-            matches!(triple.verb, Verb::Slot(_)) && triple.variables().meets(&remote.joined_on)
-        });
-        let is_one_triple = matches!(&select.pattern.kind, PatternKind::Triples(all) if all.len() == 1);
-        match keyed.rev().max_by_key(constants).filter(|_| !is_one_triple) {
+        let simple = triples.iter().filter(|triple| matches!(triple.verb, Verb::Slot(_)));
+        match simple.rev().max_by_key(merit).filter(|_| !self.is_one_triple()) {
             None => (self.count(Restriction::default(), Some(bound)), true),
             Some(triple) => {
                 let text = self.write(Restriction::default(), |printer| {

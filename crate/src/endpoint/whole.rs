@@ -2,9 +2,10 @@
 
 use super::client::Reply;
 use super::ledger::Pass;
+use super::verify::Verdict;
 use super::*;
-use crate::error::{Error, ErrorCode, Result};
-use crate::options::{Strategy, Verify};
+use crate::error::{ErrorCode, Result};
+use crate::options::Strategy;
 use crate::solutions::Rows;
 use futures::future::{AbortHandle, Abortable, LocalBoxFuture};
 use futures::{FutureExt, TryStreamExt};
@@ -16,14 +17,6 @@ pub struct Reader {
     pub(super) question: Rc<Question>,
     pub(super) reading: Rc<Reading>,
     pub(super) only: Only,
-}
-
-/// What a reply turned out to be.
-pub(super) enum Verdict {
-    Whole,
-    /// With the true number of rows, if the server could count them.
-    Cut(Option<u64>),
-    Doubtful(Error),
 }
 
 impl Reader {
@@ -48,7 +41,9 @@ impl Reader {
         self.spawn(changed, async move |reader| {
             let purpose =
                 if reader.only == Only::All { RequestPurpose::Query } else { RequestPurpose::BlankNodes };
-            let confirmed = match reader.read(keys.as_ref(), purpose).await {
+            let read = reader.read(keys.as_ref(), purpose);
+            let outcome = if keys.is_none() { reader.counting_if_long(read).await } else { read.await };
+            let confirmed = match outcome {
                 Err(failure) if failure.fault == Fault::TakesNoKeys && reader.only == Only::All => {
                     reader.read_all_for(keys.as_ref()).await?
                 }
@@ -259,6 +254,9 @@ impl Reader {
         reply: &Reply,
     ) -> Result<usize, Failure> {
         let endpoint = &self.question.endpoint;
+        if self.question.select().limit.is_none() {
+            endpoint.has_sent(reply.rows);
+        }
         let divisible = restriction.keys.map(|(batch, _)| batch).filter(|batch| batch.len() > 1);
         let verdict = match &reply.interrupted {
             Some(_) if self.only != Only::All || divisible.is_some() => Verdict::Cut(None),
@@ -301,88 +299,5 @@ impl Reader {
             (Verdict::Cut(total), None) => return self.read_in_pages(restriction, total, None).await,
         }
         Ok(pass.commit()?)
-    }
-
-    /// Checks a reply that may have been cut. Others cost nothing.
-    async fn verify(&self, restriction: Restriction<'_>, reply: &Reply) -> Result<Verdict, Failure> {
-        let (question, endpoint, rows) = (&*self.question, &*self.question.endpoint, reply.rows as u64);
-        if !question.session.doubts(endpoint, reply) || question.select().limit == Some(rows) {
-            return Ok(Verdict::Whole);
-        }
-        let verdict = match self.count(restriction).await {
-            Ok(total) if total > rows => Verdict::Cut(Some(total)),
-            Ok(_) => Verdict::Whole,
-            Err(failure) if !failure.error.is_endpoint_failure() => return Err(failure),
-            Err(_) => match self
-                .ask(
-                    &question.row_after(restriction, rows),
-                    restriction,
-                    RequestPurpose::Count,
-                    &mut Collector::default(),
-                )
-                .await
-            {
-                Ok(Reply { rows: 0, interrupted: None, .. }) => Verdict::Whole,
-                Ok(_) => Verdict::Cut(None),
-                Err(failure) if failure.error.is_endpoint_failure() => Verdict::Doubtful(failure.error),
-                Err(failure) => return Err(failure),
-            },
-        };
-        if matches!(verdict, Verdict::Cut(_)) && reply.rows > 0 && question.remote().repeatable {
-            endpoint.learnt.cap.set(Some(reply.rows));
-        }
-        Ok(verdict)
-    }
-
-    pub(super) async fn count(&self, restriction: Restriction<'_>) -> Result<u64, Failure> {
-        if restriction.keys.is_none() && restriction.only == Only::All {
-            return self.question.count_all().await;
-        }
-        self.question.ask_count(&self.question.count(restriction, None), false).await
-    }
-}
-
-impl Session {
-    /// Whether a reply has to be checked before it can be taken for whole.
-    pub fn doubts(&self, endpoint: &Endpoint, reply: &Reply) -> bool {
-        let declared =
-            reply.declared_cap.is_some_and(|cap| reply.rows >= cap) || endpoint.cap() == Some(reply.rows);
-        declared
-            || match self.options.verify.unwrap_or_default() {
-                Verify::Auto => is_round(reply.rows) && reply.rows >= endpoint.learnt.longest_reply.get(),
-                Verify::Always => true,
-                Verify::Never => false,
-            }
-    }
-}
-
-impl Question {
-    /// The number of all its rows, which is asked for only once.
-    pub async fn count_all(&self) -> Result<u64, Failure> {
-        let text = self.count(Restriction::default(), None);
-        self.total.get_or_try_init(|| self.ask_count(&text, false)).await.copied()
-    }
-
-    pub async fn ask_count(&self, text: &str, optional: bool) -> Result<u64, Failure> {
-        let columns = [self.program.query.variables.reserved_name("count")];
-        let request = Request {
-            endpoint: &self.endpoint,
-            text,
-            purpose: RequestPurpose::Count,
-            node: Some(self.node.id),
-            columns: &columns,
-            optional,
-        };
-        let mut rows = Collector::default();
-        let reply = self.session.select(&request, &mut rows).await?;
-        let count = rows.0.cells().first().filter(|_| reply.rows == 1 && reply.interrupted.is_none());
-        count.and_then(|id| self.session.terms.borrow().text(*id).parse().ok()).ok_or_else(|| {
-            Failure::new(
-                Fault::Refused,
-                ErrorCode::InvalidReply,
-                &self.endpoint.iri,
-                "did not answer a count with a number",
-            )
-        })
     }
 }

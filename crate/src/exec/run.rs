@@ -1,6 +1,7 @@
 //! One query from start to end: checking, planning, and driving its operators and tasks.
 
-use super::sources::{Knowledge, Sources};
+use super::prober::Knowledge;
+use super::sources::Sources;
 use super::{Context, Scope, output};
 use crate::endpoint::{RequestRecord, RunEvent, Session, Transport, Warning};
 use crate::error::{Error, ErrorCode, Result};

@@ -1,19 +1,15 @@
 //! The steps of a group, and the order of its joins.
 
+use super::driver::Operands;
 use super::prefetch::send_keys_ahead;
-use super::size::{self, Grade, Size, each_leaf, size};
+use super::size::{Size, scout, size};
 use super::{Batches, Scope, compute, counted, detached, join};
-use crate::plan::{Join, Op, Stage};
+use crate::plan::{Join, Stage};
 use crate::solutions::{Keys, Rows};
 use crate::syntax::VarSet;
 use futures::StreamExt;
 use std::rc::Rc;
 
-/// A count stops here: it is only needed to tell which side is the smaller.
-const COUNT_BOUND: usize = 60_000;
-/// How long the choice of where to start waits for a slow probe.
-const PATIENCE_MS: f64 = 2000.0;
-const HEAD_STARTS: usize = 4;
 const STAGES_PER_TASK: usize = 16;
 
 /// What is known of the rows that reach a step.
@@ -28,110 +24,31 @@ pub async fn open(stages: &[Stage], scope: &Scope, keys: Option<Rc<Keys>>) -> Ba
         let unit = futures::stream::iter([Ok(Rows::single(&scope.seed))]).boxed_local();
         return apply(unit, Upstream::default(), stages, scope);
     };
-    let later = rest.iter().flat_map(Stage::joins);
-    let driver = match ready_driver(joins, scope, keys.as_deref()) {
-        Some(driver) => {
-            // After local rows, the first request can carry keys straight away; a probe would only add to it.
-            let order = join_order(joins, Some(driver), &VarSet::default(), scope);
-            let remote =
-                order[1..].iter().map(|index| &joins[*index]).chain(later).filter(|join| !join.right.local);
-            remote.skip(usize::from(joins[driver].right.local)).for_each(|join| scout(join, scope));
-            driver
-        }
-        None => {
-            joins.iter().chain(later).for_each(|join| scout(join, scope));
-            choose_driver(joins, rest, scope).await
-        }
+    let operands = Operands { joins, later: rest, scope };
+    let ready = operands.ready_driver(keys.as_deref());
+    let driver = match ready {
+        Some(driver) => driver,
+        None => operands.choose_driver().await,
     };
     let first = &joins[driver].right;
+    let order = join_order(joins, Some(driver), &VarSet::default(), scope);
+    let others = order[1..].iter().map(|index| &joins[*index]).chain(rest.iter().flat_map(Stage::joins));
+    let remote = others.filter(|join| !join.right.local);
+    if ready.is_some() {
+        // After local rows, the first request can carry keys straight away; a probe would only add to it.
+        remote.clone().skip(usize::from(first.local)).for_each(|join| scout(&join.right, scope));
+    }
     let known = size(first, scope);
     let upstream = Upstream {
         possible: first.possible.clone(),
         expected_rows: (known.is_known() && keys.is_none()).then_some(known.rows),
     };
-    let order = join_order(joins, Some(driver), &VarSet::default(), scope);
-    let others = order[1..].iter().map(|index| &joins[*index]).chain(rest.iter().flat_map(Stage::joins));
-    let batches = send_keys_ahead(
-        super::open(first, scope, keys),
-        first,
-        others.filter(|join| !join.right.local).skip(1),
-        scope,
-    );
+    let batches = send_keys_ahead(super::open(first, scope, keys), first, remote.skip(1), scope);
     Pipeline { batches, upstream, scope, length: 0 }.joins(joins, order, 1).stages(rest).batches
 }
 
 pub fn apply(batches: Batches, upstream: Upstream, stages: &[Stage], scope: &Scope) -> Batches {
     Pipeline { batches, upstream, scope, length: 0 }.stages(stages).batches
-}
-
-fn scout(join: &Join, scope: &Scope) {
-    each_leaf(&join.right, scope, &mut |leaf| leaf.scout(scope));
-}
-
-fn can_start(join: &Join, scope: &Scope) -> bool {
-    join.right
-        .needs
-        .iter()
-        .all(|var| scope.is_seeded(var) || scope.endpoints.iter().any(|(known, _)| *known == var))
-}
-
-fn starters<'a>(joins: &'a [Rc<Join>], scope: &'a Scope) -> impl Iterator<Item = usize> + 'a {
-    (0..joins.len()).filter(|index| can_start(&joins[*index], scope))
-}
-
-fn smallest(joins: &[Rc<Join>], scope: &Scope) -> (usize, Size) {
-    let sizes = starters(joins, scope).map(|index| (index, size(&joins[index].right, scope)));
-    sizes.min_by_key(|(_, size)| size.rank()).unwrap_or((0, Size::UNKNOWN))
-}
-
-/// The operand to start from, if that is clear without asking anyone.
-fn ready_driver(joins: &[Rc<Join>], scope: &Scope, keys: Option<&Keys>) -> Option<usize> {
-    if !scope.session().options.optimises() {
-        return Some(0);
-    }
-    let vars = keys.map(Keys::var_set).unwrap_or_default();
-    let keyed = starters(joins, scope).filter(|index| joins[*index].right.is_restricted_by(&vars, false));
-    keyed.min_by_key(|index| !joins[*index].right.certain.meets(&vars)).or_else(|| {
-        let (index, size) = smallest(joins, scope);
-        (size.is_small() || starters(joins, scope).count() < 2 || joins.iter().all(|join| join.right.local))
-            .then_some(index)
-    })
-}
-
-/// Starts from the first operand that proves small. If none does, has them estimated, and reads them meanwhile:
-/// the smallest and any of about its size will be read whole anyway, and the others are then cancelled.
-async fn choose_driver(joins: &[Rc<Join>], later: &[Stage], scope: &Scope) -> usize {
-    let settled =
-        || starters(joins, scope).all(|index| size(&joins[index].right, scope).grade != Grade::Awaited);
-    size::wait(scope, PATIENCE_MS, || smallest(joins, scope).1.is_small() || settled()).await;
-    let (guess, best) = smallest(joins, scope);
-    let mut probed = false;
-    each_leaf(&joins[guess].right, scope, &mut |leaf| probed |= leaf.was_probed());
-    if best.is_small() || !(probed || best.is_known()) {
-        return guess;
-    }
-    if scope.goal.is_some_and(|goal| goal < size::PROBE_ROWS) {
-        return guess;
-    }
-    let all = || joins.iter().chain(later.iter().flat_map(Stage::joins));
-    all().for_each(|join| each_leaf(&join.right, scope, &mut |leaf| leaf.count(COUNT_BOUND, scope)));
-    let mut head_start = Vec::new();
-    for index in starters(joins, scope).take(HEAD_STARTS) {
-        each_leaf(&joins[index].right, scope, &mut |leaf| {
-            head_start.extend(leaf.was_probed().then(|| leaf.scan(scope)))
-        });
-    }
-    size::wait(scope, PATIENCE_MS, settled).await;
-    let (driver, best) = smallest(joins, scope);
-    for join in all() {
-        each_leaf(&join.right, scope, &mut |leaf| {
-            let is_driver = Rc::ptr_eq(join, &joins[driver]) && !matches!(join.right.op, Op::Sequence(_));
-            if leaf.was_probed() && (is_driver || (best.is_known() && leaf.is_worth_reading(best.rows))) {
-                leaf.keep_reading(leaf.scan(scope));
-            }
-        });
-    }
-    driver
 }
 
 /// Next is always an operand that can run, shares a variable with what has been joined, and is smallest.

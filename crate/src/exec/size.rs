@@ -119,6 +119,11 @@ pub fn each_leaf(node: &Rc<Node>, scope: &Scope, visit: &mut dyn FnMut(&Rc<Leaf>
     }
 }
 
+/// Sends the first request of each remote pattern in a node.
+pub fn scout(node: &Rc<Node>, scope: &Scope) {
+    each_leaf(node, scope, &mut |leaf| leaf.scout(scope));
+}
+
 /// Waits until `enough` holds, but no longer than `patience` milliseconds: a pattern that is slow without
 /// keys may be quick with them.
 pub async fn wait(scope: &Scope, patience: f64, enough: impl Fn() -> bool) {

@@ -1,17 +1,13 @@
 //! Finds out what the `sources` are, and which of them holds each pattern, in one round trip.
 
-use crate::endpoint::{Collector, Endpoint, Failure, Fault, Request, RequestPurpose, Session, Warning};
+use super::prober::{Knowledge, Prober};
+use crate::endpoint::{Collector, Endpoint, Fault, Request, RequestPurpose, Session, Warning};
 use crate::error::{Error, ErrorCode, Result};
 use crate::plan::{Holder, Holdings, Home, Probe, probes};
 use crate::solutions::{Data, Held, Store, UNBOUND};
-use crate::syntax::{Query, is_printable};
-use futures::future::{LocalBoxFuture, join_all};
-use oxrdf::{NamedNode, Term};
-use std::cell::RefCell;
-use std::collections::BTreeMap;
-
-/// Fewer than any cap that goes unnoticed, so that a probe's reply is never cut.
-const PROBES_PER_REQUEST: usize = 40;
+use crate::syntax::Query;
+use futures::future::join_all;
+use oxrdf::NamedNode;
 
 /// Everything outside SERVICE that a query reads.
 pub struct Sources {
@@ -21,9 +17,6 @@ pub struct Sources {
     /// The sources that are taken for endpoints.
     pub endpoints: Vec<String>,
 }
-
-/// By the endpoint and the text of the probe.
-pub type Knowledge = RefCell<BTreeMap<String, bool>>;
 
 impl Sources {
     /// Loads the sources that are documents, and asks the others which patterns they hold.
@@ -171,104 +164,4 @@ async fn serves_rdf(endpoint: &Endpoint, session: &Session) -> bool {
         .select(&request, &mut Collector::default())
         .await
         .is_err_and(|failure| failure.fault == Fault::Document)
-}
-
-struct Prober<'a> {
-    query: &'a Query,
-    session: &'a Session,
-    endpoint: &'a Endpoint,
-    knowledge: &'a Knowledge,
-}
-
-impl Prober<'_> {
-    async fn holds(&self, probes: &[Probe]) -> Result<Vec<bool>, Failure> {
-        let dataset = self.query.printer().dataset(self.query.dataset.as_ref()).fragment();
-        let patterns: Vec<String> = probes.iter().map(|probe| self.pattern(probe)).collect();
-        let key = |pattern: &String| format!("{}{dataset} {pattern}", self.endpoint.iri);
-        let unknown: Vec<&String> =
-            patterns.iter().filter(|pattern| !self.knowledge.borrow().contains_key(&key(pattern))).collect();
-        let chunks = unknown.chunks(PROBES_PER_REQUEST.min(self.endpoint.cap().unwrap_or(usize::MAX)));
-        for (chunk, answers) in
-            chunks.clone().zip(join_all(chunks.map(|chunk| self.ask(chunk, &dataset))).await)
-        {
-            let answers =
-                chunk.iter().zip(answers?).filter_map(|(pattern, holds)| Some((key(pattern), holds?)));
-            self.knowledge.borrow_mut().extend(answers);
-        }
-        Ok(patterns
-            .iter()
-            .map(|pattern| self.knowledge.borrow().get(&key(pattern)) != Some(&false))
-            .collect())
-    }
-
-    fn pattern(&self, probe: &Probe) -> String {
-        let mut printer = self.query.printer();
-        printer.text(if probe.in_named_graph { "GRAPH ?g { " } else { "" });
-        printer.separated(probe.terms.iter().zip(["?s", "?p", "?o"]), " ", |printer, (term, variable)| {
-            match term {
-                Some(term @ (Term::NamedNode(_) | Term::Literal(_)))
-                    if is_printable(term.as_ref()) && (variable == "?o" || term.is_named_node()) =>
-                {
-                    _ = printer.term(term.as_ref())
-                }
-                _ => _ = printer.text(variable),
-            }
-        });
-        printer.text(if probe.in_named_graph { " }" } else { "" }).fragment()
-    }
-
-    /// One request for all the patterns or, if that is refused, one each. `None` where the endpoint would not say.
-    fn ask<'f>(
-        &'f self,
-        patterns: &'f [&'f String],
-        dataset: &'f str,
-    ) -> LocalBoxFuture<'f, Result<Vec<Option<bool>>, Failure>> {
-        Box::pin(async move {
-            let text = match patterns {
-                [only] => format!("SELECT (0 AS ?i){dataset} WHERE {{ {only} }} LIMIT 1"),
-                _ => {
-                    let branches: Vec<String> = patterns
-                        .iter()
-                        .enumerate()
-                        .map(|(i, pattern)| format!("{{ SELECT ({i} AS ?i) WHERE {{ {pattern} }} LIMIT 1 }}"))
-                        .collect();
-                    format!("SELECT ?i{dataset} WHERE {{ {} }}", branches.join(" UNION "))
-                }
-            };
-            let request = Request {
-                endpoint: self.endpoint,
-                text: &text,
-                purpose: RequestPurpose::Sources,
-                node: None,
-                columns: &["i".to_owned()],
-                optional: false,
-            };
-            let mut rows = Collector::default();
-            match self.session.select(&request, &mut rows).await {
-                Ok(reply) => {
-                    let terms = self.session.terms.borrow();
-                    let found: Vec<usize> =
-                        rows.0.cells().iter().filter_map(|id| terms.text(*id).parse().ok()).collect();
-                    // Absence proves nothing in a reply that may have been cut.
-                    let is_whole = reply.interrupted.is_none()
-                        && found.len() == reply.rows
-                        && (patterns.len() == 1
-                            || reply.rows == 0
-                            || !self.session.doubts(self.endpoint, &reply));
-                    Ok((0..patterns.len())
-                        .map(|i| found.contains(&i).then_some(true).or(is_whole.then_some(false)))
-                        .collect())
-                }
-                Err(Failure {
-                    fault: Fault::Refused | Fault::Unavailable | Fault::TooLarge | Fault::Timeout,
-                    ..
-                }) if patterns.len() > 1 => {
-                    let each = join_all(patterns.chunks(1).map(|one| self.ask(one, dataset))).await;
-                    Ok(each.into_iter().collect::<Result<Vec<_>, _>>()?.concat())
-                }
-                Err(Failure { fault: Fault::Timeout, .. }) => Ok(vec![None]),
-                Err(failure) => Err(failure),
-            }
-        })
-    }
 }

@@ -31,7 +31,7 @@ impl Probe {
     }
 
     /// One probe for a triple, or one for each link of a path.
-    pub(super) fn all_of(triple: &TriplePattern, in_named_graph: bool) -> Vec<Self> {
+    pub fn all_of(triple: &TriplePattern, in_named_graph: bool) -> Vec<Self> {
         fn links(path: &Path, found: &mut Vec<Option<Term>>) {
             match path {
                 Path::Link(iri) => found.push(Some(iri.clone().into())),

@@ -2,7 +2,7 @@
 
 use super::Joiner;
 use super::lane::Lane;
-use crate::endpoint::Endpoint;
+use crate::endpoint::{Endpoint, far_from_round};
 use crate::exec::Scope;
 use crate::exec::remote::endpoint_iri;
 use crate::exec::size::{Grade, PROBE_ROWS, ROWS_PER_KEY, each_leaf, size};
@@ -88,7 +88,7 @@ impl Policy {
         let is_set = endpoints.iter().any(|endpoint| endpoint.options.batch_size.is_some());
         let share = expected_rows
             .filter(|_| !is_set)
-            .map_or(usize::MAX, |rows| (rows / PARTS_IN_A_STREAM).max(FEW_KEYS / 2) | 1);
+            .map_or(usize::MAX, |rows| far_from_round((rows / PARTS_IN_A_STREAM).max(FEW_KEYS / 2)));
         let largest_part = largest_part.min(share);
         let frugal = !right.local && goal.is_some_and(|goal| goal < PROBE_ROWS);
         Self {
@@ -176,10 +176,11 @@ impl Joiner {
         let known = size(right, scope);
         let is_capped =
             policy.endpoints.iter().any(|endpoint| endpoint.cap().is_some_and(|cap| known.rows > cap));
-        let (mut due, mut being_read) = (0.0f64, Vec::new());
+        let (mut due, mut being_read, mut is_unsized) = (0.0f64, Vec::new(), lane.started == 0);
         each_leaf(right, scope, &mut |leaf| {
             due = due.max(leaf.worth_waiting(weight > FEW_KEYS));
             being_read.push(leaf.is_being_read());
+            is_unsized |= leaf.awaits_first_count();
         });
         match known.grade {
             Grade::InHand => {
@@ -187,7 +188,7 @@ impl Joiner {
             }
             _ if known.is_known() && !being_read.is_empty() && !being_read.contains(&false) => {
                 Choice::ReadAll(format!(
-                    "at about {} rows it is not much larger than where the join starts, so it was read meanwhile",
+                    "at about {} rows it seemed cheaper to read than to send keys to, so it was read meanwhile",
                     known.rows
                 ))
             }
@@ -200,7 +201,7 @@ impl Joiner {
                     known.rows
                 ))
             }
-            Grade::Awaited if due > 0.0 && lane.started == 0 => Choice::Wait(due),
+            Grade::Awaited if due > 0.0 && is_unsized => Choice::Wait(due),
             Grade::Counted => {
                 Choice::SendKeys(format!("{} keys against about {} rows", lane.keys.len(), known.rows))
             }

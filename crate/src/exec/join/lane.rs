@@ -3,6 +3,7 @@
 use super::Joiner;
 use super::choice::{Choice, Policy};
 use crate::exec::Scope;
+use crate::exec::size::PROBE_ROWS;
 use crate::solutions::{Keys, RowSet, TermId};
 use std::collections::VecDeque;
 
@@ -89,6 +90,8 @@ impl Joiner {
         match &lane.policy {
             _ if lane.scan.is_some() || self.join.right.once => true,
             _ if self.join.right.local => lane.queue.is_empty() && lane.running == 0,
+            // Reading on may cost a request, which is wasted if the first part is enough.
+            Policy { frugal: true, .. } if lane.started < 2 && lane.unsent() > PROBE_ROWS / 2 => false,
             Policy { frugal: true, .. } => lane.queue.len() < 2,
             _ => lane.unsent() < MOST_UNSENT_KEYS,
         }

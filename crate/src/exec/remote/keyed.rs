@@ -2,7 +2,7 @@
 
 use super::Leaf;
 use super::readings::{Extent, Subscription};
-use crate::endpoint::{KeyBatch, Only, Reader, Warning, is_round};
+use crate::endpoint::{KeyBatch, Only, Reader, Warning, far_from_round, is_round};
 use crate::error::Result;
 use crate::exec::{Output, Scope, generate};
 use crate::options::Strategy;
@@ -128,7 +128,7 @@ impl Leaf {
             return most;
         }
         let rounds = batch.len().div_ceil(most.saturating_mul(endpoint.concurrency())).max(1);
-        batch.len().div_ceil(rounds * endpoint.concurrency()).max(SMALLEST_SHARE)
+        far_from_round(batch.len().div_ceil(rounds * endpoint.concurrency()) + 2).max(SMALLEST_SHARE)
     }
 
     /// Also tells the report if a strategy that was asked for gives way.

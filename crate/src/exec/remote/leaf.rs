@@ -2,15 +2,15 @@
 
 use super::keyed::Sendable;
 use super::readings::{Extent, Subscription};
-use crate::endpoint::{Endpoint, KeyBatch, Only, Question, Reader, Reading, Restriction, Warning, is_round};
+use crate::endpoint::{Endpoint, KeyBatch, Only, Question, Reader, Reading, Restriction, Warning};
 use crate::error::Result;
 use crate::exec::context::assign;
 use crate::exec::size::{Grade, PROBE_ROWS, Size};
 use crate::exec::{Output, Scope};
-use crate::options::{Strategy, Verify};
+use crate::options::Strategy;
 use crate::plan::{Node, Remote};
 use crate::solutions::{Keys, Kind, Rows, TermId, UNBOUND};
-use crate::syntax::{Origin, Var};
+use crate::syntax::{Origin, Var, VarSet};
 use futures::future::select;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, OnceCell, RefCell};
@@ -30,6 +30,7 @@ pub struct Leaf {
     pub(super) opened: Cell<bool>,
     count: Cell<Option<Size>>,
     counting: Cell<bool>,
+    checked_ahead: Cell<bool>,
     /// When the last probe or count was sent.
     asked_at: Cell<f64>,
     /// This clause's own blank nodes, for those of a reply that it shares with other clauses.
@@ -77,6 +78,7 @@ impl Leaf {
             opened: Cell::new(false),
             count: Cell::new(None),
             counting: Cell::new(false),
+            checked_ahead: Cell::new(false),
             asked_at: Cell::new(0.0),
             relabelled: RefCell::default(),
         });
@@ -127,8 +129,26 @@ impl Leaf {
         }
     }
 
+    pub fn seems_large(&self) -> bool {
+        self.question.seems_large()
+    }
+
     pub fn was_probed(&self) -> bool {
         self.probe.get().is_some()
+    }
+
+    /// Of the probe's rows, the share with values for these variables that no earlier row has.
+    pub fn distinct_share(&self, vars: &VarSet) -> f64 {
+        let Some(rows) = self.probe.get().map(|probe| probe.0.rows.borrow()) else { return 1.0 };
+        let columns: Vec<Var> = self.question.select().projected().collect();
+        let keys =
+            Keys::new(&columns, (0..rows.len()).map(|index| rows.row(index)), |var| vars.contains(var));
+        keys.filter(|_| !rows.is_empty()).map_or(1.0, |keys| keys.len() as f64 / rows.len() as f64)
+    }
+
+    /// Whether more may still be learnt from the first count of its rows.
+    pub fn awaits_first_count(&self) -> bool {
+        self.counting.get() && self.count.get().is_none()
     }
 
     /// Has the endpoint estimate the rows, up to `bound`, unless that is already known.
@@ -231,14 +251,17 @@ impl Leaf {
     }
 
     pub fn keep_reading(&self, scan: Rc<Subscription>) {
-        // A reply of about a round size is likely to need checking, and the count can travel beside it.
-        if self.count.get().is_some_and(|size| size.is_known() && is_round(size.rows))
-            && self.question.session.options.verify != Some(Verify::Never)
-        {
-            let question = Rc::clone(&self.question);
-            self.question.session.spawn(async move { _ = question.count_all().await });
-        }
+        self.check_ahead();
         self.kept.replace(Some(scan));
+    }
+
+    fn check_ahead(&self) {
+        let is_due =
+            |size: &Size| size.is_known() && self.whole().is_none() && !self.checked_ahead.replace(true);
+        if let Some(size) = self.count.get().filter(is_due) {
+            let question = Rc::clone(&self.question);
+            self.question.session.spawn(async move { question.check_ahead(size.rows).await });
+        }
     }
 
     pub async fn read(self: &Rc<Self>, scope: &Scope, keys: Option<&Keys>, out: &Output) -> Result<()> {
@@ -279,6 +302,7 @@ impl Leaf {
             }
         }
         let scan = scan.take().unwrap_or_else(|| self.scan(scope));
+        self.check_ahead();
         self.stream(&scan.0, delivered, scope, out).await?;
         self.whole();
         self.emit_blank_rows(std::slice::from_ref(&scan.0), None, scope, out).await

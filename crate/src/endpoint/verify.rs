@@ -1,0 +1,153 @@
+//! Tells a reply that was cut at a cap from a whole one, at as little cost as it can.
+
+use super::client::Reply;
+use super::*;
+use crate::error::{Error, ErrorCode, Result};
+use crate::options::Verify;
+use futures::future::{Either, LocalBoxFuture, pending, select};
+use std::convert::Infallible;
+use std::pin::pin;
+
+const LONG_READ_ROWS: usize = 1 << 16;
+
+/// What a reply turned out to be.
+pub(super) enum Verdict {
+    Whole,
+    /// With the true number of rows, if the server could count them.
+    Cut(Option<u64>),
+    Doubtful(Error),
+}
+
+impl Reader {
+    /// A long read has its rows counted beside it where that is cheap, so that no check has to follow it.
+    pub(super) async fn counting_if_long<T>(&self, read: LocalBoxFuture<'_, T>) -> T {
+        let (question, reading) = (&self.question, &self.reading);
+        let is_cheap = question.is_one_triple() && question.is_plain() && self.only == Only::All;
+        let count = async {
+            if is_cheap && question.session.options.verify != Some(Verify::Never) {
+                reading.changed.until(|| (reading.rows.borrow().len() > LONG_READ_ROWS).then_some(())).await;
+                let _ = question.count_all().await;
+            }
+            pending::<Infallible>().await
+        };
+        let Either::Left((outcome, _)) = select(read, pin!(count)).await;
+        outcome
+    }
+
+    /// Checks a reply that may have been cut. Others cost nothing.
+    pub(super) async fn verify(
+        &self,
+        restriction: Restriction<'_>,
+        reply: &Reply,
+    ) -> Result<Verdict, Failure> {
+        let (question, endpoint, rows) = (&*self.question, &*self.question.endpoint, reply.rows as u64);
+        if !question.session.doubts(endpoint, reply) || question.select().limit == Some(rows) {
+            return Ok(Verdict::Whole);
+        }
+        let verdict = match self.count(restriction).await {
+            Ok(total) if total > rows => Verdict::Cut(Some(total)),
+            Ok(_) => Verdict::Whole,
+            Err(failure) if !failure.error.is_endpoint_failure() => return Err(failure),
+            Err(_) => match self
+                .ask(
+                    &question.row_after(restriction, rows),
+                    restriction,
+                    RequestPurpose::Count,
+                    &mut Collector::default(),
+                )
+                .await
+            {
+                Ok(Reply { rows: 0, interrupted: None, .. }) => Verdict::Whole,
+                Ok(_) => Verdict::Cut(None),
+                Err(failure) if failure.error.is_endpoint_failure() => Verdict::Doubtful(failure.error),
+                Err(failure) => return Err(failure),
+            },
+        };
+        if matches!(verdict, Verdict::Cut(_)) && reply.rows > 0 && question.remote().repeatable {
+            endpoint.learnt.cap.set(Some(reply.rows));
+        }
+        Ok(verdict)
+    }
+
+    pub(super) async fn count(&self, restriction: Restriction<'_>) -> Result<u64, Failure> {
+        if restriction.keys.is_none() && restriction.only == Only::All {
+            return self.question.count_all().await;
+        }
+        self.question.ask_count(&self.question.count(restriction, None), false).await
+    }
+}
+
+impl Session {
+    /// Whether a reply has to be checked before it can be taken for whole.
+    pub fn doubts(&self, endpoint: &Endpoint, reply: &Reply) -> bool {
+        let declared =
+            reply.declared_cap.is_some_and(|cap| reply.rows >= cap) || endpoint.cap() == Some(reply.rows);
+        declared
+            || match self.options.verify.unwrap_or_default() {
+                Verify::Auto => is_round(reply.rows) && reply.rows >= endpoint.learnt.longest_reply.get(),
+                Verify::Always => true,
+                Verify::Never => false,
+            }
+    }
+}
+
+impl Question {
+    /// For a reply that is expected to have a round number of rows: does now what will spare it a check.
+    pub async fn check_ahead(&self, expected: usize) {
+        match self.session.options.verify.unwrap_or_default() {
+            Verify::Auto if self.total.is_initialized() || !is_round(expected) => {}
+            Verify::Auto if self.endpoint.cap().is_none() => self.rule_out_cap(expected).await,
+            Verify::Auto | Verify::Always => _ = self.count_all().await,
+            Verify::Never => {}
+        }
+    }
+
+    /// Asks for just over so many empty rows. That touches no data, where a count would evaluate the pattern
+    /// again. If they all come, the endpoint has no such cap.
+    async fn rule_out_cap(&self, rows: usize) {
+        if rows < self.endpoint.learnt.longest_reply.get() {
+            return;
+        }
+        let nothing = "UNDEF ".repeat(rows.isqrt() + 1);
+        let request = Request {
+            endpoint: &self.endpoint,
+            text: &format!("SELECT ?a WHERE {{ VALUES ?a {{ {nothing}}} VALUES ?b {{ {nothing}}} }}"),
+            purpose: RequestPurpose::Count,
+            node: Some(self.node.id),
+            columns: &[],
+            optional: true,
+        };
+        if let Ok(reply) = self.session.select(&request, &mut Collector::default()).await {
+            self.endpoint.has_sent(reply.rows);
+        }
+    }
+
+    /// The number of all its rows, which is asked for only once.
+    pub async fn count_all(&self) -> Result<u64, Failure> {
+        let text = self.count(Restriction::default(), None);
+        self.total.get_or_try_init(|| self.ask_count(&text, false)).await.copied()
+    }
+
+    pub async fn ask_count(&self, text: &str, optional: bool) -> Result<u64, Failure> {
+        let columns = [self.program.query.variables.reserved_name("count")];
+        let request = Request {
+            endpoint: &self.endpoint,
+            text,
+            purpose: RequestPurpose::Count,
+            node: Some(self.node.id),
+            columns: &columns,
+            optional,
+        };
+        let mut rows = Collector::default();
+        let reply = self.session.select(&request, &mut rows).await?;
+        let count = rows.0.cells().first().filter(|_| reply.rows == 1 && reply.interrupted.is_none());
+        count.and_then(|id| self.session.terms.borrow().text(*id).parse().ok()).ok_or_else(|| {
+            Failure::new(
+                Fault::Refused,
+                ErrorCode::InvalidReply,
+                &self.endpoint.iri,
+                "did not answer a count with a number",
+            )
+        })
+    }
+}
