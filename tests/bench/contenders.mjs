@@ -17,13 +17,16 @@ export const FORCED = /** @type {const} */ (["values", "filter", "union", "neste
 /** @type {Contender} */
 export const AUTO = { name: "auto", open: sessions.tributary };
 
+/** @type {Contender} */
+export const SOURCES = { name: "sources", open: sessions.tributary, withoutService: true };
+
 /** @type {Contender[]} */
 export const CONTENDERS = [
   { name: "floor", open: sessions.floor },
   AUTO,
   { name: "rows", open: sessions.tributary, job: { read: "rows" } },
   { name: "chromium", open: sessions.chromium },
-  { name: "sources", open: sessions.tributary, withoutService: true },
+  SOURCES,
   { name: "sources-rows", open: sessions.tributary, withoutService: true, job: { read: "rows" } },
   {
     name: "unoptimised",
@@ -38,12 +41,6 @@ export const CONTENDERS = [
     patience: { times: 1.5, of: "auto", atLeastMs: 1000 },
   })),
   { name: "pyoxigraph", open: sessions.pyoxigraph, isPeer: true },
-  { name: "comunica", open: sessions.comunica, isPeer: true, patience: { times: 30, of: "rows", atLeastMs: 10_000 } },
-  {
-    name: "comunica-sources",
-    open: sessions.comunica,
-    isPeer: true,
-    withoutService: true,
-    patience: { times: 15, of: "sources-rows", atLeastMs: 5000 },
-  },
+  { name: "comunica", open: sessions.comunica, isPeer: true },
+  { name: "comunica-sources", open: sessions.comunica, isPeer: true, withoutService: true },
 ];

@@ -1,29 +1,34 @@
-// The targets that are not about one query's time: memory, growth, download size and the analysis.
+// The targets that are not about one query's time: round trips, memory, growth, download size and the analysis.
 import { readdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { root } from "../../scripts/lib/paths.mjs";
 import { realQueries } from "../support/corpora.mjs";
-import { AUTO } from "./contenders.mjs";
+import { AUTO, SOURCES } from "./contenders.mjs";
 import { startFederation } from "./federation.mjs";
 import { megabytes, milliseconds, ratio } from "./format.mjs";
-import { measure } from "./measure.mjs";
 import { datasetsOf, joinOf, QUERIES, variablesOf } from "./queries.mjs";
+import { startTrial } from "./trial.mjs";
 
 /** @typedef {import("./targets.mjs").Verdict} Verdict */
 
-const ONCE = { repeats: 1, limitMs: 180_000 };
+const LIMIT_MS = 180_000;
+/** A delay that dwarfs the servers' work and its noise, so that a time divided by it counts round trips. */
+const FAR_DELAY_MS = 1000;
 
 /**
  * Measures one query after another, and throws if any answer is not right.
  * @param {[import("./queries.mjs").Query, import("./contenders.mjs").Contender][]} pair
+ * @param {number} [delayMs]
  */
-async function measurePair(...pair) {
-  const federation = await startFederation(pair.flatMap(([query]) => datasetsOf(query)));
+async function measurePair(pair, delayMs) {
+  const datasets = pair.flatMap(([query]) => datasetsOf(query));
+  const federation = await startFederation(datasets, delayMs);
   const results = [];
   try {
     for (const [query, contender] of pair) {
-      const { status, note, ms, wasmBytes = 0, peakBytes = 0 } = await measure(federation, query, contender, ONCE);
+      const trial = await startTrial(federation, query, contender, LIMIT_MS);
+      const { status, note, ms, wasmBytes = 0, peakBytes = 0 } = await trial.finish();
       if (status !== "ok") throw new Error(`${query.name}: ${status} ${note ?? ""}`);
       results.push({ ms, wasmBytes, peakBytes });
     }
@@ -35,7 +40,10 @@ async function measurePair(...pair) {
 
 /** @returns {Promise<Verdict[]>} */
 async function memory() {
-  const [small, large] = await measurePair([joinOf(100_000), AUTO], [joinOf(1_000_000), AUTO]);
+  const [small, large] = await measurePair([
+    [joinOf(100_000), AUTO],
+    [joinOf(1_000_000), AUTO],
+  ]);
   const [time, space] = [large.ms / small.ms, large.wasmBytes / small.wasmBytes];
   return [
     {
@@ -54,7 +62,10 @@ async function memory() {
 /** @returns {Promise<Verdict[]>} */
 async function streaming() {
   const query = /** @type {import("./queries.mjs").Query} */ (QUERIES.find(({ name }) => name === "B5"));
-  const [fast, slow] = await measurePair([query, AUTO], [query, { ...AUTO, job: { read: "slowly" } }]);
+  const [fast, slow] = await measurePair([
+    [query, AUTO],
+    [query, { ...AUTO, job: { read: "slowly" } }],
+  ]);
   const heldBytes = query.rows * variablesOf(query).length * 4;
   const extraBytes = slow.peakBytes - fast.peakBytes;
   return [
@@ -62,6 +73,28 @@ async function streaming() {
       target: `B5 streams to a slow reader (holding its rows would take ${megabytes(heldBytes)})`,
       result: `WASM ${megabytes(slow.wasmBytes)}; process ${megabytes(slow.peakBytes)}, against ${megabytes(fast.peakBytes)} for a fast reader`,
       isMet: slow.wasmBytes < heldBytes / 2 && extraBytes < heldBytes / 2,
+    },
+  ];
+}
+
+/** @returns {Promise<Verdict[]>} */
+async function trips() {
+  const more = [];
+  for (const query of QUERIES.filter(({ sources }) => sources)) {
+    const [withService, without] = await measurePair(
+      [
+        [query, AUTO],
+        [query, SOURCES],
+      ],
+      FAR_DELAY_MS,
+    );
+    more.push({ name: query.name, trips: (without.ms - withService.ms) / FAR_DELAY_MS });
+  }
+  return [
+    {
+      target: "Without SERVICE, at most two round trips more, when a round trip takes a second",
+      result: more.map(({ name, trips }) => `${name} ${trips.toFixed(1)}`).join(", "),
+      isMet: more.every(({ trips }) => trips <= 2),
     },
   ];
 }
@@ -103,4 +136,4 @@ async function analysis() {
 }
 
 /** @type {Record<string, () => Promise<Verdict[]>>} */
-export const EXTRAS = { memory, streaming, size, analysis };
+export const EXTRAS = { trips, memory, streaming, size, analysis };

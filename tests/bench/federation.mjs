@@ -13,12 +13,15 @@ export const AT_ONCE = 6;
 
 /** @typedef {Awaited<ReturnType<typeof startFederation>>} Federation */
 
-/** @param {string[]} datasets */
-export async function startFederation(datasets) {
+/**
+ * @param {string[]} datasets
+ * @param {number} [delayMs]
+ */
+export async function startFederation(datasets, delayMs = DELAY_MS) {
   await installOxigraph();
   const scratch = await mkdtemp(join(tmpdir(), "tributary-bench-"));
   const script = fileURLToPath(new URL("proxy.mjs", import.meta.url));
-  const proxy = startLineProcess(process.execPath, [script, String(DELAY_MS), String(AT_ONCE)]);
+  const proxy = startLineProcess(process.execPath, [script, String(delayMs), String(AT_ONCE)]);
   /** @type {Record<string, string>} */
   const urls = {};
   /** @type {Map<string, { folder: string, stop(): Promise<void> }>} */

@@ -16,6 +16,10 @@ const inUnits = (value, unit) => (value === undefined ? undefined : value / unit
 /** @type {[string, (measurement: Measurement) => number | undefined][]} */
 const MEASURES = [
   ["Time (ms)", ({ ms }) => ms],
+  [
+    "Spread of the times (slowest less fastest, ms)",
+    ({ times = [] }) => (times.length > 1 ? Math.max(...times) - Math.min(...times) : undefined),
+  ],
   ["Time to the first row (ms)", ({ firstRowMs }) => firstRowMs],
   ["Requests", ({ requests }) => requests],
   ["Bytes sent and received (KB)", ({ bytes }) => inUnits(bytes, 1e3)],

@@ -17,35 +17,23 @@ import { waterfall } from "./waterfall.mjs";
  */
 
 /**
- * @param {import("./contenders.mjs").Contender} contender
- * @param {QueryResult["by"]} earlier
- * @param {Flags} flags
- */
-function limitFor({ patience }, earlier, { patient, limitMs }) {
-  const yardstick = patience && earlier[patience.of];
-  if (patient || !patience || yardstick?.status !== "ok") return limitMs;
-  return Math.min(limitMs, Math.max(patience.atLeastMs, Math.round(patience.times * yardstick.ms)));
-}
-
-/**
  * Runs every contender on one query, against the same servers.
  * @param {import("./queries.mjs").Query} query
  * @param {Flags} flags
  */
 async function runQuery(query, flags) {
   const federation = await startFederation(datasetsOf(query));
-  /** @type {QueryResult["by"]} */
-  const by = {};
   try {
     const roundTripMs = await federation.roundTripMs();
-    for (const contender of flags.contenders) {
-      if (contender.withoutService && !query.sources) continue;
-      const budget = { repeats: flags.repeats, limitMs: limitFor(contender, by, flags) };
-      const { report, fingerprint: _, ...measurement } = await measure(federation, query, contender, budget);
-      by[contender.name] = measurement;
+    const contenders = flags.contenders.filter(({ withoutService }) => !withoutService || query.sources);
+    /** @type {QueryResult["by"]} */
+    const by = {};
+    const measured = await measure(federation, query, contenders, flags);
+    for (const [name, { report, fingerprint: _, ...measurement }] of Object.entries(measured)) {
+      by[name] = measurement;
       const { status, ms, requests, note } = measurement;
       const figures = status === "failed" ? "" : `, ${milliseconds(ms)} ms, ${requests} requests`;
-      say(`${query.name} ${contender.name}: ${status}${figures}${note ? `: ${note}` : ""}`);
+      say(`${query.name} ${name}: ${status}${figures}${note ? `: ${note}` : ""}`);
       if (report && (flags.waterfall || flags.sent))
         console.error(`${waterfall(report, federation.urls, Boolean(flags.sent))}\n`);
     }

@@ -1,14 +1,15 @@
 //! Which operand a group of joins starts from, and which others are read without waiting for keys.
 
 use super::Scope;
-use super::remote::Leaf;
+use super::remote::{Leaf, Subscription};
 use super::size::{self, Grade, Size, each_leaf, size};
 use crate::plan::{Join, JoinKind, Op, Stage};
 use crate::solutions::Keys;
 use std::rc::Rc;
 
-/// A count stops here: it is only needed to tell which side is the smaller.
-const COUNT_BOUND: usize = 60_000;
+/// A count is only needed to tell which side is the smaller, so it stops at a bound. The next bound is tried
+/// if every side reaches this one, and then costs less than reading any of them.
+const COUNT_BOUNDS: [usize; 3] = [60_000, 480_000, 3_840_000];
 /// How long the choice of where to start waits for a slow probe or count.
 const PATIENCE_MS: f64 = 2000.0;
 
@@ -89,21 +90,33 @@ impl Operands<'_> {
 
     /// While the counts are out, whatever seems likely to be read whole is read. The rest is then cancelled.
     async fn choose_among_large(&self) -> usize {
-        let scope = self.scope;
-        self.all().for_each(|join| each_leaf(&join.right, scope, &mut |leaf| leaf.count(COUNT_BOUND, scope)));
+        let (scope, mut head_starts) = (self.scope, Vec::new());
         // Of two, one is needed and often both. Of more, most will take keys, and people write the best first.
         let likely = if self.starters().count() == 2 { 2 } else { 1 };
-        let leaves = self.starters().take(likely).flat_map(|index| self.probed_leaves(&self.joins[index]));
-        let mut head_starts: Vec<_> = leaves.map(|leaf| leaf.scan(scope)).collect();
+        for bound in COUNT_BOUNDS {
+            let counted = self.all().take(if bound == COUNT_BOUNDS[0] { usize::MAX } else { self.joins.len() });
+            counted.for_each(|join| each_leaf(&join.right, scope, &mut |leaf| leaf.count(bound, scope)));
+            let leaves = self.starters().take(likely).flat_map(|index| self.probed_leaves(&self.joins[index]));
+            head_starts.extend(leaves.map(|leaf| leaf.scan(scope)));
+            self.await_counts(&mut head_starts).await;
+            if self.smallest().1.is_known() || self.awaited() > 0 {
+                break;
+            }
+        }
+        let (driver, best) = self.smallest();
+        self.read_whole_from(driver, best).iter().for_each(|leaf| leaf.keep_reading(leaf.scan(scope)));
+        driver
+    }
+
+    /// Each count that comes may show more that is worth a head start.
+    async fn await_counts(&self, head_starts: &mut Vec<Rc<Subscription>>) {
+        let scope = self.scope;
         let deadline = scope.session().elapsed() + PATIENCE_MS;
         loop {
             let (awaited, patience) = (self.awaited(), deadline - scope.session().elapsed());
             let (driver, best) = self.smallest();
             if awaited == 0 || best.is_small() || patience < 1.0 {
-                self.read_whole_from(driver, best)
-                    .iter()
-                    .for_each(|leaf| leaf.keep_reading(leaf.scan(scope)));
-                return driver;
+                return;
             }
             if best.is_known() {
                 head_starts.extend(self.read_whole_from(driver, best).iter().map(|leaf| leaf.scan(scope)));

@@ -6,6 +6,7 @@ mod leaf;
 mod readings;
 
 pub use leaf::Leaf;
+pub use readings::Subscription;
 
 use super::{Batches, Output, Scope, compute, generate, open};
 use crate::endpoint::{Endpoint, Signal, Warning};
