@@ -2,6 +2,7 @@
 import { chmodSync, copyFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { replaceFolder } from "./folders.mjs";
+import { NOTICES_FILE } from "./notices.mjs";
 import { ensureNpmDependencies } from "./npm-dependencies.mjs";
 import { root } from "./paths.mjs";
 import { runTool, SetupError, say } from "./programs.mjs";
@@ -44,6 +45,7 @@ export async function buildPackage() {
     writeFileSync(join(dist, "core/glue.js"), asFactory(readFileSync(join(wasm, "tributary.js"), "utf8")));
     copyFileSync(join(root, "web/src/core/glue.d.ts"), join(dist, "core/glue.d.ts"));
     copyFileSync(join(wasm, "tributary_bg.wasm"), join(dist, "core/tributary.wasm"));
+    copyFileSync(join(wasm, NOTICES_FILE), join(dist, NOTICES_FILE));
     chmodSync(join(dist, "cli/main.js"), 0o755);
   });
 }

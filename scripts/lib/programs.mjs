@@ -41,7 +41,7 @@ export function which(...names) {
  * @param {NodeJS.ProcessEnv} [env]
  */
 export function outputOf(program, args, env = process.env) {
-  const { status, stdout } = spawnSync(program, args, { cwd: root, env, encoding: "utf8" });
+  const { status, stdout } = spawnSync(program, args, { cwd: root, env, encoding: "utf8", maxBuffer: 2 ** 26 });
   return status === 0 ? stdout.trim() : undefined;
 }
 

@@ -1,10 +1,11 @@
 // Builds the Rust into web/wasm. Results are cached by a digest of their sources, so other clones skip the build.
-import { cpSync, existsSync, readdirSync, rmSync, statSync, utimesSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { WASM_TARGET } from "./debian-sysroot.mjs";
 import { digest, filesUnder, replaceFolder } from "./folders.mjs";
+import { NOTICES_FILE, thirdPartyNotices } from "./notices.mjs";
 import { ensureNpmDependencies } from "./npm-dependencies.mjs";
 import { cache, root } from "./paths.mjs";
 import { outputOf, run, runTool, say } from "./programs.mjs";
@@ -20,6 +21,7 @@ const SOURCES = [
   "crate/src",
   "web/Cargo.toml",
   "web/bindings",
+  "scripts/lib/notices.mjs",
 ];
 // Inlining makes the file smaller, but its gzip 5% larger.
 const WASM_OPT_FLAGS = ["-O2", "--skip-pass=inlining-optimizing", "--strip-debug", "--strip-producers"];
@@ -49,6 +51,7 @@ async function compile(profile, env, output) {
 
   const module = join(env.CARGO_TARGET_DIR, WASM_TARGET, profile, "tributary_web.wasm");
   await run("wasm-bindgen", ["--target", "web", "--out-name", "tributary", "--out-dir", output, module], { env });
+  writeFileSync(join(output, NOTICES_FILE), thirdPartyNotices(env));
   if (profile === "quick") return;
 
   say("Optimising it with wasm-opt");

@@ -47,6 +47,14 @@ describe("the packed package, in a project outside the checkout", () => {
     assert.deepEqual(others.sort(), ["LICENSE-APACHE", "LICENSE-MIT", "package.json"]);
   });
 
+  test("credits the crates inside the WebAssembly module", () => {
+    const file = join(project.folder, "node_modules/tributary-sparql/web/dist/THIRD-PARTY-NOTICES.txt");
+    const notices = readFileSync(file, "utf8");
+    assert.match(notices, /^oxrdf \d\S+: MIT OR Apache-2.0/m);
+    assert.match(notices, /Permission is hereby granted/);
+    assert.doesNotMatch(notices, /^spareval /m);
+  });
+
   test("runs a federated query in Node", async (t) => {
     const endpoints = JSON.stringify(await serveFederation(t));
     assert.equal(await output(process.execPath, ["node.js", endpoints], project.folder), `${ANSWER}\n`);
