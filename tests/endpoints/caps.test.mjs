@@ -4,8 +4,8 @@ import { describe, test } from "node:test";
 import { assertIncomplete, assertSameBag, assertWhole, STRATEGIES } from "../support/answers.mjs";
 import { times } from "../support/example-data.mjs";
 import { firstRows, jsonReply, mockEndpoint, rowsOf, textReply, usesKeyword } from "../support/mock-endpoint.mjs";
-import { A } from "../support/mock-network.mjs";
-import { assertFails, factRows, facts, JOIN, keys, runOn, SCAN } from "./fixtures.mjs";
+import { A, B } from "../support/mock-network.mjs";
+import { assertFails, countReply, eventually, factRows, facts, JOIN, keys, runOn, SCAN } from "./fixtures.mjs";
 
 describe("noticing a cut", () => {
   for (const cap of [100, 500, 750, 1000, 2000, 2048, 10_000]) {
@@ -53,6 +53,66 @@ describe("noticing a cut", () => {
       );
     });
   }
+
+  test("at a limit that the server puts only on queries without one", async () => {
+    const after = (results, { query }) => jsonReply(usesKeyword(query, "LIMIT") ? results : firstRows(results, 100));
+    const a = { data: times(700, (i) => `:k${i % 5} :q ${i} .`), after };
+    const query = `SELECT * { SERVICE <${B}> { ?k a :T } SERVICE <${A}> { ?k :q ?v } }`;
+    assertWhole(
+      await runOn({ a, b: { data: keys(5) } }, query),
+      times(700, (i) => `k=:k${i % 5} v=${i}`),
+    );
+  });
+
+  describe("where one triple's count foretells a round reply", () => {
+    const query = `SELECT ?k ?v { SERVICE <${A}> { ?k a :T . ?k :q ?v } SERVICE <${B}> { ?k a :T } }`;
+    const b = { data: keys(1001) };
+
+    /** Its reply takes longer than the estimate, as a large one does. */
+    function slow(behaviour) {
+      let isTested = false;
+      const after = async (_, { query }) => {
+        isTested ||= usesKeyword(query, "UNDEF");
+        if (!/LIMIT|COUNT/.test(query)) await eventually(() => isTested, "the endpoint is tested for a cap");
+      };
+      return { ...behaviour, after };
+    }
+
+    test("does not have the server evaluate the pattern again", async () => {
+      const answer = await runOn({ a: slow({ data: [keys(1000), facts(1000)] }), b }, query);
+      assertWhole(answer, factRows(1000));
+      const sent = answer.network.to("a").map(({ query }) => query);
+      assert.deepEqual(
+        sent.filter((query) => usesKeyword(query, "COUNT") && /[:/]q\b/.test(query)),
+        [],
+      );
+    });
+
+    test("still finds a cap of that very size", async () => {
+      const a = slow({ cap: 1000, data: [keys(1000), facts(1000), ":k0 :q 1, 2 ."] });
+      assertWhole(await runOn({ a, b }, query), [...factRows(1000), "k=:k0 v=1", "k=:k0 v=2"]);
+    });
+  });
+
+  test("is checked beside a long reply, and not after it", async () => {
+    let release;
+    const counted = new Promise((resolve) => {
+      release = resolve;
+    });
+    const rows = times(70_000, (i) => `{"k":{"type":"uri","value":"urn:k${i}"}}`);
+    async function* body() {
+      yield `{"head":{"vars":["k"]},"results":{"bindings":[${rows.join(",")}`;
+      await counted;
+      yield "]}}";
+    }
+    const before = ({ query }) => {
+      if (!usesKeyword(query, "COUNT")) return { ...jsonReply({}), body: body() };
+      release();
+      return countReply(query, rows.length);
+    };
+    const answer = await runOn({ a: { data: "", before } }, SCAN);
+    assert.deepEqual([answer.rows.length, answer.report.complete, answer.network.requests.length], [70_000, true, 2]);
+  });
 
   test('verify: "never" sends no check', async () => {
     const { network } = await runOn({ a: { data: facts(1000) } }, SCAN, { verify: "never" });

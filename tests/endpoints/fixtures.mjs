@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { run } from "../support/answers.mjs";
 import { times } from "../support/example-data.mjs";
+import { jsonReply } from "../support/mock-endpoint.mjs";
 import { A, mockNetwork } from "../support/mock-network.mjs";
 
 export const scanOf = (endpoint) => `SELECT * { SERVICE <${endpoint}> { ?k :q ?v } }`;
@@ -17,6 +18,13 @@ export const factRows = (count) => times(count, (i) => `k=:k${i} v=${i}`);
 
 /** How many different keys a request names. */
 export const keysIn = ({ query }) => new Set(query.match(/(?<=[:/])k\d+\b/g)).size;
+
+/** The reply to a COUNT query from an endpoint that claims to have so many rows. */
+export function countReply(query, rows) {
+  const [name, bound = rows] = [/COUNT\(\*\) AS \?(\w+)/.exec(query)[1], /LIMIT (\d+)/.exec(query)?.[1]];
+  const count = { type: "literal", value: String(Math.min(rows, bound)) };
+  return jsonReply({ head: { vars: [name] }, results: { bindings: [{ [name]: count }] } });
+}
 
 /** Runs a query against mock endpoints, and gives its answer with the network's log. */
 export async function runOn(behaviours, query, options) {

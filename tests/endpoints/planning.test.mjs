@@ -1,11 +1,12 @@
 // The planner's promises that show in the number of requests and rows. Times are the benchmark's.
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import { assertWhole, STRATEGIES } from "../support/answers.mjs";
 import { times } from "../support/example-data.mjs";
-import { storeOf } from "../support/mock-endpoint.mjs";
-import { A, B, C } from "../support/mock-network.mjs";
-import { factRows, facts, JOIN, keys, runOn, SCAN } from "./fixtures.mjs";
+import { storeOf, usesKeyword } from "../support/mock-endpoint.mjs";
+import { A, B, C, silence } from "../support/mock-network.mjs";
+import { countReply, factRows, facts, JOIN, keys, runOn, SCAN } from "./fixtures.mjs";
 
 const LARGE = 30_001;
 const large = { store: storeOf(facts(LARGE)) };
@@ -147,6 +148,34 @@ describe("auto", () => {
     assertAtMost(answer.network.requests.length, 40, "requests");
   });
 
+  test("of two huge sides the smaller comes first, though it is written last", async () => {
+    const claiming = (rows) => ({
+      data: facts(601),
+      before: ({ query }) => (usesKeyword(query, "COUNT") ? countReply(query, rows) : undefined),
+      // Neither read may end before the counts have decided.
+      after: (_, { query }) => (rows > 1e6 && !/LIMIT|VALUES/.test(query) ? silence() : undefined),
+    });
+    const query = `SELECT * { ${MANY} SERVICE <${B}> { ?k :q ?v } }`;
+    const slowly = claiming(100_001);
+    const b = { ...slowly, after: (_, { query }) => (/LIMIT/.test(query) ? undefined : sleep(300)) };
+    const answer = await runOn({ a: claiming(90_000_001), b }, query);
+    assertWhole(answer, factRows(601));
+    assert.ok(answer.network.to("a").some(({ query }) => usesKeyword(query, "VALUES")));
+  });
+
+  test("a large first side with few distinct keys spares the download of the others", async () => {
+    const b = { data: times(2999, (i) => `:s${i} :about :k${i % 7} .`) };
+    const medium = { data: facts(5003) };
+    const query = `SELECT ?s { SERVICE <${B}> { ?s :about ?k } ${MANY} SERVICE <${C}> { ?other :q ?v } }`;
+    const answer = await runOn({ a: medium, b, c: medium }, query);
+    assertWhole(
+      answer,
+      times(2999, (i) => `s=:s${i}`),
+    );
+    const keyed = (name) => answer.network.to(name).filter(({ query }) => usesKeyword(query, "VALUES"));
+    assert.deepEqual([keyed("a").length > 0, keyed("c").length > 0], [true, true]);
+  });
+
   test("LIMIT 10 over a large join reads little of either side", async () => {
     const { rows, report } = await runOn(
       { a: large, b: large },
@@ -154,7 +183,7 @@ describe("auto", () => {
     );
     assert.equal(new Set(rows).size, 10);
     for (const row of rows) assert.match(row, /^k=:k(\d+) v=\1 w=\1$/);
-    assertAtMost(report.requests.length, 10, "requests");
+    assertAtMost(report.requests.length, 3, "requests");
     assertAtMost(
       report.requests.reduce((sum, request) => sum + request.rows, 0),
       LARGE / 3,

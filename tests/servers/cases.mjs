@@ -148,6 +148,41 @@ export const CASES = [
     rows: ["k=:n0 n=3", "k=:n1 n=1"],
   },
   {
+    title: "EXISTS over a remote BIND of the tested variable",
+    local: ':x :key 1, 7, "2020-01-02"^^xsd:date, "x" .',
+    query: `SELECT ?v { :x :key ?v
+      FILTER EXISTS { SERVICE <remote> { { ?k :value ?w } UNION { ?k :text ?w } BIND(?w AS ?v) } } }`,
+    rows: ["v=1", 'v="2020-01-02"^^xsd:date', 'v="x"'],
+  },
+  ...["?v != :n1", "?v NOT IN (:n1, :n2)", "!isLiteral(?v) && ?v != :n1"].map((condition) => ({
+    title: `${condition} fails where a remote UNION leaves ?v unbound`,
+    local: ":n1 a :T .",
+    query: `SELECT ?v { ?k a :T SERVICE <remote> { { ?k :p ?w } UNION { ?k :q ?v } } FILTER(${condition}) }`,
+    rows: ["v=:n3"],
+  })),
+  {
+    title: "a blank node is not an IRI",
+    local: ":k0 a :T .",
+    query: "SELECT ?c { ?k a :T SERVICE <remote> { ?k :address ?a . ?a :city ?c } FILTER(!isIRI(?a)) }",
+    rows: ["c=:c0"],
+  },
+  {
+    title: "a number as a key that a remote UNION compares with another variable",
+    local: ":x :key 2 .",
+    query: "SELECT ?k { :x :key ?v SERVICE <remote> { { ?k :p ?v } UNION { ?k :q ?v } FILTER(?v != ?k) } }",
+    rows: ["k=:n0", "k=:n3"],
+  },
+  {
+    title: "NOT IN under DISTINCT",
+    query: "SELECT DISTINCT ?v { SERVICE <remote> { ?k :p ?v } FILTER(?v NOT IN (:n1, :n2)) }",
+    rows: ["v=2", 'v="s"@en', "v=:n3"],
+  },
+  {
+    title: "a filter that contradicts the pattern",
+    query: 'SELECT * { SERVICE <remote> { ?k :p ?v . ?v :q ?w } FILTER(?v = "s") }',
+    rows: [],
+  },
+  {
     title: "sameTerm, written outside SERVICE",
     local: ":plain a :T . :tagged a :T .",
     query: 'SELECT ?k { ?k a :T SERVICE <remote> { ?k :text ?v } FILTER(sameTerm(?v, "x")) }',

@@ -58,6 +58,13 @@ for (const name of ["Virtuoso", "Oxigraph"]) {
       });
     }
 
+    test("as one of two sources, it lets no unbound variable pass a negated test", async () => {
+      for (const condition of ["?v != :n1", "?v NOT IN (:n1, :n2)", "!sameTerm(?v, :n1) || ?v = 7"]) {
+        const query = `SELECT ?v { ?x a :T { { :n1 :p ?w } UNION { :n1 :q ?v } FILTER(${condition}) } }`;
+        assertWhole(await run(query, { local: ":x a :T .", sources: [servers[name].url] }), ["v=:n3"]);
+      }
+    });
+
     test("a 25,000-row answer comes whole", async () => {
       assertWhole(
         await run(on("SELECT * { SERVICE <remote> { ?k :large ?v } }")),

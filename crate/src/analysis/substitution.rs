@@ -47,7 +47,25 @@ pub fn is_repeatable(pattern: &Pattern) -> bool {
     !pattern.any(&picks_some) && !pattern.any_expr(&Expr::is_arbitrary)
 }
 
+impl Step {
+    /// RAND() and its like are drawn once for each row, so the number of rows before them must not change.
+    pub fn has_arbitrary(&self) -> bool {
+        self.expressions().iter().any(Expr::has_arbitrary)
+    }
+}
+
+impl Select {
+    /// In its own expressions, not those of its pattern.
+    pub fn has_arbitrary(&self) -> bool {
+        self.expressions().any(Expr::has_arbitrary)
+    }
+}
+
 impl Expr {
+    pub fn has_arbitrary(&self) -> bool {
+        self.any(Self::is_arbitrary)
+    }
+
     /// Whether this very call may give another value for the same arguments.
     pub fn is_arbitrary(&self) -> bool {
         use Function::*;

@@ -150,7 +150,9 @@ impl Reader {
                 format!("{what}; narrow the query, or ask for partial results"),
             )
         };
-        if counted && seen.total != total {
+        // Virtuoso counts 1 for a pattern that it sees can match nothing, and no cap cuts a reply to no rows.
+        let is_empty = (total, seen.total, self.reading.len()) == (1, 0, 0);
+        if counted && seen.total != total && !is_empty {
             return Err(lost(format!(
                 "has {total} rows for this pattern but cuts its replies, and paging found {}",
                 seen.total

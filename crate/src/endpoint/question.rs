@@ -7,7 +7,7 @@ use crate::options::Strategy;
 use crate::plan::{Node, Op, Probe, Program, Remote};
 use crate::solutions::{Kind, Rows, TermId};
 use crate::syntax::*;
-use async_lock::OnceCell;
+use async_lock::{Mutex, OnceCell};
 use oxrdf::Term;
 use oxrdf::vocab::xsd;
 use std::rc::Rc;
@@ -24,6 +24,8 @@ pub struct Question {
     pub substitutions: Vec<(Var, Term)>,
     /// How many rows it has in all, once that has been counted.
     pub total: OnceCell<u64>,
+    /// Held while the endpoint is tested for a cap, which may spare the count.
+    pub cap_test: Mutex<()>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

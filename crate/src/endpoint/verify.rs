@@ -41,6 +41,9 @@ impl Reader {
         reply: &Reply,
     ) -> Result<Verdict, Failure> {
         let (question, endpoint, rows) = (&*self.question, &*self.question.endpoint, reply.rows as u64);
+        if question.session.doubts(endpoint, reply) {
+            drop(question.cap_test.lock().await);
+        }
         if !question.session.doubts(endpoint, reply) || question.select().limit == Some(rows) {
             return Ok(Verdict::Whole);
         }
@@ -108,6 +111,7 @@ impl Question {
         if rows < self.endpoint.learnt.longest_reply.get() {
             return;
         }
+        let _testing = self.cap_test.lock().await;
         let nothing = "UNDEF ".repeat(rows.isqrt() + 1);
         let request = Request {
             endpoint: &self.endpoint,

@@ -94,9 +94,11 @@ impl Operands<'_> {
         // Of two, one is needed and often both. Of more, most will take keys, and people write the best first.
         let likely = if self.starters().count() == 2 { 2 } else { 1 };
         for bound in COUNT_BOUNDS {
-            let counted = self.all().take(if bound == COUNT_BOUNDS[0] { usize::MAX } else { self.joins.len() });
+            let counted =
+                self.all().take(if bound == COUNT_BOUNDS[0] { usize::MAX } else { self.joins.len() });
             counted.for_each(|join| each_leaf(&join.right, scope, &mut |leaf| leaf.count(bound, scope)));
-            let leaves = self.starters().take(likely).flat_map(|index| self.probed_leaves(&self.joins[index]));
+            let leaves =
+                self.starters().take(likely).flat_map(|index| self.probed_leaves(&self.joins[index]));
             head_starts.extend(leaves.map(|leaf| leaf.scan(scope)));
             self.await_counts(&mut head_starts).await;
             if self.smallest().1.is_known() || self.awaited() > 0 {

@@ -33,11 +33,13 @@ struct Planner<'a> {
     next_id: usize,
     /// The number of the next `Origin::Source`, after those of the `sources` option.
     next_source: usize,
+    /// Whether this is the plan for a SERVICE whose endpoint refuses the SERVICE inside it.
+    in_fallback: bool,
 }
 
 pub fn plan(mut query: Query, home: &Home, options: &Options) -> Result<Program> {
     let select = query.select.clone();
-    let mut planner = Planner::new(&mut query, home, options);
+    let mut planner = Planner::new(&mut query, options);
     let select = planner.prepare_root(select, home)?;
     let root = planner.lower_root(&select, home)?;
     let description = (planner.query.form == QueryForm::Describe).then(|| planner.lower_description(home));
@@ -50,21 +52,22 @@ pub fn plan(mut query: Query, home: &Home, options: &Options) -> Result<Program>
 #[cfg(test)]
 pub fn rewritten(mut query: Query, options: &Options) -> Result<(Query, Vec<Rewrite>)> {
     let select = query.select.clone();
-    let mut planner = Planner::new(&mut query, &Home::Local, options);
+    let mut planner = Planner::new(&mut query, options);
     let select = planner.prepare_root(select, &Home::Local)?;
     let rewrites = planner.rewrites;
     Ok((Query { select, ..query }, rewrites))
 }
 
 impl<'a> Planner<'a> {
-    fn new(query: &'a mut Query, home: &Home, options: &'a Options) -> Self {
+    fn new(query: &'a mut Query, options: &'a Options) -> Self {
         Self {
             query,
             options,
             rewrites: Vec::new(),
             placed: Vec::new(),
             next_id: 0,
-            next_source: home.endpoints().len(),
+            next_source: options.sources.len(),
+            in_fallback: false,
         }
     }
 

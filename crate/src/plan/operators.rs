@@ -58,6 +58,8 @@ pub struct Remote {
     pub origin: Origin,
     /// Whether it reads the query's own dataset, so that FROM applies to it.
     pub at_home: bool,
+    /// Variables that a pattern with a UNION compares with others. Virtuoso loses rows if they get literals as keys.
+    pub compared_in_union: VarSet,
     /// Whether it is matched against the graph of an enclosing `Op::Graph`.
     pub in_graph: bool,
     /// The columns that every row of the reply binds.

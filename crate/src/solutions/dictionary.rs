@@ -337,3 +337,25 @@ pub(super) fn triple_term([subject, predicate, object]: [Term; 3]) -> Term {
 pub(super) fn kind_numbered(number: u32) -> Option<Kind> {
     KINDS.get(number as usize).copied()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_term_keeps_one_id_however_it_is_interned_and_however_the_table_grows() {
+        let texts: Vec<String> = (0..30_000).map(|n| format!("é{}", n * 7 % 9001)).collect();
+        let kind = |cell: usize| if cell.is_multiple_of(3) { Kind::Iri } else { Kind::String };
+        let plain: Vec<_> =
+            texts.iter().enumerate().map(|(cell, text)| PlainTerm { kind: kind(cell), text, cell }).collect();
+        let (mut terms, mut ids) = (Dictionary::default(), vec![UNBOUND; texts.len()]);
+        terms.intern_all(&plain, &mut ids);
+        let distinct: std::collections::HashSet<_> =
+            plain.iter().map(|term| (term.kind as u32, term.text)).collect();
+        assert_eq!(terms.count(), 1 + distinct.len());
+        for (term, id) in plain.iter().zip(ids) {
+            assert_eq!((terms.kind(id), terms.text(id)), (term.kind, term.text));
+            assert_eq!(terms.intern(term.kind, term.text, 0), id);
+        }
+    }
+}

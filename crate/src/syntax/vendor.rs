@@ -18,6 +18,15 @@ impl Service {
         matches!(&self.target, Target::Iri(iri) if is_vendor_iri(iri.as_str()))
     }
 
+    /// For a vendor's feature with no endpoint around it.
+    pub fn why_it_needs_an_endpoint(&self, query: &Query) -> String {
+        let name = query.printer().readable().target(&self.target).fragment();
+        format!(
+            "{name} is not an endpoint but a feature of Wikidata's server; put it, with its patterns, inside \
+             SERVICE <https://query.wikidata.org/sparql> {{ … }}, or make that endpoint the only source"
+        )
+    }
+
     pub fn is_label_service(&self) -> bool {
         matches!(&self.target, Target::Iri(iri) if iri.as_str() == LABEL_SERVICE)
     }

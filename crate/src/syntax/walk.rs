@@ -229,13 +229,23 @@ impl Pattern {
         self.any(&|inner| inner.as_service().is_some_and(|service| matches!(service.target, Target::Var(_))))
     }
 
+    pub fn each_expr(&self, visit: &mut dyn FnMut(&Expr)) {
+        self.each(&mut |pattern| match &pattern.kind {
+            PatternKind::Group(steps) => {
+                steps.iter().flat_map(Step::expressions).for_each(|expr| expr.each(&mut |part| visit(part)))
+            }
+            PatternKind::Select(select) => {
+                select.expressions().for_each(|expr| expr.each(&mut |part| visit(part)))
+            }
+            _ => {}
+        });
+    }
+
     /// Whether any expression within passes the test.
     pub fn any_expr(&self, test: &dyn Fn(&Expr) -> bool) -> bool {
-        self.any(&|pattern| match &pattern.kind {
-            PatternKind::Group(steps) => steps.iter().flat_map(Step::expressions).any(|expr| expr.any(test)),
-            PatternKind::Select(select) => select.expressions().any(|expr| expr.any(test)),
-            _ => false,
-        })
+        let mut found = false;
+        self.each_expr(&mut |expr| found |= test(expr));
+        found
     }
 
     pub fn each_mention(&self, visit: &mut dyn FnMut(Mention)) {

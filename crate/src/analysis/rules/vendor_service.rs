@@ -15,15 +15,10 @@ pub fn check(query: &Query) -> Vec<Diagnostic> {
 fn visit(query: &Query, pattern: &Pattern, found: &mut Vec<Diagnostic>) {
     match pattern.as_service() {
         Some(service) if service.is_vendor_feature() => {
-            let name = query.printer().readable().target(&service.target).fragment();
-            let message = format!(
-                "{name} is not an endpoint but a feature of Wikidata's server; put it, with its patterns, inside \
-                 SERVICE <https://query.wikidata.org/sparql> {{ … }}, or make that endpoint the query's source"
-            );
             found.push(Diagnostic::new(
                 DiagnosticCode::ServiceNeedsEndpoint,
                 Severity::Warning,
-                message,
+                service.why_it_needs_an_endpoint(query),
                 pattern.span,
             ));
         }

@@ -225,6 +225,7 @@ impl Leaf {
             select,
             target: own.target.clone(),
             origin: own.origin.clone(),
+            compared_in_union: VarSet::default(),
             certain: none.clone(),
             keyable: none.clone(),
             joined_on: none.clone(),
@@ -250,6 +251,7 @@ impl Leaf {
             graph: None,
             substitutions: Vec::new(),
             total: Default::default(),
+            cap_test: Default::default(),
         };
         let subscription = Subscription(Reader::new(&Rc::new(question), Only::WithBlankNodes).start(
             None,

@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::exec::{Output, Scope, generate};
 use crate::options::Strategy;
 use crate::solutions::{Keys, RowSet};
+use crate::syntax::{Var, VarSet};
 use futures::TryStreamExt;
 use futures::stream::SelectAll;
 use std::rc::Rc;
@@ -28,7 +29,13 @@ impl Leaf {
         if !endpoint.key_form(endpoint.strategy).sends_keys() {
             return None;
         }
-        let usable = keys.var_set().and(&remote.keyable);
+        let is_misread = |var: &Var| {
+            let terms = scope.session().terms.borrow();
+            remote.compared_in_union.contains(*var)
+                && keys.values_of(*var).is_some_and(|ids| ids.iter().any(|id| !terms.is_iri(*id)))
+        };
+        let usable: VarSet =
+            keys.var_set().and(&remote.keyable).iter().filter(|var| !is_misread(var)).collect();
         let certain = usable.and(&remote.certain);
         let maybe_unbound = certain.is_empty();
         let keys =

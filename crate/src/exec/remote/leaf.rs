@@ -66,6 +66,7 @@ impl Leaf {
             graph,
             substitutions,
             total: Default::default(),
+            cap_test: Default::default(),
         });
         let leaf = Rc::new(Self {
             identity: format!("{} {}", endpoint.iri, question.rows(Restriction::default(), None)).into(),

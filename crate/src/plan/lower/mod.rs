@@ -182,10 +182,8 @@ impl Planner<'_> {
 /// Whether the pattern's own expressions, not those of its parts, include RAND() or its like.
 fn has_own_arbitrary(pattern: &Pattern) -> bool {
     match &pattern.kind {
-        PatternKind::Group(steps) => {
-            steps.iter().flat_map(Step::expressions).any(|expr| expr.any(Expr::is_arbitrary))
-        }
-        PatternKind::Select(select) => select.expressions().any(|expr| expr.any(Expr::is_arbitrary)),
+        PatternKind::Group(steps) => steps.iter().any(Step::has_arbitrary),
+        PatternKind::Select(select) => select.has_arbitrary(),
         _ => false,
     }
 }

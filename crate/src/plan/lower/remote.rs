@@ -5,12 +5,10 @@ use crate::error::{Error, ErrorCode};
 impl Planner<'_> {
     pub(super) fn lower_service(&mut self, service: &Service, demand: &Demand<'_>) -> Result<Remote> {
         if service.is_vendor_feature() && !service.silent {
-            let name = self.query.printer().readable().target(&service.target).fragment();
-            let message = format!(
-                "{name} is not an endpoint but a feature of Wikidata's server; put it, with its patterns, inside \
-                 SERVICE <https://query.wikidata.org/sparql> {{ … }}, or make that endpoint the only source"
-            );
-            return Err(Error::new(ErrorCode::ServiceNeedsEndpoint, message));
+            return Err(Error::new(
+                ErrorCode::ServiceNeedsEndpoint,
+                service.why_it_needs_an_endpoint(self.query),
+            ));
         }
         let mut remote = self.remote(service, demand);
         let columns: VarSet = remote.select.projected().collect();
@@ -61,18 +59,18 @@ impl Planner<'_> {
         } else {
             columns.without(&service.implied.iter().copied().collect())
         };
-        let at_home = matches!(service.origin, Origin::Source(source) if source < self.options.sources.len());
+        let is_source = matches!(service.origin, Origin::Source(_));
         Remote {
             target: service.target.clone(),
             silent: service.silent,
             origin: service.origin.clone(),
-            at_home,
-            in_graph: demand.in_graph && matches!(service.origin, Origin::Source(_)),
+            at_home: is_source && !self.in_fallback,
+            in_graph: demand.in_graph && is_source,
             certain: Boundness::of(&service.body).certain.and(&columns),
             keyable,
+            compared_in_union: compared_in_union(&select.pattern),
             joined_on: demand.joined_on.and(&columns),
-            repeatable: is_repeatable(&select.pattern)
-                && !select.expressions().any(|expr| expr.any(Expr::is_arbitrary)),
+            repeatable: is_repeatable(&select.pattern) && !select.has_arbitrary(),
             rechecked: Vec::new(),
             fallback: None,
             select,
@@ -80,11 +78,9 @@ impl Planner<'_> {
     }
 
     fn fallback(&mut self, service: &Service, remote: &Remote) -> Option<Rc<Node>> {
-        let home = Home::Endpoint {
-            target: service.target.clone(),
-            source: self.next_source.max(self.options.sources.len()),
-        };
-        self.next_source = self.next_source.max(self.options.sources.len()) + 1;
+        let home = Home::Endpoint { target: service.target.clone(), source: self.next_source };
+        self.next_source += 1;
+        let was_in_fallback = std::mem::replace(&mut self.in_fallback, true);
         // Its rewrites are not listed, since it is seldom used.
         let rewrites = std::mem::take(&mut self.rewrites);
         let mut body = remote.select.clone().into_pattern();
@@ -97,7 +93,21 @@ impl Planner<'_> {
         let ordered = binders::order(&mut body, &given, &self.query.variables);
         self.rewrite(&mut body, &rewrite::Surroundings { given: VarSet::default(), in_graph: false });
         let node = ordered.and_then(|()| self.lower(&body, &Demand::of(&home, remote.select.projected())));
-        self.rewrites = rewrites;
+        (self.rewrites, self.in_fallback) = (rewrites, was_in_fallback);
         node.ok()
     }
+}
+
+fn compared_in_union(pattern: &Pattern) -> VarSet {
+    let mut compared = VarSet::default();
+    if pattern.any(&|inner| matches!(inner.kind, PatternKind::Union(_))) {
+        pattern.each_expr(&mut |expr| {
+            if let Expr::Apply(Operator::Compare(Comparison::Equal | Comparison::NotEqual), sides) = expr
+                && let [Expr::Var(a), Expr::Var(b)] = &sides[..]
+            {
+                compared.extend([a.var, b.var]);
+            }
+        });
+    }
+    compared
 }

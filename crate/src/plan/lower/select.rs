@@ -113,7 +113,7 @@ fn input_demand<'a>(select: &Select, row_vars: &[Var], outer: &Demand<'a>) -> De
     if select.expressions().any(|expr| expr.any(counts_distinct_rows)) {
         needed.extend(row_vars.iter().copied());
     }
-    let row_by_row = select.group.is_none() && !select.expressions().any(|expr| expr.any(Expr::is_arbitrary));
+    let row_by_row = select.group.is_none() && !select.has_arbitrary();
     let takes_any = select.group.is_none()
         && !select.distinct
         && select.order.is_empty()

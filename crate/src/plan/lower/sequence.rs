@@ -19,7 +19,7 @@ impl Planner<'_> {
                 once.add_all(&vars);
             }
         }
-        let arbitrary = steps.iter().flat_map(Step::expressions).any(|expr| expr.any(Expr::is_arbitrary));
+        let arbitrary = steps.iter().any(Step::has_arbitrary);
         let inner = Demand {
             needed: demand.needed.or(&repeated),
             joined_on: demand.joined_on.or(&rebound),

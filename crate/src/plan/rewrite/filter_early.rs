@@ -4,6 +4,7 @@
 //! Sound when no step that the FILTER passes can change a variable that it reads.
 
 use super::remote_expression::for_endpoint;
+use super::spelling::guard_unbound;
 use super::*;
 
 const RULE: &str = "filter-before-optional";
@@ -14,7 +15,7 @@ const MAX_COPIES: usize = 16;
 pub fn move_conditions_inside(step: &mut Step, left: &VarSet) {
     let StepKind::Optional(pattern, conditions) = &mut step.kind else { return };
     let loose = left.without(&Boundness::of(pattern).certain);
-    let stays = |expr: &Expr| expr.mentioned().meets(&loose) || expr.any(Expr::is_arbitrary);
+    let stays = |expr: &Expr| expr.mentioned().meets(&loose) || expr.has_arbitrary();
     let (kept, moved): (Vec<_>, Vec<_>) = conditions.iter().flat_map(split).partition(stays);
     if !moved.is_empty() {
         *conditions = kept;
@@ -34,7 +35,7 @@ impl Planner<'_> {
         let mut done = Vec::new();
         for item in items(steps) {
             match &item.step.kind {
-                StepKind::Filter(expr) if !expr.any(Expr::is_arbitrary) => {
+                StepKind::Filter(expr) if !expr.has_arbitrary() => {
                     for expr in split(expr) {
                         let (mentioned, certain_before) = (expr.mentioned(), item.certain_before.clone());
                         self.sink(
@@ -90,12 +91,14 @@ impl Planner<'_> {
         let [expr] = filter.expressions() else { return false };
         match &mut pattern.kind {
             PatternKind::Service(service) => {
-                // Virtuoso lets an unbound variable pass `!=`.
-                let reads_bound = || expr.mentioned().is_subset(&Boundness::of(&service.body).certain);
+                let certain = Boundness::of(&service.body).certain;
+                // Servers differ over unbound variables, so only a source, which gets whole queries too, is trusted
+                // with them.
                 let is_safe = matches!(service.origin, Origin::Source(_))
                     || matches!(expr, Expr::Bound(_))
-                    || reads_bound();
+                    || expr.mentioned().is_subset(&certain);
                 let Some(expr) = for_endpoint(expr, service).filter(|_| is_safe) else { return false };
+                let expr = guard_unbound(expr, &certain);
                 service.pushed.extend((service.origin == Origin::Written).then(|| expr.clone()));
                 append(&mut service.body, Step::filter(expr, filter.span));
                 self.record(

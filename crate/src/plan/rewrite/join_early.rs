@@ -7,11 +7,6 @@ use super::*;
 
 const RULE: &str = "join-before-optional";
 
-/// RAND() and its like are drawn once for each row, so the number of rows before them must not change.
-pub fn is_arbitrary(step: &Step) -> bool {
-    step.expressions().iter().any(|expr| expr.any(Expr::is_arbitrary))
-}
-
 impl Planner<'_> {
     pub(super) fn join_early(&mut self, steps: Vec<Step>) -> Vec<Step> {
         let mut done: Vec<Item> = Vec::new();
@@ -34,7 +29,7 @@ impl Planner<'_> {
         let (mut place, needs) = (done.len(), join.step.endpoints_needed());
         for (index, item) in done.iter().enumerate().rev().filter(|(_, item)| item.step.joined().is_none()) {
             let blocking = item.blocking(&join.mentioned);
-            if !blocking.is_empty() || is_arbitrary(&item.step) {
+            if !blocking.is_empty() || item.step.has_arbitrary() {
                 if item.is_optional() && !blocking.is_empty() {
                     self.withhold(RULE, join.step.span, &blocking);
                 }

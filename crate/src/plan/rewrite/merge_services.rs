@@ -6,6 +6,7 @@
 
 use super::filter_early::append;
 use super::remote_expression::{for_endpoint, is_open};
+use super::spelling::guard_unbound;
 use super::*;
 use crate::plan::paths::plain_triples;
 
@@ -122,10 +123,12 @@ fn merge_at_source(host: &Service, guest: &Step) -> Option<Service> {
     let kind = match &guest.kind {
         StepKind::Join(_) => StepKind::Join(body()?),
         StepKind::Minus(_) => StepKind::Minus(body()?),
-        StepKind::Optional(_, conditions) => StepKind::Optional(
-            body()?,
-            conditions.iter().map(|expr| for_endpoint(expr, host)).collect::<Option<_>>()?,
-        ),
+        StepKind::Optional(_, conditions) => {
+            let body = body()?;
+            let certain = Boundness::of(&host.body).certain.or(&Boundness::of(&body).certain);
+            let condition = |expr| Some(guard_unbound(for_endpoint(expr, host)?, &certain));
+            StepKind::Optional(body, conditions.iter().map(condition).collect::<Option<_>>()?)
+        }
         StepKind::Bind(expr, target) => StepKind::Bind(for_endpoint(expr, host)?, *target),
         StepKind::Filter(_) => return None,
     };

@@ -10,6 +10,7 @@ mod labels;
 mod merge_services;
 mod push_select;
 mod remote_expression;
+mod spelling;
 mod unnest;
 
 use super::Planner;
@@ -35,8 +36,9 @@ pub struct Surroundings {
     pub in_graph: bool,
 }
 
-/// A FILTER(BOUND(…)) that has moved can let more move, but not for long.
-const MAX_ROUNDS: usize = 4;
+/// The rules run until none applies. A round takes time in the square of a group's length, and this much in all
+/// is enough for a round per step up to 150 steps. Stopping sooner would not change the answer.
+const MOST_WORK: usize = 150 * 150 * 150;
 
 /// A step, with what the rules keep asking about it.
 struct Item {
@@ -76,6 +78,13 @@ fn concerns_only(items: &[Item], index: usize, vars: &VarSet) -> bool {
     let loose = vars.without(&Boundness::of(operand).certain);
     loose.is_empty()
         || items.iter().enumerate().all(|(other, item)| other == index || !item.mentioned.meets(&loose))
+}
+
+/// How many pairs there are of an OPTIONAL and a later step. Each move past an OPTIONAL lowers it.
+fn steps_after_optionals(steps: &[Step]) -> usize {
+    let optionals =
+        steps.iter().rev().enumerate().filter(|(_, step)| matches!(step.kind, StepKind::Optional(..)));
+    optionals.map(|(later, _)| later).sum()
 }
 
 impl Planner<'_> {
@@ -138,12 +147,12 @@ impl Planner<'_> {
             }
         }
         steps = self.unnest(steps);
-        for _ in 0..MAX_ROUNDS {
-            let applied = self.applied();
+        for _ in 0..(MOST_WORK / (steps.len() + 1).saturating_pow(2)).max(4) {
+            let before = (self.applied(), steps_after_optionals(&steps));
             steps = self.join_early(steps);
             steps = self.merge_services(steps, around, false);
             steps = self.filter_early(steps, around);
-            if self.applied() == applied {
+            if (self.applied(), steps_after_optionals(&steps)) == before {
                 break;
             }
         }

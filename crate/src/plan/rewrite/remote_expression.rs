@@ -1,5 +1,6 @@
 //! Which expressions an endpoint may be left to evaluate.
 
+use super::spelling::respell;
 use crate::syntax::*;
 
 /// Whether more can be added to the service's body. A failure must stay the whole of a SILENT service's
@@ -26,6 +27,7 @@ pub fn portable(expr: &Expr, service: &Service) -> Option<Expr> {
         return None;
     }
     let mut expr = expr.clone();
+    respell(&mut expr, false);
     expr.each_pattern_mut(&mut |pattern| {
         if let PatternKind::Service(inner) = &mut pattern.kind {
             *pattern = inner.body.take();

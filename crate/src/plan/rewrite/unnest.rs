@@ -28,8 +28,7 @@ impl Planner<'_> {
     fn lift(&mut self, inner: Vec<Step>, left: &VarSet, span: Span, flat: &mut Vec<Step>) {
         let mut inner = items(inner);
         let stays = |item: &Item| {
-            item.step.joined().is_none()
-                && (!item.blocking(left).is_empty() || join_early::is_arbitrary(&item.step))
+            item.step.joined().is_none() && (!item.blocking(left).is_empty() || item.step.has_arbitrary())
         };
         let lifted = inner.split_off(inner.iter().rposition(stays).map_or(0, |last| last + 1));
         if let Some(stuck) = inner.last().filter(|item| item.is_optional()) {

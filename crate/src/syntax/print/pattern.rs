@@ -46,14 +46,12 @@ impl Printer<'_> {
             StepKind::Join(pattern) => self.member(pattern, after_triples),
             StepKind::Minus(pattern) => _ = self.line().text("MINUS ").group(pattern),
             StepKind::Filter(expr) => _ = self.line().text("FILTER").bracketed(expr),
-            StepKind::Bind(expr, target) if self.substitution(target.var).is_some() => {
-                let value = Expr::Apply(Operator::Coalesce, vec![expr.clone(), Expr::Var(*target)]);
-                // For all but typed literals `=` is the same, and Virtuoso gets it right.
-                let is_typed = matches!(self.substitution(target.var), Some(Term::Literal(literal)) if literal.language().is_none() && literal.datatype() != oxrdf::vocab::xsd::STRING);
-                let same = if is_typed { Operator::SameTerm } else { Operator::Compare(Comparison::Equal) };
-                self.line().text("FILTER").bracketed(&Expr::Apply(same, vec![value, Expr::Var(*target)]));
+            StepKind::Bind(expr, target) => {
+                match self.substitution(target.var).map(|given| agrees_with(expr, *target, given)) {
+                    Some(test) => self.line().text("FILTER").bracketed(&test),
+                    None => self.line().text("BIND").named(expr, target.var),
+                };
             }
-            StepKind::Bind(expr, target) => _ = self.line().text("BIND").named(expr, target.var),
             StepKind::Optional(pattern, conditions) => {
                 self.line().text("OPTIONAL ").block(|printer| {
                     // In place, the pattern's own FILTERs would become conditions of the OPTIONAL.
@@ -206,5 +204,26 @@ impl Printer<'_> {
             self.text(&format!(" OFFSET {offset}"));
         }
         self
+    }
+}
+
+/// What a BIND asks of a variable that is `given` a value: that the expression has that value, or none.
+///
+/// It avoids sameTerm, with which Virtuoso finds no literals. `=` is the same for all but typed ones.
+fn agrees_with(expr: &Expr, target: Mention, given: &Term) -> Expr {
+    let sides = [Expr::Apply(Operator::Coalesce, vec![expr.clone(), Expr::Var(target)]), Expr::Var(target)];
+    let equal = |sides: [Expr; 2]| Expr::Apply(Operator::Compare(Comparison::Equal), sides.into());
+    match given {
+        Term::Literal(literal)
+            if literal.language().is_none() && literal.datatype() != oxrdf::vocab::xsd::STRING =>
+        {
+            // Printed twice at each level, nested patterns would grow without bound.
+            if expr.has_exists() {
+                return Expr::Apply(Operator::SameTerm, sides.into());
+            }
+            let equal_in = |part: Function| equal(sides.clone().map(|side| Expr::call(part.clone(), side)));
+            Expr::Apply(Operator::And, [Function::Str, Function::Datatype].map(equal_in).into())
+        }
+        _ => equal(sides),
     }
 }
