@@ -9,6 +9,14 @@ from typing import Any
 from pyoxigraph import QueryResultsFormat, Store
 
 
+def peak_bytes() -> int:
+    """On Linux, ru_maxrss starts at the size of the parent process."""
+    if sys.platform != "linux":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    with open("/proc/self/status") as status:
+        return 1024 * next(int(line.split()[1]) for line in status if line.startswith("VmHWM:"))
+
+
 def run(job: dict[str, Any]) -> dict[str, Any]:
     start = time.perf_counter()
     solutions = Store().query(job["query"])
@@ -18,12 +26,11 @@ def run(job: dict[str, Any]) -> dict[str, Any]:
     rows = 0 if next(solutions, None) is None else 1
     first_row = time.perf_counter()
     rows += sum(1 for _ in solutions)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return {
         "ms": (time.perf_counter() - start) * 1000,
         "firstRowMs": (first_row - start) * 1000,
         "fingerprint": {"rows": rows, "sum": 0, "first": []},
-        "peakBytes": peak if sys.platform == "darwin" else peak * 1024,
+        "peakBytes": peak_bytes(),
     }
 
 
