@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { defineConfig } from "vite";
 import { contentSecurityPolicy } from "./content-security-policy.mjs";
 
@@ -23,6 +24,14 @@ export default defineConfig({
           "<title>",
           `<meta http-equiv="Content-Security-Policy" content="${contentSecurityPolicy}" />\n    <title>`,
         ),
+    },
+    {
+      // Vite lists the npm packages, and cannot see the crates inside the WebAssembly module.
+      name: "crate-licences",
+      generateBundle() {
+        const source = readFileSync(new URL("../web/dist/THIRD-PARTY-NOTICES.txt", import.meta.url));
+        this.emitFile({ type: "asset", fileName: "third-party-crates.txt", source });
+      },
     },
   ],
 });

@@ -36,6 +36,13 @@ test("under a sub-path the site opens on an example that runs, and asks for noth
   assert.ok(await w.button(/^Landlocked capitals/).isDisabled());
 });
 
+test("the site carries the licences of its packages and crates", async (t) => {
+  const url = await host(t);
+  const textOf = async (file) => (await fetch(url + file)).text();
+  assert.match(await textOf("third-party-licences.md"), /preact/);
+  assert.match(await textOf("third-party-crates.txt"), /^oxrdf /m);
+});
+
 test("the page's own policy blocks inline scripts and styles", async (t) => {
   const w = await open(t, { url: await host(t) });
   const policy = await w.page.locator("meta[http-equiv=Content-Security-Policy]").getAttribute("content");
