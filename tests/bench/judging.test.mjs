@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { addRow, emptyFingerprint } from "./digest.mjs";
 import { expectedOf, isRight } from "./reference.mjs";
-import { speedVerdicts } from "./targets.mjs";
+import { repeatVerdicts, speedVerdicts } from "./targets.mjs";
 
 const parts = [
   { at: "left", pattern: "?a :p ?key" },
@@ -49,4 +49,10 @@ test("targets are met or missed by the ratios, and a wrong answer meets none", (
   assert.deepEqual(verdicts({ auto: ok(80), values: ok(45) }), [true]);
   assert.deepEqual(verdicts({ auto: ok(140), values: ok(45), union: ok(500) }), [false]);
   assert.deepEqual(verdicts({ rows: ok(100), comunica: { status: "stopped", ms: 1000 } }), [false, true]);
+});
+
+test("a repeated request is a miss, and is named", () => {
+  const verdict = (sentAgain) => repeatVerdicts([{ query: { name: "B0" }, by: { auto: { sentAgain } } }])[0];
+  assert.equal(verdict(0).isMet, true);
+  assert.deepEqual([verdict(1).isMet, verdict(1).result], [false, "missed on B0 auto"]);
 });

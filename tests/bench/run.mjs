@@ -8,7 +8,7 @@ import { milliseconds } from "./format.mjs";
 import { measure } from "./measure.mjs";
 import { datasetsOf } from "./queries.mjs";
 import { sectionsOf, writeDocs } from "./report.mjs";
-import { speedVerdicts } from "./targets.mjs";
+import { repeatVerdicts, speedVerdicts } from "./targets.mjs";
 import { waterfall } from "./waterfall.mjs";
 
 /**
@@ -50,7 +50,7 @@ await script(async () => {
   const results = [];
   for (const query of flags.queries) results.push(await runQuery(query, flags));
   const roundTripMs = Math.min(...results.map((result) => result.roundTripMs));
-  const verdicts = speedVerdicts(results, roundTripMs);
+  const verdicts = [...speedVerdicts(results, roundTripMs), ...repeatVerdicts(results)];
   const faults = results.flatMap(({ query, by }) =>
     flags.contenders
       .filter(({ name, isPeer }) => !isPeer && ["wrong", "failed"].includes(by[name]?.status ?? ""))

@@ -66,6 +66,18 @@ function fasterOnAverage(target, pairs, factor) {
 }
 
 /**
+ * @param {QueryResult[]} results
+ * @returns {Verdict[]}
+ */
+export function repeatVerdicts(results) {
+  const repeats = results.flatMap(({ query, by }) =>
+    Object.entries(by).flatMap(([name, { sentAgain }]) => (sentAgain ? [`${query.name} ${name}`] : [])),
+  );
+  const result = repeats.length > 0 ? `missed on ${repeats.join(", ")}` : "none in any run that finished";
+  return results.length > 0 ? [{ target: "No request is sent twice", result, isMet: repeats.length === 0 }] : [];
+}
+
+/**
  * The verdict on each target for which these results have the runs.
  * @param {QueryResult[]} results
  * @param {number} roundTripMs

@@ -29,5 +29,7 @@ export async function runTributary({ query, variables, sources, check, options, 
   if (!report.complete)
     throw new Error(`Reported incomplete: ${report.warnings.map(({ message }) => message).join(" ")}`);
   const requests = report.requests.map((request) => ({ ...request, query: request.query.slice(0, 4000) }));
-  return { ...outcome, wasmBytes: await wasmMemoryBytes(), report: { ...report, requests } };
+  const distinct = new Set(report.requests.map(({ endpoint, query }) => `${endpoint} ${query}`));
+  const sentAgain = requests.length - distinct.size;
+  return { ...outcome, sentAgain, wasmBytes: await wasmMemoryBytes(), report: { ...report, requests } };
 }
