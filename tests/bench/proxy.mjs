@@ -12,13 +12,15 @@ const [delayMs, atOnce] = /** @type {[number, number]} */ (process.argv.slice(2)
 
 /**
  * @typedef {{ name: string, target: string } | "traffic"} Command
- *   The first routes an endpoint and gives its URL; the second gives the traffic since it was last asked.
+ *   The first routes an endpoint and gives its URL; the second ends a run, and gives its traffic.
  * @typedef {{ requests: number, bytes: number }} Traffic
  */
 
 /** @type {Map<string, { url: string, target: string }>} */
 const routes = new Map();
 let traffic = { requests: 0, bytes: 0 };
+/** @type {Set<import("node:http").ServerResponse>} */
+const unfinished = new Set();
 
 function createGate() {
   let free = atOnce;
@@ -42,6 +44,7 @@ async function openPort(name) {
     const closed = new AbortController();
     const { signal } = closed;
     outgoing.on("close", () => closed.abort());
+    unfinished.add(outgoing);
     counted.requests++;
     await gate.enter();
     try {
@@ -65,6 +68,7 @@ async function openPort(name) {
     } catch {
       outgoing.destroy();
     } finally {
+      unfinished.delete(outgoing);
       gate.leave();
     }
   });
@@ -73,6 +77,8 @@ async function openPort(name) {
 
 await answerLines(async (/** @type {Command} */ command) => {
   if (command === "traffic") {
+    // Under LIMIT a peer may leave a reply open and unread, which would hold its slot in every later run.
+    for (const response of unfinished) response.destroy();
     const counted = traffic;
     traffic = { requests: 0, bytes: 0 };
     return counted;

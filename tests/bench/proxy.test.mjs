@@ -1,0 +1,22 @@
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { createServer, get } from "node:http";
+import { test } from "node:test";
+import { fileURLToPath } from "node:url";
+import { listen } from "../support/processes.mjs";
+import { startLineProcess } from "./line-process.mjs";
+
+test("a reply that one run leaves unread does not hold up the next", { timeout: 60_000 }, async (t) => {
+  const server = createServer(({ url }, response) =>
+    response.end(url.endsWith("large") ? Buffer.alloc(2 ** 26) : "ok"),
+  );
+  const script = fileURLToPath(new URL("proxy.mjs", import.meta.url));
+  const proxy = startLineProcess(process.execPath, [script, "1", "1"]);
+  t.after(() => proxy.close().then(() => server.close()));
+  const url = await proxy.ask({ name: "only", target: `http://127.0.0.1:${await listen(server)}/` });
+
+  const [unread] = await once(get(`${url}?large`), "response");
+  t.after(() => unread.destroy());
+  assert.equal((await proxy.ask("traffic")).requests, 1);
+  assert.equal(await (await fetch(url)).text(), "ok");
+});
