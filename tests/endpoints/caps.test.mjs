@@ -164,6 +164,22 @@ describe("reading past a cap", () => {
     );
   });
 
+  /** Its second page starts ten rows early, the first so many times that it is asked for. */
+  function slipping(slips) {
+    const steady = mockEndpoint({ data: facts(250), cap: 100 });
+    const before = (request) => {
+      if (!/OFFSET 100\b/.test(request.query) || slips-- <= 0) return undefined;
+      return steady({ ...request, query: request.query.replace("OFFSET 100", "OFFSET 90") });
+    };
+    return { a: { data: facts(250), cap: 100, before } };
+  }
+
+  test("reads the pages again if they overlap once", async () =>
+    assertWhole(await runOn(slipping(1), SCAN), factRows(250)));
+
+  test("fails if they overlap again", () =>
+    assertFails(runOn(slipping(2), SCAN), "incomplete-answer", { message: /pages overlap/ }));
+
   test("keeps the query's order, offset and limit", async () => {
     const answer = await runOn(unstable(facts(450)), `${SCAN} ORDER BY DESC(?v) OFFSET 20 LIMIT 250`);
     assert.deepEqual(answer.rows, factRows(450).toReversed().slice(20, 270));

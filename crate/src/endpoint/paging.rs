@@ -113,6 +113,30 @@ impl Reader {
                 Err(failure) => return Err(failure),
             },
         };
+        // A busy Virtuoso now and then sorts a page differently, so the second try asks for one at a time.
+        for at_once in [endpoint.concurrency(), 1] {
+            if let Some(rows) = self.try_pages(restriction, total, counted, size, at_once).await? {
+                return Ok(rows);
+            }
+        }
+        Err(self.lost("cuts its replies, and its pages overlap, so it does not keep them in order"))
+    }
+
+    fn lost(&self, what: &str) -> Failure {
+        let advice = format!("{what}; narrow the query, or ask for partial results");
+        Failure::new(Fault::Final, ErrorCode::IncompleteAnswer, &self.question.endpoint.iri, advice)
+    }
+
+    /// `None` if the pages overlap.
+    async fn try_pages(
+        &self,
+        restriction: Restriction<'_>,
+        total: u64,
+        counted: bool,
+        size: Option<u64>,
+        at_once: usize,
+    ) -> Result<Option<usize>, Failure> {
+        let (question, endpoint) = (&*self.question, &*self.question.endpoint);
         let mut pass = Pass::new(question, &self.reading, restriction);
         pass.restart();
         let mut seen = Seen::new(question.select().projection.len());
@@ -125,8 +149,7 @@ impl Reader {
                 .take_while(|start| *start < total);
             let pages =
                 starts.map(|offset| self.page(restriction, Page { offset, limit: size.min(total - offset) }));
-            let mut pages =
-                futures::stream::iter(pages).buffered(if counted { endpoint.concurrency() } else { 1 });
+            let mut pages = futures::stream::iter(pages).buffered(if counted { at_once } else { 1 });
             while let Some(page) = pages.next().await {
                 let (rows, asked) = page?;
                 let got = rows.len();
@@ -142,26 +165,16 @@ impl Reader {
                 }
             }
         }
-        let lost = |what: String| {
-            Failure::new(
-                Fault::Final,
-                ErrorCode::IncompleteAnswer,
-                &endpoint.iri,
-                format!("{what}; narrow the query, or ask for partial results"),
-            )
-        };
         // Virtuoso counts 1 for a pattern that it sees can match nothing, and no cap cuts a reply to no rows.
         let is_empty = (total, seen.total, self.reading.len()) == (1, 0, 0);
         if counted && seen.total != total && !is_empty {
-            return Err(lost(format!(
+            return Err(self.lost(&format!(
                 "has {total} rows for this pattern but cuts its replies, and paging found {}",
                 seen.total
             )));
         }
         if !seen.in_runs || (counted && !self.counts_agree(restriction, &seen).await?) {
-            return Err(lost(
-                "cuts its replies, and its pages overlap, so it does not keep them in order".to_owned(),
-            ));
+            return Ok(None);
         }
         pass.accept(seen.repeats)?;
         if !counted {
@@ -173,7 +186,7 @@ impl Reader {
         if !question.remote().repeatable {
             self.doubt("unverified", "was read in pages, but the pattern need not give the same rows each time (it has LIMIT, SAMPLE, RAND or the like)");
         }
-        Ok(pass.commit()?)
+        Ok(Some(pass.commit()?))
     }
 
     async fn counts_agree(&self, restriction: Restriction<'_>, seen: &Seen) -> Result<bool, Failure> {
@@ -235,15 +248,10 @@ impl Reader {
                         if self.question.endpoint.cap().is_some() =>
                     {
                         let what = format!(
-                            "cuts its replies, and would not send the rest in pages ({}); narrow the query, or ask for partial results",
+                            "cuts its replies, and would not send the rest in pages ({})",
                             failure.error
                         );
-                        return Err(Failure::new(
-                            Fault::Final,
-                            ErrorCode::IncompleteAnswer,
-                            &self.question.endpoint.iri,
-                            what,
-                        ));
+                        return Err(self.lost(&what));
                     }
                     _ => return Err(failure),
                 },
