@@ -12,7 +12,7 @@ export const USAGE = `Usage: npm run bench -- [flags]
   -q, --queries LIST     ${queryNames.join(",")}; B or Q for a group; none
   -c, --contenders LIST  ${contenderNames.join(",")}; forced or peers for a group
   -x, --extras LIST      ${Object.keys(EXTRAS).join(",")}; none (default: all, unless -q or -c is given)
-  -r, --repeats N        timed runs of each, of which the median counts (default 7)
+  -r, --repeats N        timed runs of each, of which the median counts (default 11)
   -t, --time-limit S     stop a run after this many seconds (default 30)
       --patient          let a run go on to the time limit even when it has settled its target
   -w, --waterfall        draw the plan and the requests of Tributary's runs
@@ -46,7 +46,7 @@ function parse() {
         queries: { type: "string", short: "q" },
         contenders: { type: "string", short: "c" },
         extras: { type: "string", short: "x" },
-        repeats: { type: "string", short: "r", default: "7" },
+        repeats: { type: "string", short: "r", default: "11" },
         "time-limit": { type: "string", short: "t", default: "30" },
         patient: { type: "boolean" },
         waterfall: { type: "boolean", short: "w" },

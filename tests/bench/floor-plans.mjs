@@ -41,9 +41,10 @@ function boundRequests({ at, pattern }, found, table, batchCount) {
  * @param {Record<string, Row[]>} tables
  * @returns {FloorPlan[]}
  */
-export function floorPlansOf({ parts, plans, limit }, tables) {
+export function floorPlansOf({ parts, plans, limit, sample }, tables) {
   const candidates = plans.flatMap((plan) => {
     const words = plan.split(" ");
+    const firstRows = plan.includes("*") ? limit : sample;
     const ordered = words.flatMap((word) => parts.filter(({ at }) => at === word.replace("*", "")));
     const earlierRows = ordered.map((_, i) =>
       words[i]?.endsWith("*") ? [...joinAll(ordered.slice(0, i), tables)] : [],
@@ -51,7 +52,7 @@ export function floorPlansOf({ parts, plans, limit }, tables) {
     return BATCH_COUNTS.map((batchCount) => {
       const steps = ordered.map((part, i) => {
         if (!words[i]?.endsWith("*")) {
-          const query = withPrefixes(`SELECT * { ${part.pattern} }${limit ? ` LIMIT ${limit}` : ""}`);
+          const query = withPrefixes(`SELECT * { ${part.pattern} }${firstRows ? ` LIMIT ${firstRows}` : ""}`);
           return { requests: [{ at: part.at, query }], waits: false };
         }
         const found = (earlierRows[i] ?? []).slice(0, limit);

@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { addRow, emptyFingerprint } from "./digest.mjs";
+import { lineUp } from "./measure.mjs";
 import { expectedOf, isRight } from "./reference.mjs";
 import { repeatVerdicts, speedVerdicts } from "./targets.mjs";
 
@@ -55,4 +56,17 @@ test("a repeated request is a miss, and is named", () => {
   const verdict = (sentAgain) => repeatVerdicts([{ query: { name: "B0" }, by: { auto: { sentAgain } } }])[0];
   assert.equal(verdict(0).isMet, true);
   assert.deepEqual([verdict(1).isMet, verdict(1).result], [false, "missed on B0 auto"]);
+});
+
+test("turns rotate, and only a contender that is far behind runs out of them", () => {
+  const after = (runs, ms) => ({ ms, times: Array(runs).fill(ms) });
+  const standings = Object.entries({
+    auto: after(5, 3000),
+    close: after(5, 5000),
+    slow: after(1, 9000),
+    spent: after(2, 9000),
+    stopped: { ms: 1000 },
+  });
+  assert.deepEqual(lineUp(1, standings), ["close", "slow", "auto"]);
+  assert.deepEqual(lineUp(2, standings), ["slow", "auto", "close"]);
 });

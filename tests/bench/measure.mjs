@@ -7,8 +7,23 @@ import { startTrial } from "./trial.mjs";
  * @typedef {{ repeats: number, limitMs: number, patient?: boolean }} Budget
  */
 
-/** Once a contender's runs of a query have taken this long, it gets no more turns. */
+/** Once a contender's runs of a query have taken this long, it gets no more turns, unless it is close to `auto`. */
 const REPEAT_UP_TO_MS = 10_000;
+/** Within this factor of `auto`, noise could decide a verdict. */
+const CLOSE = 2;
+
+/**
+ * Who runs in a turn, in order. Each turn starts with another, so that none is always first or last.
+ * @param {number} turn
+ * @param {[name: string, soFar: Pick<Measurement, "ms" | "times">][]} standings
+ */
+export function lineUp(turn, standings) {
+  const autoMs = standings.find(([name]) => name === "auto")?.[1].ms ?? 0;
+  const names = standings
+    .filter(([, { ms, times }]) => times && (ms <= CLOSE * autoMs || ms * times.length < REPEAT_UP_TO_MS))
+    .map(([name]) => name);
+  return [...names.slice(turn % names.length), ...names.slice(0, turn % names.length)];
+}
 
 /**
  * @param {Contender} contender
@@ -35,10 +50,11 @@ export async function measure(federation, query, contenders, budget) {
     trials.set(contender.name, await startTrial(federation, query, contender, limitFor(contender, trials, budget)));
   }
   for (let turn = 1; turn < budget.repeats; turn++) {
-    for (const trial of trials.values()) {
-      const { times = [] } = trial.soFar();
-      if (times.reduce((sum, ms) => sum + ms, 0) < REPEAT_UP_TO_MS) await trial.repeat();
-    }
+    const names = lineUp(
+      turn,
+      [...trials].map(([name, trial]) => [name, trial.soFar()]),
+    );
+    for (const name of names) await trials.get(name)?.repeat();
   }
   /** @type {Record<string, Measurement>} */
   const by = {};

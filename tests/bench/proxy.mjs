@@ -19,8 +19,8 @@ const [delayMs, atOnce] = /** @type {[number, number]} */ (process.argv.slice(2)
 /** @type {Map<string, { url: string, target: string }>} */
 const routes = new Map();
 let traffic = { requests: 0, bytes: 0 };
-/** @type {Set<import("node:http").ServerResponse>} */
-const unfinished = new Set();
+/** @type {Map<string, ReturnType<typeof createGate>>} */
+const gates = new Map();
 
 function createGate() {
   let free = atOnce;
@@ -38,13 +38,12 @@ function createGate() {
 
 /** @param {string} name */
 async function openPort(name) {
-  const gate = createGate();
   const server = createServer({ maxHeaderSize: 2 ** 20, keepAliveTimeout: 60_000 }, async (incoming, outgoing) => {
-    const counted = traffic;
+    const [counted, gate] = [traffic, gates.get(name) ?? createGate()];
+    gates.set(name, gate);
     const closed = new AbortController();
     const { signal } = closed;
     outgoing.on("close", () => closed.abort());
-    unfinished.add(outgoing);
     counted.requests++;
     await gate.enter();
     try {
@@ -68,7 +67,6 @@ async function openPort(name) {
     } catch {
       outgoing.destroy();
     } finally {
-      unfinished.delete(outgoing);
       gate.leave();
     }
   });
@@ -77,8 +75,8 @@ async function openPort(name) {
 
 await answerLines(async (/** @type {Command} */ command) => {
   if (command === "traffic") {
-    // Under LIMIT a peer may leave a reply open and unread, which would hold its slot in every later run.
-    for (const response of unfinished) response.destroy();
+    // Under LIMIT a peer may leave a reply open and unread, so each run gets slots of its own.
+    gates.clear();
     const counted = traffic;
     traffic = { requests: 0, bytes: 0 };
     return counted;

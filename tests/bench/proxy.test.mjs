@@ -1,12 +1,13 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
 import { createServer, get } from "node:http";
+import { buffer } from "node:stream/consumers";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { listen } from "../support/processes.mjs";
 import { startLineProcess } from "./line-process.mjs";
 
-test("a reply that one run leaves unread does not hold up the next", { timeout: 60_000 }, async (t) => {
+test("a reply that one run leaves unread stays open, and does not hold up the next", { timeout: 60_000 }, async (t) => {
   const server = createServer(({ url }, response) =>
     response.end(url.endsWith("large") ? Buffer.alloc(2 ** 26) : "ok"),
   );
@@ -19,4 +20,5 @@ test("a reply that one run leaves unread does not hold up the next", { timeout: 
   t.after(() => unread.destroy());
   assert.equal((await proxy.ask("traffic")).requests, 1);
   assert.equal(await (await fetch(url)).text(), "ok");
+  assert.equal((await buffer(unread)).length, 2 ** 26);
 });

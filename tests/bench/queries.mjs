@@ -15,6 +15,7 @@ import { BASE, SHARDS } from "./datasets.mjs";
  * @property {string[]} plans Hand-made plans for the floor: the parts in the order of joining. A part
  *   with `*` is sent the keys found before it; any other is downloaded from the start.
  * @property {number} [limit]
+ * @property {number} [sample] So many of each part's first rows meet in `limit` rows, for a plan that sends no keys.
  * @property {string[]} [sources] What to list in `sources` when it is run without its SERVICE clauses.
  * @property {boolean} [isReorderable] Whether the rules for well-designed patterns apply.
  */
@@ -137,7 +138,8 @@ export const QUERIES = [
     name: "limit",
     rows: 10,
     limit: 10,
-    plans: ["genes pubmed*", "pubmed genes*"],
+    sample: 499,
+    plans: ["genes pubmed*", "pubmed genes*", "genes pubmed"],
     parts: [articles, part("pubmed", 150_000, "?article pubmed:year ?year")],
   },
   {
