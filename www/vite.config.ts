@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { defineConfig } from "vite";
+import { NOTICES_FILE } from "../scripts/lib/notices.mjs";
 import { contentSecurityPolicy } from "./content-security-policy.mjs";
 
 export default defineConfig({
@@ -29,7 +30,7 @@ export default defineConfig({
       // Vite lists the npm packages, and cannot see the crates inside the WebAssembly module.
       name: "crate-licences",
       generateBundle() {
-        const source = readFileSync(new URL("../web/dist/THIRD-PARTY-NOTICES.txt", import.meta.url));
+        const source = readFileSync(new URL(`../web/dist/${NOTICES_FILE}`, import.meta.url));
         this.emitFile({ type: "asset", fileName: "third-party-crates.txt", source });
       },
     },

@@ -3,8 +3,8 @@ import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { assertWhole, STRATEGIES } from "../support/answers.mjs";
-import { times } from "../support/example-data.mjs";
-import { storeOf, usesKeyword } from "../support/mock-endpoint.mjs";
+import { NAMESPACE, times, XSD } from "../support/example-data.mjs";
+import { jsonReply, storeOf, usesKeyword } from "../support/mock-endpoint.mjs";
 import { A, B, C, silence } from "../support/mock-network.mjs";
 import { countReply, factRows, facts, JOIN, keys, runOn, SCAN } from "./fixtures.mjs";
 
@@ -189,6 +189,40 @@ describe("auto", () => {
       LARGE / 3,
       "rows",
     );
+  });
+
+  describe("under a small LIMIT, the probes of two large sides are joined first", () => {
+    // A's probe has the keys from 0 to 498. B's has the last twelve of those, and then keys that A lacks.
+    const probed = (numbers, variable) => ({
+      before({ query }) {
+        if (!/LIMIT 499/.test(query)) return;
+        const bindings = numbers.map((i) => ({
+          k: { type: "uri", value: `${NAMESPACE}k${i}` },
+          [variable]: integer(i),
+        }));
+        return jsonReply({ head: { vars: ["k", variable] }, results: { bindings } });
+      },
+    });
+    const integer = (i) => ({ type: "literal", value: `${i}`, datatype: `${XSD}integer` });
+    const range = (from, count) => Array.from({ length: count }, (_, i) => from + i);
+    const shared = [...range(0, 30), ...range(487, 12)];
+    const ofB = [...range(487, 12), ...range(1000, 487), ...range(0, 30)];
+    const endpoints = {
+      a: { data: facts(601), ...probed(range(0, 499), "v") },
+      b: { data: [...ofB.map((i) => `:k${i} :q ${i} .`), ":k490 :q -1 ."], ...probed(ofB.slice(0, 499), "w") },
+    };
+    const limited = (limit) => runOn(endpoints, `SELECT * { ${MANY} SERVICE <${B}> { ?k :q ?w } } LIMIT ${limit}`);
+    const rowOf = (i) => `k=:k${i} v=${i} w=${i}`;
+
+    test("no key is sent if that is enough", async () => {
+      const answer = await limited(12);
+      assertWhole(answer, range(487, 12).map(rowOf));
+      assert.equal(answer.network.requests.length, 2);
+    });
+
+    test("if it is not, the rest follows, and no row comes twice", async () => {
+      assertWhole(await limited(50), [...shared.map(rowOf), "k=:k490 v=490 w=-1"]);
+    });
   });
 
   test("the plan gives each join's strategy, its reason and its rows", async () => {

@@ -174,7 +174,7 @@ impl KeyBatch {
     }
 
     /// Whether a row of the reply belongs to this batch. `number` is the key that it came back for.
-    pub(super) fn owns(&self, key: &[TermId], number: Option<usize>) -> bool {
+    pub fn owns(&self, key: &[TermId], number: Option<usize>) -> bool {
         let owner =
             if key[0] == UNBOUND { self.owns_unbound.then_some(0) } else { self.keys.values.find(key) };
         owner.is_some() && (number.is_none() || number == owner)

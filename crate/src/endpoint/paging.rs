@@ -99,23 +99,22 @@ impl Reader {
         total: Option<u64>,
         size: Option<u64>,
     ) -> Result<usize, Failure> {
-        let (question, endpoint) = (&*self.question, &*self.question.endpoint);
-        let (total, counted) = match total {
-            Some(total) => (total, true),
+        let count = match total {
+            Some(total) => Some(total),
             None => match self.count(restriction).await {
-                Ok(total) => (total, true),
+                Ok(total) => Some(total),
                 Err(failure)
                     if failure.error.is_endpoint_failure()
                         && failure.error.code != ErrorCode::EndpointUnreachable =>
                 {
-                    (question.select().limit.unwrap_or(u64::MAX), false)
+                    None
                 }
                 Err(failure) => return Err(failure),
             },
         };
-        // A busy Virtuoso now and then sorts a page differently, so the second try asks for one at a time.
-        for at_once in [endpoint.concurrency(), 1] {
-            if let Some(rows) = self.try_pages(restriction, total, counted, size, at_once).await? {
+        // An overlap need not recur, so the pages get a second try, one at a time.
+        for at_once in [self.question.endpoint.concurrency(), 1] {
+            if let Some(rows) = self.try_pages(restriction, count, size, at_once).await? {
                 return Ok(rows);
             }
         }
@@ -131,12 +130,12 @@ impl Reader {
     async fn try_pages(
         &self,
         restriction: Restriction<'_>,
-        total: u64,
-        counted: bool,
+        count: Option<u64>,
         size: Option<u64>,
         at_once: usize,
     ) -> Result<Option<usize>, Failure> {
         let (question, endpoint) = (&*self.question, &*self.question.endpoint);
+        let (total, counted) = (count.or(question.select().limit).unwrap_or(u64::MAX), count.is_some());
         let mut pass = Pass::new(question, &self.reading, restriction);
         pass.restart();
         let mut seen = Seen::new(question.select().projection.len());

@@ -49,6 +49,30 @@ pub(super) struct Page {
 }
 
 impl Question {
+    /// Of the default graph, and outside EXISTS.
+    pub fn new(
+        session: &Rc<Session>,
+        program: &Rc<Program>,
+        node: Rc<Node>,
+        endpoint: &Rc<Endpoint>,
+    ) -> Self {
+        Self {
+            session: Rc::clone(session),
+            program: Rc::clone(program),
+            node,
+            endpoint: Rc::clone(endpoint),
+            graph: None,
+            substitutions: Vec::new(),
+            total: OnceCell::new(),
+            cap_test: Mutex::new(()),
+        }
+    }
+
+    /// Where its rows hold these variables.
+    pub fn columns_of(&self, vars: &[Var]) -> impl Iterator<Item = usize> {
+        vars.iter().filter_map(|var| self.select().projected().position(|column| column == *var))
+    }
+
     pub fn remote(&self) -> &Remote {
         match &self.node.op {
             Op::Remote(remote) => remote,
@@ -113,12 +137,7 @@ impl Question {
         self.warn_of_xsd_int(&rows);
         let Some((batch, form)) = restriction.keys else { return rows };
         let (select, terms) = (self.select(), self.session.terms.borrow());
-        let columns: Vec<usize> = batch
-            .keys
-            .vars
-            .iter()
-            .filter_map(|var| select.projected().position(|column| column == *var))
-            .collect();
+        let columns: Vec<usize> = self.columns_of(&batch.keys.vars).collect();
         let (width, mut key) = (select.projection.len(), Vec::<TermId>::new());
         rows.retain(|row| {
             if form == Strategy::Nested {

@@ -82,10 +82,22 @@ impl Operands<'_> {
         size::wait(scope, PATIENCE_MS, || self.smallest().1.is_small() || self.awaited() == 0).await;
         let (guess, best) = self.smallest();
         let can_compare = best.is_known() || !self.probed_leaves(&self.joins[guess]).is_empty();
-        if best.is_small() || !can_compare || wants_few {
-            return guess;
+        if best.is_small() || !can_compare {
+            guess
+        } else if wants_few {
+            self.meet_probes(&self.joins[guess]);
+            guess
+        } else {
+            self.choose_among_large().await
         }
-        self.choose_among_large().await
+    }
+
+    fn meet_probes(&self, first: &Rc<Join>) {
+        let is_tied =
+            |join: &&Rc<Join>| !Rc::ptr_eq(join, first) && join.right.possible.meets(&first.right.possible);
+        for other in self.joins.iter().find(is_tied).into_iter().flat_map(|next| self.probed_leaves(next)) {
+            self.probed_leaves(first).iter().for_each(|own| own.meet_probe_of(&other));
+        }
     }
 
     /// While the counts are out, whatever seems likely to be read whole is read. The rest is then cancelled.

@@ -52,7 +52,7 @@ impl Expr {
 
     pub fn any(&self, test: impl Fn(&Self) -> bool) -> bool {
         let mut found = false;
-        self.each(&mut |expr| found |= test(expr));
+        self.each(&mut |expr| found = found || test(expr));
         found
     }
 
@@ -244,7 +244,7 @@ impl Pattern {
     /// Whether any expression within passes the test.
     pub fn any_expr(&self, test: &dyn Fn(&Expr) -> bool) -> bool {
         let mut found = false;
-        self.each_expr(&mut |expr| found |= test(expr));
+        self.each_expr(&mut |expr| found = found || test(expr));
         found
     }
 

@@ -162,13 +162,7 @@ impl Leaf {
 
     /// The keys that the rows belong to.
     fn keys_in(&self, replies: &[(usize, Rows)], batch: &KeyBatch) -> KeyBatch {
-        let columns: Vec<Var> = batch
-            .keys
-            .vars
-            .iter()
-            .filter_map(|var| self.question.select().projected().position(|column| column == *var))
-            .map(Var)
-            .collect();
+        let columns: Vec<Var> = self.question.columns_of(&batch.keys.vars).map(Var).collect();
         let (mut values, mut scratch) = (RowSet::new(columns.len()), Vec::new());
         for row in replies.iter().flat_map(|(_, rows)| rows.iter()).filter(|row| row[columns[0].0] != UNBOUND)
         {
@@ -243,16 +237,7 @@ impl Leaf {
         let Question { session, program, endpoint, .. } = &*self.question;
         let has_triple_terms = endpoint.has_triple_terms().get() || program.query.source.has_triple_terms();
         endpoint.has_triple_terms().set(has_triple_terms);
-        let question = Question {
-            session: Rc::clone(session),
-            program: Rc::clone(program),
-            endpoint: Rc::clone(endpoint),
-            node: Rc::new(node),
-            graph: None,
-            substitutions: Vec::new(),
-            total: Default::default(),
-            cap_test: Default::default(),
-        };
+        let question = Question::new(session, program, Rc::new(node), endpoint);
         let subscription = Subscription(Reader::new(&Rc::new(question), Only::WithBlankNodes).start(
             None,
             None,

@@ -80,7 +80,7 @@ impl Leaf {
         let start = || {
             Reader::new(&self.question, Only::All).start(
                 Some(batch.clone()),
-                None,
+                self.sampled_for(batch),
                 Rc::clone(&remotes.changed),
             )
         };
@@ -161,11 +161,9 @@ impl Leaf {
     }
 
     fn extent_of(&self, batch: &KeyBatch) -> Extent {
-        let column =
-            |var| self.question.select().projected().position(|column| column == var).unwrap_or(0) as u32;
         let head = [u32::from(batch.owns_unbound), batch.keys.vars.len() as u32]
             .into_iter()
-            .chain(batch.keys.vars.iter().copied().map(column));
+            .chain(self.question.columns_of(&batch.keys.vars).map(|column| column as u32));
         Extent::Keys(head.chain(batch.keys.values.rows().cells().iter().copied()).collect())
     }
 }

@@ -10,7 +10,7 @@ use crate::exec::{Output, Scope};
 use crate::options::Strategy;
 use crate::plan::{Node, Remote};
 use crate::solutions::{Keys, Kind, Rows, TermId, UNBOUND};
-use crate::syntax::{Origin, Var, VarSet};
+use crate::syntax::{Origin, Var};
 use futures::future::select;
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, OnceCell, RefCell};
@@ -21,7 +21,10 @@ pub struct Leaf {
     pub(super) question: Rc<Question>,
     /// Equal for leaves that ask the same of the same endpoint.
     pub(super) identity: Rc<str>,
-    probe: OnceCell<Rc<Subscription>>,
+    pub(super) probe: OnceCell<Rc<Subscription>>,
+    /// Under a small LIMIT: the keys that the next pattern's probe has rows for.
+    pub(super) leading_keys: RefCell<Vec<Keys>>,
+    pub(super) answers_from_probe: Cell<bool>,
     /// The reading without keys, while this leaf keeps it going for a join that has not begun.
     kept: RefCell<Option<Rc<Subscription>>>,
     scan: RefCell<std::rc::Weak<Subscription>>,
@@ -57,21 +60,14 @@ impl Leaf {
         if let Some(leaf) = context.remotes.leaves.borrow().get(&key).filter(|_| is_general) {
             return Rc::clone(leaf);
         }
-        let (session, program) = (Rc::clone(&context.session), Rc::clone(&context.program));
-        let question = Rc::new(Question {
-            session,
-            program,
-            node: Rc::clone(node),
-            endpoint: Rc::clone(endpoint),
-            graph,
-            substitutions,
-            total: Default::default(),
-            cap_test: Default::default(),
-        });
+        let general = Question::new(&context.session, &context.program, Rc::clone(node), endpoint);
+        let question = Rc::new(Question { graph, substitutions, ..general });
         let leaf = Rc::new(Self {
             identity: format!("{} {}", endpoint.iri, question.rows(Restriction::default(), None)).into(),
             question,
             probe: OnceCell::new(),
+            leading_keys: RefCell::default(),
+            answers_from_probe: Cell::new(false),
             kept: RefCell::default(),
             scan: RefCell::default(),
             whole: OnceCell::new(),
@@ -136,15 +132,6 @@ impl Leaf {
 
     pub fn was_probed(&self) -> bool {
         self.probe.get().is_some()
-    }
-
-    /// Of the probe's rows, the share with values for these variables that no earlier row has.
-    pub fn distinct_share(&self, vars: &VarSet) -> f64 {
-        let Some(rows) = self.probe.get().map(|probe| probe.0.rows.borrow()) else { return 1.0 };
-        let columns: Vec<Var> = self.question.select().projected().collect();
-        let keys =
-            Keys::new(&columns, (0..rows.len()).map(|index| rows.row(index)), |var| vars.contains(var));
-        keys.filter(|_| !rows.is_empty()).map_or(1.0, |keys| keys.len() as f64 / rows.len() as f64)
     }
 
     /// Whether more may still be learnt from the first count of its rows.
@@ -293,7 +280,7 @@ impl Leaf {
             let _ = probe.0.finished().await;
             // Under a LIMIT the probe's rows may be enough, so the rest is asked for only when they are used up.
             if scope.goal.is_some() {
-                let first = probe.0.rows.borrow().clone();
+                let first = self.promising_first(&probe.0.rows.borrow());
                 let rest_is_known =
                     scope.context.remotes.readings.find(&self.identity, Extent::All).is_some();
                 if !rest_is_known {

@@ -4,6 +4,7 @@ mod blank_nodes;
 mod keyed;
 mod leaf;
 mod readings;
+mod sample;
 
 pub use leaf::Leaf;
 pub use readings::Subscription;

@@ -91,14 +91,17 @@ impl Planner<'_> {
         let [expr] = filter.expressions() else { return false };
         match &mut pattern.kind {
             PatternKind::Service(service) => {
+                let Some(sendable) = for_endpoint(expr, service) else { return false };
                 let certain = Boundness::of(&service.body).certain;
                 // Servers differ over unbound variables, so only a source, which gets whole queries too, is trusted
                 // with them.
                 let is_safe = matches!(service.origin, Origin::Source(_))
                     || matches!(expr, Expr::Bound(_))
                     || expr.mentioned().is_subset(&certain);
-                let Some(expr) = for_endpoint(expr, service).filter(|_| is_safe) else { return false };
-                let expr = guard_unbound(expr, &certain);
+                if !is_safe {
+                    return false;
+                }
+                let expr = guard_unbound(sendable, &certain);
                 service.pushed.extend((service.origin == Origin::Written).then(|| expr.clone()));
                 append(&mut service.body, Step::filter(expr, filter.span));
                 self.record(
