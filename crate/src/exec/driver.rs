@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 /// A count is only needed to tell which side is the smaller, so it stops at a bound. The next bound is tried
 /// if every side reaches this one, and then costs less than reading any of them.
-const COUNT_BOUNDS: [usize; 3] = [60_000, 480_000, 3_840_000];
+const COUNT_BOUNDS: [usize; 3] = if cfg!(test) { [12, 30, 90] } else { [60_000, 480_000, 3_840_000] };
 /// How long the choice of where to start waits for a slow probe or count.
 const PATIENCE_MS: f64 = 2000.0;
 

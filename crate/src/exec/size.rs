@@ -11,7 +11,8 @@ use std::pin::pin;
 use std::rc::Rc;
 
 /// Few enough to cost little beside the round trip, and not round, so that it is never taken for a cap.
-pub const PROBE_ROWS: usize = 499;
+/// The crate's tests have tiny graphs, which must fill a probe too.
+pub const PROBE_ROWS: usize = if cfg!(test) { 5 } else { 499 };
 
 /// Sending a key, having it looked up and getting its match back costs about as much as this many rows.
 pub const ROWS_PER_KEY: usize = 3;

@@ -12,6 +12,8 @@ use std::rc::Rc;
 struct Case {
     seed: u64,
     query: String,
+    /// One query in so many gets a LIMIT.
+    limit_odds: u8,
     world: World,
     /// What the patterns outside SERVICE are matched against.
     whole: Graph,
@@ -82,7 +84,16 @@ impl Case {
             options.endpoints.insert(iri.clone(), settings);
             behaviours.insert(iri.clone(), behaviour);
         }
-        Self { seed, query: String::new(), world, whole: Graph::new(), local: None, behaviours, options }
+        Self {
+            seed,
+            query: String::new(),
+            limit_odds: 8,
+            world,
+            whole: Graph::new(),
+            local: None,
+            behaviours,
+            options,
+        }
     }
 
     fn check(self, mut rng: Rng, tally: &mut Tally) {
@@ -93,7 +104,7 @@ impl Case {
         else {
             return tally.too_large += 1;
         };
-        let limit = (rng.u8(..8) == 0).then(|| rng.usize(1..12));
+        let limit = (rng.u8(..self.limit_odds) == 0).then(|| [1, 2, 3, 4, 4, 7, 11][rng.usize(..7)]);
         let query = limit.map_or(self.query.clone(), |limit| format!("{} LIMIT {limit}", self.query));
         let network = Network::new(self.world.clone(), self.behaviours.clone(), rng);
         let execution = Execution::new(&query, self.options.clone(), Rc::clone(&network) as _)
@@ -195,6 +206,17 @@ fn service_clauses_give_the_naive_answer_or_say_why_not() {
         let mut generator = Generator::new(rng, 6);
         generator.reachable.retain(|iri| !case.world.down.iter().any(|down| down == iri));
         Case { query: generator.query(), ..case }
+    });
+}
+
+#[test]
+fn joins_of_patterns_that_fill_their_probes_give_the_naive_answer() {
+    check_all(2500, |seed, rng| {
+        let (blanks, faulty) = (rng.bool(), rng.u8(..3) == 0);
+        let world = random_world(rng, blanks);
+        let mut case = Case::new(seed, rng, world, faulty);
+        (case.options.strategy, case.options.optimise) = (None, None);
+        Case { query: Generator::new(rng, 0).broad_join(), limit_odds: 2, ..case }
     });
 }
 

@@ -179,6 +179,25 @@ impl<'a> Generator<'a> {
         }
     }
 
+    /// Patterns that match much of their endpoints' data, so that no side is small.
+    pub fn broad_join(&mut self) -> String {
+        let mut members = String::new();
+        for (index, endpoint) in ENDPOINTS.iter().take(self.rng.usize(2..=3)).enumerate() {
+            let (subject, object, predicate) = (self.variable(), self.variable(), self.fresh());
+            let verb = self.pick(&[&predicate, "(:p0|:p1|:p2)", "(:p0|:p1)"]);
+            let extra = if self.rng.u8(..4) == 0 {
+                format!("OPTIONAL {{ {} }}", self.triple())
+            } else {
+                String::new()
+            };
+            let operator =
+                if index > 0 { self.pick(&["", "", "", "", "OPTIONAL", "MINUS"]) } else { String::new() };
+            members +=
+                &format!("{operator} {{ SERVICE <{endpoint}> {{ {subject} {verb} {object} {extra} }} }} ");
+        }
+        self.selecting(&format!("{{ {members}}}"))
+    }
+
     pub fn group(&mut self, depth: u8) -> String {
         let mut members = vec![self.operand(depth)];
         for _ in 0..self.rng.u8(..=depth + 1) {
@@ -207,6 +226,10 @@ impl<'a> Generator<'a> {
     pub fn query(&mut self) -> String {
         let depth = self.rng.u8(1..=2);
         let group = self.group(depth);
+        self.selecting(&group)
+    }
+
+    fn selecting(&mut self, group: &str) -> String {
         let query = match self.rng.u8(..10) {
             0 => format!("SELECT DISTINCT ?a ?c {group}"),
             1 => format!("SELECT ?a ?b {group}"),
