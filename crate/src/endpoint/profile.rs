@@ -4,7 +4,7 @@ use super::Fault;
 use crate::error::Error;
 use crate::options::{EndpointOptions, Strategy};
 use crate::plan::Probe;
-use async_lock::Semaphore;
+use async_lock::{OnceCell, Semaphore};
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -45,6 +45,8 @@ pub(super) struct Learnt {
     pub refused_forms: RefCell<Vec<Strategy>>,
     /// Whether it ran each query that was sent to test it.
     pub verdicts: RefCell<FxHashMap<String, bool>>,
+    /// The counts of whole patterns, by the query that asks for each.
+    pub counts: RefCell<FxHashMap<String, Rc<OnceCell<u64>>>>,
     pub max_keys: Cell<Option<usize>>,
     pub cap: Cell<Option<usize>>,
     /// No cap is lower than this.

@@ -7,6 +7,7 @@ use crate::options::Verify;
 use futures::future::{Either, LocalBoxFuture, pending, select};
 use std::convert::Infallible;
 use std::pin::pin;
+use std::rc::Rc;
 
 const LONG_READ_ROWS: usize = 1 << 16;
 
@@ -129,10 +130,16 @@ impl Question {
     /// The number of all its rows, which is asked for only once.
     pub async fn count_all(&self) -> Result<u64, Failure> {
         let text = self.count(Restriction::default(), None);
-        self.total.get_or_try_init(|| self.ask_count(&text, false)).await.copied()
+        self.total.get_or_try_init(|| self.shared_count(&text, false)).await.copied()
     }
 
-    pub async fn ask_count(&self, text: &str, optional: bool) -> Result<u64, Failure> {
+    /// Several patterns may have the same count to make, and then one request serves them all.
+    pub async fn shared_count(&self, text: &str, optional: bool) -> Result<u64, Failure> {
+        let count = Rc::clone(self.endpoint.learnt.counts.borrow_mut().entry(text.to_owned()).or_default());
+        count.get_or_try_init(|| self.ask_count(text, optional)).await.copied()
+    }
+
+    async fn ask_count(&self, text: &str, optional: bool) -> Result<u64, Failure> {
         let columns = [self.program.query.variables.reserved_name("count")];
         let request = Request {
             endpoint: &self.endpoint,

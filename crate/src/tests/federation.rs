@@ -4,9 +4,9 @@ use super::generate::{self, ENDPOINTS, Generator};
 use super::naive::{self, Graph, World, canonical};
 use super::network::{Behaviour, Network};
 use super::seeds;
-use crate::{Data, EndpointOptions, Execution, Options, Strategy, Verify};
+use crate::{Data, EndpointOptions, Execution, Options, RequestOutcome, RequestRecord, Strategy, Verify};
 use fastrand::Rng;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 struct Case {
@@ -130,6 +130,13 @@ impl Case {
                 self.seed, self.options.strategy, self.options.sources, report.warnings
             )
         };
+        let is_faulty = !self.world.down.is_empty() || self.behaviours.values().any(Behaviour::is_faulty);
+        // With its keys put in, one pattern can read the same as another.
+        if !is_faulty
+            && self.world.endpoints.keys().all(|iri| self.options.strategy_for(Some(iri)) != Strategy::Nested)
+        {
+            assert_eq!(asked_again(&report.requests), None, "{}", describe());
+        }
         let failed_while_up = |warning: &crate::Warning| {
             warning.code == "silent-failure" && !self.world.down.contains(warning.endpoint.as_ref().unwrap())
         };
@@ -137,11 +144,6 @@ impl Case {
             _ if network.overwhelmed.get() => return tally.too_large += 1,
             Ok(rows) if report.complete && !report.warnings.iter().any(failed_while_up) => rows,
             _ => {
-                let is_faulty = !self.world.down.is_empty()
-                    || self.behaviours.values().any(|b| {
-                        format!("{b:?}")
-                            != format!("{:?}", Behaviour { no_service: b.no_service, ..Behaviour::default() })
-                    });
                 let is_about_blanks = outcome.is_ok()
                     && report.warnings.iter().any(|warning| {
                         matches!(&*warning.code, "blank-nodes-across-replies" | "value-not-sendable")
@@ -167,6 +169,16 @@ impl Case {
         tally.right += 1;
         tally.right_with_rows += usize::from(!rows.is_empty());
     }
+}
+
+/// The first request that was sent although the same had been answered, or was being answered.
+fn asked_again(requests: &[RequestRecord]) -> Option<&str> {
+    let mut standing = BTreeSet::new();
+    let repeat = requests.iter().find(|request| {
+        let sent = (&request.endpoint, &request.query);
+        if request.outcome == RequestOutcome::Ok { !standing.insert(sent) } else { standing.contains(&sent) }
+    });
+    repeat.map(|request| request.query.as_str())
 }
 
 fn random_world(rng: &mut Rng, blanks: bool) -> World {

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Context, Poll, Waker};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Behaviour {
     pub cap: Option<usize>,
     pub declares_cap: bool,
@@ -29,6 +29,12 @@ pub struct Behaviour {
     pub xml: bool,
     /// Out of a hundred requests, how many are throttled, fail or break off.
     pub mishaps: u8,
+}
+
+impl Behaviour {
+    pub fn is_faulty(&self) -> bool {
+        *self != Self { no_service: self.no_service, ..Self::default() }
+    }
 }
 
 #[derive(Default)]

@@ -153,7 +153,7 @@ impl Leaf {
         self.asked_at.set(scope.session().elapsed());
         scope.session().spawn(async move {
             let (text, is_exact) = leaf.question.estimate(bound as u64);
-            leaf.count.set(Some(match leaf.question.ask_count(&text, true).await {
+            leaf.count.set(Some(match leaf.question.shared_count(&text, true).await {
                 Ok(rows) if rows < bound as u64 => {
                     if is_exact {
                         let _ = leaf.question.total.set(rows).await;
