@@ -17,19 +17,24 @@ const LIMIT_MS = 180_000;
 const FAR_DELAY_MS = 1000;
 
 /**
- * Measures one query after another, and throws if any answer is not right.
+ * Measures two queries, which take turns. Throws if an answer is not right, or a request is sent twice.
  * @param {[import("./queries.mjs").Query, import("./contenders.mjs").Contender][]} pair
- * @param {number} [delayMs]
+ * @param {{ delayMs?: number, repeats?: number }} [settings]
  */
-async function measurePair(pair, delayMs) {
+async function measurePair(pair, { delayMs, repeats = 1 } = {}) {
   const datasets = pair.flatMap(([query]) => datasetsOf(query));
   const federation = await startFederation(datasets, delayMs);
   const results = [];
   try {
+    const trials = [];
     for (const [query, contender] of pair) {
-      const trial = await startTrial(federation, query, contender, LIMIT_MS);
-      const { status, note, ms, wasmBytes = 0, peakBytes = 0 } = await trial.finish();
+      trials.push({ query, trial: await startTrial(federation, query, contender, LIMIT_MS) });
+    }
+    for (let turn = 1; turn < repeats; turn++) for (const { trial } of trials) await trial.repeat();
+    for (const { query, trial } of trials) {
+      const { status, note, ms, sentAgain, wasmBytes = 0, peakBytes = 0 } = await trial.finish();
       if (status !== "ok") throw new Error(`${query.name}: ${status} ${note ?? ""}`);
+      if (sentAgain) throw new Error(`${query.name}: a request was sent twice`);
       results.push({ ms, wasmBytes, peakBytes });
     }
   } finally {
@@ -40,10 +45,13 @@ async function measurePair(pair, delayMs) {
 
 /** @returns {Promise<Verdict[]>} */
 async function memory() {
-  const [small, large] = await measurePair([
-    [joinOf(100_000), AUTO],
-    [joinOf(1_000_000), AUTO],
-  ]);
+  const [small, large] = await measurePair(
+    [
+      [joinOf(100_000), AUTO],
+      [joinOf(1_000_000), AUTO],
+    ],
+    { repeats: 5 },
+  );
   const [time, space] = [large.ms / small.ms, large.wasmBytes / small.wasmBytes];
   return [
     {
@@ -86,7 +94,7 @@ async function trips() {
         [query, AUTO],
         [query, SOURCES],
       ],
-      FAR_DELAY_MS,
+      { delayMs: FAR_DELAY_MS },
     );
     more.push({ name: query.name, trips: (without.ms - withService.ms) / FAR_DELAY_MS });
   }

@@ -163,6 +163,34 @@ describe("auto", () => {
     assert.ok(answer.network.to("a").some(({ query }) => usesKeyword(query, "VALUES")));
   });
 
+  test("a count that goes further gets longer, so the reads of two huge sides are not broken off", async () => {
+    let endCounting;
+    const counted = new Promise((resolve) => {
+      endCounting = resolve;
+    });
+    const huge = {
+      data: facts(601),
+      async before({ query }) {
+        if (!usesKeyword(query, "COUNT")) return;
+        const isLast = !/LIMIT (60000|480000)\b/.test(query);
+        await sleep(isLast ? 2400 : 600);
+        if (isLast) setTimeout(endCounting, 100);
+        return countReply(query, 1_000_001);
+      },
+      after: (_, { query }) => (/LIMIT|COUNT/.test(query) ? undefined : counted),
+    };
+    const answer = await runOn({ a: huge, b: huge }, `SELECT * { ${MANY} SERVICE <${B}> { ?k :q ?v } }`);
+    assertWhole(answer, factRows(601));
+    const reads = answer.report.requests.filter(({ purpose }) => purpose === "query");
+    assert.deepEqual(
+      reads.map(({ endpoint, outcome }) => [endpoint, outcome]),
+      [
+        [A, "ok"],
+        [B, "ok"],
+      ],
+    );
+  });
+
   test("a large first side with few distinct keys spares the download of the others", async () => {
     const b = { data: times(2999, (i) => `:s${i} :about :k${i % 7} .`) };
     const medium = { data: facts(5003) };

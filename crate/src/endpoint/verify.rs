@@ -23,9 +23,8 @@ impl Reader {
     /// A long read has its rows counted beside it where that is cheap, so that no check has to follow it.
     pub(super) async fn counting_if_long<T>(&self, read: LocalBoxFuture<'_, T>) -> T {
         let (question, reading) = (&self.question, &self.reading);
-        let is_cheap = question.is_one_triple() && question.is_plain() && self.only == Only::All;
         let count = async {
-            if is_cheap && question.session.options.verify != Some(Verify::Never) {
+            if self.only == Only::All && question.is_counted_while_read(usize::MAX) {
                 reading.changed.until(|| (reading.rows.borrow().len() > LONG_READ_ROWS).then_some(())).await;
                 let _ = question.count_all().await;
             }
@@ -96,6 +95,11 @@ impl Session {
 }
 
 impl Question {
+    pub fn is_counted_while_read(&self, rows: usize) -> bool {
+        let is_cheap = self.is_one_triple() && self.is_plain();
+        is_cheap && rows > LONG_READ_ROWS && self.session.options.verify != Some(Verify::Never)
+    }
+
     /// For a reply that is expected to have a round number of rows: does now what will spare it a check.
     pub async fn check_ahead(&self, expected: usize) {
         match self.session.options.verify.unwrap_or_default() {

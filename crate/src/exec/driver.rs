@@ -12,6 +12,9 @@ use std::rc::Rc;
 const COUNT_BOUNDS: [usize; 3] = if cfg!(test) { [12, 30, 90] } else { [60_000, 480_000, 3_840_000] };
 /// How long the choice of where to start waits for a slow probe or count.
 const PATIENCE_MS: f64 = 2000.0;
+/// A count that goes eight times as far as the last may take this many times as long, up to a limit.
+const PATIENCE_GROWTH: f64 = 12.0;
+const MOST_PATIENCE_MS: f64 = 20_000.0;
 
 pub struct Operands<'a> {
     pub joins: &'a [Rc<Join>],
@@ -105,6 +108,7 @@ impl Operands<'_> {
         let (scope, mut head_starts) = (self.scope, Vec::new());
         // Of two, one is needed and often both. Of more, most will take keys, and people write the best first.
         let likely = if self.starters().count() == 2 { 2 } else { 1 };
+        let mut patience = PATIENCE_MS;
         for bound in COUNT_BOUNDS {
             let counted =
                 self.all().take(if bound == COUNT_BOUNDS[0] { usize::MAX } else { self.joins.len() });
@@ -112,7 +116,10 @@ impl Operands<'_> {
             let leaves =
                 self.starters().take(likely).flat_map(|index| self.probed_leaves(&self.joins[index]));
             head_starts.extend(leaves.map(|leaf| leaf.scan(scope)));
-            self.await_counts(&mut head_starts).await;
+            let asked_at = scope.session().elapsed();
+            self.await_counts(asked_at + patience, &mut head_starts).await;
+            patience = (PATIENCE_GROWTH * (scope.session().elapsed() - asked_at))
+                .clamp(PATIENCE_MS, MOST_PATIENCE_MS);
             if self.smallest().1.is_known() || self.awaited() > 0 {
                 break;
             }
@@ -123,9 +130,8 @@ impl Operands<'_> {
     }
 
     /// Each count that comes may show more that is worth a head start.
-    async fn await_counts(&self, head_starts: &mut Vec<Rc<Subscription>>) {
+    async fn await_counts(&self, deadline: f64, head_starts: &mut Vec<Rc<Subscription>>) {
         let scope = self.scope;
-        let deadline = scope.session().elapsed() + PATIENCE_MS;
         loop {
             let (awaited, patience) = (self.awaited(), deadline - scope.session().elapsed());
             let (driver, best) = self.smallest();

@@ -151,8 +151,15 @@ impl Leaf {
         }
         let (leaf, changed) = (Rc::clone(self), Rc::clone(&scope.context.remotes.changed));
         self.asked_at.set(scope.session().elapsed());
+        // A read this long has all its rows counted anyway, and one count can serve both ends.
+        let counts_all =
+            self.scan.borrow().strong_count() > 0 && self.question.is_counted_while_read(size.rows);
+        let bound = if counts_all { usize::MAX / 4 } else { bound };
         scope.session().spawn(async move {
-            let (text, is_exact) = leaf.question.estimate(bound as u64);
+            let (text, is_exact) = match counts_all {
+                true => (leaf.question.count(Restriction::default(), None), true),
+                false => leaf.question.estimate(bound as u64),
+            };
             leaf.count.set(Some(match leaf.question.shared_count(&text, true).await {
                 Ok(rows) if rows < bound as u64 => {
                     if is_exact {
