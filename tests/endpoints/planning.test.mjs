@@ -232,7 +232,7 @@ describe("auto", () => {
       },
     });
     const integer = (i) => ({ type: "literal", value: `${i}`, datatype: `${XSD}integer` });
-    const range = (from, count) => Array.from({ length: count }, (_, i) => from + i);
+    const range = (from, count) => times(count, (i) => from + i);
     const shared = [...range(0, 30), ...range(487, 12)];
     const ofB = [...range(487, 12), ...range(1000, 487), ...range(0, 30)];
     const endpoints = {

@@ -24,7 +24,7 @@ impl Reader {
     pub(super) async fn counting_if_long<T>(&self, read: LocalBoxFuture<'_, T>) -> T {
         let (question, reading) = (&self.question, &self.reading);
         let count = async {
-            if self.only == Only::All && question.is_counted_while_read(usize::MAX) {
+            if self.only == Only::All && question.is_counted_if_long() {
                 reading.changed.until(|| (reading.rows.borrow().len() > LONG_READ_ROWS).then_some(())).await;
                 let _ = question.count_all().await;
             }
@@ -95,9 +95,12 @@ impl Session {
 }
 
 impl Question {
+    fn is_counted_if_long(&self) -> bool {
+        self.is_one_triple() && self.is_plain() && self.session.options.verify != Some(Verify::Never)
+    }
+
     pub fn is_counted_while_read(&self, rows: usize) -> bool {
-        let is_cheap = self.is_one_triple() && self.is_plain();
-        is_cheap && rows > LONG_READ_ROWS && self.session.options.verify != Some(Verify::Never)
+        rows > LONG_READ_ROWS && self.is_counted_if_long()
     }
 
     /// For a reply that is expected to have a round number of rows: does now what will spare it a check.

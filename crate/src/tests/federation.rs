@@ -104,7 +104,9 @@ impl Case {
         else {
             return tally.too_large += 1;
         };
-        let limit = (rng.u8(..self.limit_odds) == 0).then(|| [1, 2, 3, 4, 4, 7, 11][rng.usize(..7)]);
+        // A LIMIT smaller than a probe has plans of its own.
+        let most = if rng.bool() { 4 } else { 11 };
+        let limit = (rng.u8(..self.limit_odds) == 0).then(|| rng.usize(1..=most));
         let query = limit.map_or(self.query.clone(), |limit| format!("{} LIMIT {limit}", self.query));
         let network = Network::new(self.world.clone(), self.behaviours.clone(), rng);
         let execution = Execution::new(&query, self.options.clone(), Rc::clone(&network) as _)

@@ -13,7 +13,7 @@ use crate::syntax::VarSet;
 use std::rc::Rc;
 
 /// Up to this many keys go in one round of requests, which no other plan can beat by much.
-const FEW_KEYS: usize = 4 * PROBE_ROWS + 4;
+const FEW_KEYS: usize = if cfg!(test) { 24 } else { 2000 };
 /// While rows stream in, their keys go in at least this many parts, so that the last is soon answered.
 const PARTS_IN_A_STREAM: usize = 8;
 

@@ -287,10 +287,10 @@ impl Leaf {
             let _ = probe.0.finished().await;
             // Under a LIMIT the probe's rows may be enough, so the rest is asked for only when they are used up.
             if scope.goal.is_some() {
-                let first = self.promising_first(&probe.0.rows.borrow());
                 let rest_is_known =
                     scope.context.remotes.readings.find(&self.identity, Extent::All).is_some();
                 if !rest_is_known {
+                    let first = self.promising_first(&probe.0.rows.borrow());
                     delivered = first.len();
                     self.emit(&first, probe.0.owner, scope, out).await;
                 }
