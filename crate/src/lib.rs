@@ -6,6 +6,8 @@ mod syntax;
 mod error;
 mod options;
 
+mod dialect;
+
 mod analysis;
 
 mod plan;

@@ -29,6 +29,11 @@ pub struct Options {
     pub limits: Limits,
     #[serde(rename = "baseIRI")]
     pub base_iri: Option<String>,
+    /// Prefixes that the query need not declare.
+    #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
+    pub prefixes: BTreeMap<String, String>,
+    /// The language tag that stands in for Wikidata's `[AUTO_LANGUAGE]`. Default "en".
+    pub language: Option<String>,
     /// Variable name to term, in SPARQL syntax.
     #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
     pub initial_bindings: BTreeMap<String, String>,
@@ -47,6 +52,8 @@ pub struct EndpointOptions {
     #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
     pub headers: BTreeMap<String, String>,
     pub credentials: Option<Credentials>,
+    /// The kind of server, such as "wikibase" or "virtuoso". It is found out if not given.
+    pub dialect: Option<String>,
     pub strategy: Option<Strategy>,
     /// Join keys per request.
     #[serde(deserialize_with = "count")]

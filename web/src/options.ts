@@ -59,6 +59,8 @@ const CHECKS: Record<keyof QueryOptions, Check | null> = {
   partial: null,
   limits: [isRecord, "an object"],
   baseIRI: null,
+  prefixes: [isRecord, "{ [prefix]: namespace }"],
+  language: null,
   initialBindings: [isObject, "RDF/JS Bindings, a Map or an object of terms"],
   sourceMemory: [(value) => value instanceof Map, "a Map"],
   allow: [
@@ -83,7 +85,7 @@ function check(query: unknown, options: QueryOptions): void {
 /** Checks a call's arguments, and gives the options as plain data for the core. */
 export function toCoreOptions(query: string, options: QueryOptions): Core.Options {
   check(query, options);
-  const { sources, strategy, optimise, endpoints, verify, partial, limits, baseIRI } = options;
+  const { sources, strategy, optimise, endpoints, verify, partial, limits, baseIRI, prefixes, language } = options;
   return withoutGaps({
     sources: sources?.map(String),
     strategy,
@@ -94,10 +96,15 @@ export function toCoreOptions(query: string, options: QueryOptions): Core.Option
     partial,
     limits: limits && withoutGaps(limits),
     baseIRI,
+    prefixes,
+    language: language ?? userLanguage(),
     initialBindings: options.initialBindings && bindingsToText(options.initialBindings),
     knownSources: options.sourceMemory && Object.fromEntries(options.sourceMemory),
   });
 }
+
+/** In a browser, the reader's language without its region, as Wikidata tags most labels. */
+const userLanguage = () => ("origin" in globalThis ? globalThis.navigator?.language?.split("-")[0] : undefined);
 
 const withoutGaps = <T extends object>(object: T) =>
   Object.fromEntries(Object.entries(object).filter(([, value]) => value != null)) as T;

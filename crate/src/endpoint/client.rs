@@ -323,7 +323,7 @@ impl Session {
             endpoint.learnt.answered.set(true);
         }
         if reader.quirks().is_rdf_1_0 {
-            endpoint.learnt.is_rdf_1_0.set(true);
+            endpoint.learnt.dialect.set(crate::dialect::Dialect::named("virtuoso"));
         }
         if reader.quirks().has_bad_encoding {
             let what = "sent text that is not valid UTF-8; the characters that could not be read were replaced with �";

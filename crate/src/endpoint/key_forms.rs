@@ -6,6 +6,7 @@
 
 use super::{Endpoint, Question};
 use crate::analysis::can_substitute;
+use crate::dialect::Quirk;
 use crate::options::Strategy;
 use crate::solutions::{Dictionary, Keys, Kind, RowSet, TermId, UNBOUND};
 use crate::syntax::*;
@@ -63,7 +64,7 @@ impl KeyBatch {
             Strategy::Values if self.maybe_unbound => {
                 Some("the pattern may leave the key unbound, and Virtuoso loses such rows under VALUES")
             }
-            Strategy::Values if endpoint.learnt.is_rdf_1_0.get() && self.trips_rdf_1_0(terms) => {
+            Strategy::Values if endpoint.has(Quirk::Rdf10Strings) && self.trips_rdf_1_0(terms) => {
                 Some("this server misses some strings in VALUES")
             }
             Strategy::Nested

@@ -1,6 +1,7 @@
 //! What is known about an endpoint: what the caller set, and what its replies have shown.
 
 use super::Fault;
+use crate::dialect::{self, Dialect, Quirk};
 use crate::error::Error;
 use crate::options::{EndpointOptions, Strategy};
 use crate::plan::Probe;
@@ -23,6 +24,8 @@ pub struct Endpoint {
     pub iri: String,
     pub options: EndpointOptions,
     pub strategy: Strategy,
+    /// What the options, its address or the query say that it is.
+    pub(super) presumed_dialect: Option<&'static Dialect>,
     pub(super) host: Rc<Host>,
     /// Its own slots, if the caller set its concurrency.
     pub(super) slots: Option<Semaphore>,
@@ -53,8 +56,8 @@ pub(super) struct Learnt {
     pub longest_reply: Cell<usize>,
     pub sorts_in_subquery: Cell<bool>,
     pub sorts_by_hash: Cell<bool>,
-    /// RDF 1.0 servers, such as Virtuoso 7, tell "x" from "x"^^xsd:string.
-    pub is_rdf_1_0: Cell<bool>,
+    /// What its replies have shown it to be.
+    pub dialect: Cell<Option<&'static Dialect>>,
     pub refuses_service: Cell<bool>,
     has_triple_terms: Cell<bool>,
     plentiful: RefCell<Vec<Probe>>,
@@ -68,6 +71,22 @@ impl Endpoint {
 
     pub(super) fn timeout_ms(&self) -> f64 {
         self.options.timeout_ms.unwrap_or(DEFAULT_TIMEOUT_MS)
+    }
+
+    /// `None` while nothing has shown what it is.
+    pub fn dialect(&self) -> Option<&'static Dialect> {
+        match (self.presumed_dialect, self.learnt.dialect.get()) {
+            (Some(presumed), Some(shown))
+                if self.options.dialect.is_none() && !presumed.is_kind_of(shown) =>
+            {
+                Some(shown)
+            }
+            (presumed, shown) => presumed.or(shown),
+        }
+    }
+
+    pub fn has(&self, quirk: Quirk) -> bool {
+        self.dialect().unwrap_or(&dialect::UNKNOWN).has(quirk)
     }
 
     pub fn concurrency(&self) -> usize {

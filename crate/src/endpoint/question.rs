@@ -3,6 +3,7 @@
 use super::key_forms::Wording;
 use super::{Endpoint, KeyBatch, Session, Warning};
 use crate::analysis::Boundness;
+use crate::dialect::Quirk;
 use crate::options::Strategy;
 use crate::plan::{Node, Op, Probe, Program, Remote};
 use crate::solutions::{Kind, Rows, TermId};
@@ -343,7 +344,7 @@ impl Question {
                 let wording = Wording {
                     form,
                     terms: &self.session.terms.borrow(),
-                    is_rdf_1_0: self.endpoint.learnt.is_rdf_1_0.get(),
+                    is_rdf_1_0: self.endpoint.has(Quirk::Rdf10Strings),
                 };
                 let leading = self.bound_by_leading_joins();
                 batch.print(printer, &wording, &|printer, inline| {

@@ -3,6 +3,7 @@
 use super::address::Address;
 use super::profile::{Host, Learnt};
 use super::*;
+use crate::dialect::Dialects;
 use crate::error::{Error, ErrorCode, Result};
 use crate::options::{DEFAULT_CONCURRENCY, Options};
 use crate::solutions::{Budget, Dictionary, Held};
@@ -20,6 +21,7 @@ const MAX_WARNINGS: usize = 200;
 
 pub struct Session {
     pub options: Options,
+    dialects: Dialects,
     pub transport: Rc<dyn Transport>,
     pub terms: RefCell<Dictionary>,
     pub budget: Rc<Budget>,
@@ -36,12 +38,13 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(options: Options, transport: Rc<dyn Transport>) -> Self {
+    pub fn new(options: Options, dialects: Dialects, transport: Rc<dyn Transport>) -> Self {
         let (budget, now) = (Budget::new(options.limits.memory_bytes), transport.now());
         Self {
             terms_held: budget.share(),
             requests_held: budget.share(),
             options,
+            dialects,
             transport,
             budget,
             started: now,
@@ -165,6 +168,7 @@ impl Session {
         let endpoint = Rc::new(Endpoint {
             iri: iri.to_owned(),
             strategy: self.options.strategy_for(Some(iri)),
+            presumed_dialect: self.dialects.of(iri),
             host: Rc::clone(
                 self.hosts.borrow_mut().entry((address.host.clone(), address.port)).or_insert_with(new_host),
             ),

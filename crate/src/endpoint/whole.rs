@@ -4,6 +4,7 @@ use super::client::Reply;
 use super::ledger::Pass;
 use super::verify::Verdict;
 use super::*;
+use crate::dialect::Quirk;
 use crate::error::{ErrorCode, Result};
 use crate::options::Strategy;
 use crate::solutions::Rows;
@@ -175,14 +176,14 @@ impl Reader {
                 {
                     return self.read_in_pages(restriction, None, None).await;
                 }
-                let knew_dialect = endpoint.learnt.is_rdf_1_0.get();
+                let knew_dialect = endpoint.has(Quirk::Rdf10Strings);
                 let mut pass = Pass::new(question, &self.reading, restriction);
                 let failure = match self
                     .ask(&question.rows(restriction, None), restriction, purpose, &mut pass)
                     .await
                 {
                     Ok(_)
-                        if endpoint.learnt.is_rdf_1_0.get() != knew_dialect
+                        if endpoint.has(Quirk::Rdf10Strings) != knew_dialect
                             && keys.is_some_and(|batch| {
                                 batch.trips_rdf_1_0(&question.session.terms.borrow())
                             }) =>

@@ -71,7 +71,8 @@ impl Execution {
         let (query, warnings) = crate::prepare::runnable(query, &options)?;
         let (knowledge, endpoints) =
             (RefCell::new(options.known_sources.clone()), crate::prepare::distinct_sources(&options));
-        let session = Rc::new(Session::new(options, transport));
+        let dialects = crate::dialect::Dialects::configured(&options);
+        let session = Rc::new(Session::new(options, dialects, transport));
         warnings.into_iter().for_each(|warning| session.warn(warning));
         let sources =
             Sources { store: Store::default(), held: session.budget.share(), has_data: false, endpoints };

@@ -272,7 +272,11 @@ export type EndpointOptions = {
 /**
  * Where requests really go: a mirror or a proxy.
  */
-url?: string, headers?: { [key in string]: string }, credentials?: Credentials, strategy?: Strategy,
+url?: string, headers?: { [key in string]: string }, credentials?: Credentials,
+/**
+ * The kind of server, such as "wikibase" or "virtuoso". It is found out if not given.
+ */
+dialect?: string, strategy?: Strategy,
 /**
  * Join keys per request.
  */
@@ -336,6 +340,14 @@ verify?: Verify,
  * Accept an answer that is known to lack rows; the report then says why.
  */
 partial?: boolean, limits?: Limits, baseIRI?: string,
+/**
+ * Prefixes that the query need not declare.
+ */
+prefixes?: { [key in string]: string },
+/**
+ * The language tag that stands in for Wikidata's `[AUTO_LANGUAGE]`. Default "en".
+ */
+language?: string,
 /**
  * Variable name to term, in SPARQL syntax.
  */

@@ -1,0 +1,106 @@
+//! What each kind of server differs in from the standard, and from the others.
+//!
+//! A [`Dialect`] is data, and `servers` has one file for each. The rest of the crate never names a server: it
+//! asks an endpoint's dialect whether it has a [`Quirk`], a prefix or a service of its own.
+
+mod choice;
+mod servers;
+
+pub use choice::Dialects;
+pub use servers::{ALL, UNKNOWN};
+
+pub struct Dialect {
+    /// As the `dialect` setting spells it.
+    pub name: &'static str,
+    /// A dialect whose facts hold for this one too.
+    pub extends: Option<&'static Dialect>,
+    /// The hosts of public endpoints that speak it.
+    pub hosts: &'static [&'static str],
+    /// Words of its `Server` header, in lower case.
+    pub server_header: &'static [&'static str],
+    /// Namespaces that only this server gives a meaning to. A pattern that uses one is meant for it.
+    pub vocabulary: &'static [&'static str],
+    /// The prefixes that a query need not declare.
+    pub prefixes: &'static [(&'static str, &'static str)],
+    pub services: &'static [InternalService],
+    pub quirks: &'static [Quirk],
+}
+
+/// A `SERVICE` whose IRI is a name within one server, and not an address.
+pub struct InternalService {
+    /// Its IRI, or the start that a family of them shares.
+    pub iri: &'static str,
+    pub kind: ServiceKind,
+    /// The predicates, or their namespaces, whose objects it must be given.
+    pub inputs: &'static [&'static str],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ServiceKind {
+    /// Its body is ordinary SPARQL, matched against other data that the server knows of.
+    Graph,
+    /// It reads its triples as parameters, and computes rows from them.
+    Procedure,
+    /// It adds labels to the rows of its group.
+    Labels,
+}
+
+/// A way in which a server departs from the standard, and which the engine therefore uses or works around.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quirk {
+    /// It takes `WITH { … } AS %name` and `INCLUDE %name`.
+    NamedSubqueries,
+    /// It reads triples about `hint:Prior` and its like as instructions.
+    QueryHints,
+    /// It takes `DEFINE` before a query.
+    Pragmas,
+    RejectsTrailingValues,
+    /// It gets some negated tests and `sameTerm` wrong, and lets unbound variables pass others.
+    MisreadsFilters,
+    /// It loses rows if a variable that a UNION compares with another is given literals as keys.
+    MisreadsComparedKeys,
+    /// Given a single literal as a key, it echoes that in place of each stored term of the same value.
+    EchoesLoneKey,
+    /// It follows RDF 1.0, in which "x" and "x"^^xsd:string are different terms.
+    Rdf10Strings,
+    /// To it, "x"@en-GB and "x"@en-gb are different terms.
+    CaseSensitiveTags,
+    /// It gives numbers back with another datatype or lexical form than they were stored with.
+    RespellsNumbers,
+}
+
+impl Dialect {
+    /// The starting point of every dialect: no difference at all.
+    const STANDARD: Self = Self {
+        name: "standard",
+        extends: None,
+        hosts: &[],
+        server_header: &[],
+        vocabulary: &[],
+        prefixes: &[],
+        services: &[],
+        quirks: &[],
+    };
+
+    pub fn named(name: &str) -> Option<&'static Self> {
+        ALL.iter().copied().find(|dialect| dialect.name == name)
+    }
+
+    /// This dialect, and then those that it extends.
+    pub fn lineage(&'static self) -> impl Iterator<Item = &'static Self> {
+        std::iter::successors(Some(self), |dialect| dialect.extends)
+    }
+
+    pub fn is_kind_of(&'static self, other: &Self) -> bool {
+        self.lineage().any(|dialect| dialect.name == other.name)
+    }
+
+    pub fn has(&'static self, quirk: Quirk) -> bool {
+        self.lineage().any(|dialect| dialect.quirks.contains(&quirk))
+    }
+
+    pub fn namespace(&'static self, prefix: &str) -> Option<&'static str> {
+        let mut prefixes = self.lineage().flat_map(|dialect| dialect.prefixes);
+        prefixes.find(|(name, _)| *name == prefix).map(|(_, namespace)| *namespace)
+    }
+}

@@ -1,0 +1,25 @@
+//! DBpedia's main endpoint. Its language chapters give `dbr:` and `dbp:` other meanings, so they are not listed.
+
+use super::*;
+
+pub static DIALECT: Dialect = Dialect {
+    name: "dbpedia",
+    extends: Some(&virtuoso::DIALECT),
+    hosts: &["dbpedia.org", "www.dbpedia.org", "live.dbpedia.org"],
+    // The endpoint lists them at /sparql?help=nsdecl.
+    prefixes: &[
+        ("dbc", "http://dbpedia.org/resource/Category:"),
+        ("dbo", "http://dbpedia.org/ontology/"),
+        ("dbp", "http://dbpedia.org/property/"),
+        ("dbr", "http://dbpedia.org/resource/"),
+        ("dbt", "http://dbpedia.org/resource/Template:"),
+        ("geo", "http://www.w3.org/2003/01/geo/wgs84_pos#"),
+        ("georss", "http://www.georss.org/georss/"),
+        ("gold", "http://purl.org/linguistics/gold/"),
+        ("schema", "http://schema.org/"),
+        ("umbel-rc", "http://umbel.org/umbel/rc/"),
+        ("wikidata", "http://www.wikidata.org/entity/"),
+        ("yago", "http://dbpedia.org/class/yago/"),
+    ],
+    ..Dialect::STANDARD
+};

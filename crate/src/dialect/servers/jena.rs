@@ -1,0 +1,13 @@
+//! Apache Jena, and its server Fuseki. The quirk was seen on 4.5, which `tests/servers` runs.
+
+use super::*;
+
+pub static DIALECT: Dialect = Dialect {
+    name: "jena",
+    server_header: &["jena", "fuseki"],
+    vocabulary: &["http://jena.apache.org/"],
+    // The service enhancer's names for the server's own dataset.
+    services: &[graph("urn:x-arq:"), graph("loop:"), graph("bulk:"), graph("bulk+"), graph("cache:")],
+    quirks: &[Quirk::CaseSensitiveTags],
+    ..Dialect::STANDARD
+};

@@ -1,0 +1,5 @@
+//! Oxigraph. It rejects a few valid spellings, which the printer avoids for every server.
+
+use super::*;
+
+pub static DIALECT: Dialect = Dialect { name: "oxigraph", server_header: &["oxigraph"], ..Dialect::STANDARD };
