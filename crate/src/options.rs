@@ -161,7 +161,30 @@ impl Options {
         endpoint.and_then(|iri| self.endpoints.get(iri)?.strategy).or(self.strategy).unwrap_or_default()
     }
 
+    /// Checks the options that become part of a query's text.
+    pub(crate) fn validate_prologue(&self) -> Result<()> {
+        for (prefix, namespace) in &self.prefixes {
+            if prefix.contains(':') {
+                return Err(invalid(format!("prefixes: write {prefix:?} without its colon")));
+            }
+            if let Err(why) = Iri::parse(namespace.as_str()) {
+                return Err(invalid(format!(
+                    "prefixes: {prefix}: must stand for an absolute IRI, not {namespace:?}: {why}"
+                )));
+            }
+        }
+        let is_tag =
+            |tag: &str| !tag.is_empty() && tag.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'-');
+        match self.language.as_deref().filter(|tags| !tags.split(',').all(is_tag)) {
+            Some(tags) => {
+                Err(invalid(format!("language must be a language tag such as \"de\", not {tags:?}")))
+            }
+            None => Ok(()),
+        }
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
+        self.validate_prologue()?;
         if let Some(source) = self.sources.iter().find(|source| Iri::parse(source.as_str()).is_err()) {
             return Err(invalid(format!(
                 "the source {source:?} is not an absolute URL, such as https://example.org/sparql"

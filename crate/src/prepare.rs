@@ -1,12 +1,13 @@
 //! What can be done with a query before it runs.
 
 use crate::analysis::{self, Diagnostic, DiagnosticCode, Severity, syntax_error};
+use crate::dialect::{Dialects, Setting};
 use crate::endpoint::Warning;
 use crate::error::{Error, ErrorCode, Result};
 use crate::options::{Options, invalid};
 use crate::plan::{self, Holdings, Home, Observations, Plan};
 use crate::solutions::Data;
-use crate::syntax::{self, ParsedQuery, Query, ServiceInfo, SyntaxError};
+use crate::syntax::{self, Cause, ParsedQuery, Query, ServiceInfo, SyntaxError};
 use serde::Serialize;
 
 /// What is wrong with a query, and how it would be run.
@@ -22,35 +23,42 @@ pub struct Analysis {
     pub plan: Option<Plan>,
     /// Found from the tokens alone, so present for half-typed text too.
     pub services: Vec<ServiceInfo>,
+    /// For a query with no source: the endpoint that it is plainly written for, if there is one.
+    pub suggested_source: Option<String>,
 }
 
 /// Parses a query.
 pub fn parse(text: &str, options: &Options) -> Result<ParsedQuery> {
-    let base = options.base()?;
-    let query = syntax::parse(text, base.clone()).map_err(|errors| Error::of_syntax(&errors[0], text))?;
-    Ok(query.outline(base))
+    options.validate_prologue()?;
+    let setting = Setting::of(text, options.base()?, options);
+    let query = syntax::parse(text, options.base()?, &setting)
+        .map_err(|errors| refusal(&errors[0], text, &setting))?;
+    Ok(query.outline(setting.services))
 }
 
 /// Checks any text without sending a request. `has_data` says whether the query will be given local data.
 /// It fails only if the options are invalid.
 pub fn analyse(text: &str, options: &Options, has_data: bool) -> Result<Analysis> {
-    let services = syntax::find_services(text, options.base()?);
-    let query = match read(text, options)? {
+    let setting = Setting::of(text, options.base()?, options);
+    let mut analysis = Analysis {
+        service_safe: false,
+        well_designed: false,
+        diagnostics: Vec::new(),
+        plan: None,
+        services: setting.services.clone(),
+        suggested_source: setting.intended_source(has_data).map(str::to_owned),
+    };
+    let query = match read(text, &setting)? {
         Ok(query) => query,
         Err(errors) => {
-            let diagnostics = errors.into_iter().map(syntax_error::diagnostic).collect();
-            return Ok(Analysis {
-                service_safe: false,
-                well_designed: false,
-                diagnostics,
-                plan: None,
-                services,
-            });
+            analysis
+                .diagnostics
+                .extend(errors.into_iter().map(|error| syntax_error::diagnostic(error, &setting)));
+            return Ok(analysis);
         }
     };
     let analysis::Findings { service_safe, well_designed, mut diagnostics } =
-        analysis::check(&query, !options.sources.is_empty());
-    let mut described = None;
+        analysis::check(&query, &setting);
     if diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error) {
         let (documents, endpoints): (Vec<_>, Vec<_>) =
             distinct_sources(options).into_iter().partition(|url| Data::format_in_url(url).is_some());
@@ -59,29 +67,39 @@ pub fn analyse(text: &str, options: &Options, has_data: bool) -> Result<Analysis
             has_data || !documents.is_empty(),
             Holdings::default(),
         );
-        match plan::plan(query, &home, options) {
-            Ok(program) => described = Some(program.describe(options, &Observations::default())),
-            Err(Error { code: ErrorCode::UnsafeServiceVariable, message, span, .. }) => {
-                diagnostics.push(Diagnostic::new(
-                    DiagnosticCode::UnsafeServiceVariable,
-                    Severity::Error,
-                    message,
-                    span.unwrap_or_default(),
-                ));
-            }
-            Err(_) => {}
+        match plan::plan(query, &home, options, &setting.dialects) {
+            Ok(program) => analysis.plan = Some(program.describe(options, &Observations::default())),
+            Err(error) => add_planning_error(error, &mut diagnostics),
         }
     }
-    Ok(Analysis { service_safe, well_designed, diagnostics, plan: described, services })
+    Ok(Analysis { service_safe, well_designed, diagnostics, ..analysis })
 }
 
-/// The query, with the warnings about it, unless it has an error.
-pub(crate) fn runnable(text: &str, options: &Options) -> Result<(Query, Vec<Warning>)> {
-    let query = read(text, options)?.map_err(|errors| Error::of_syntax(&errors[0], text))?;
-    let mut warnings = Vec::new();
-    for Diagnostic { code, severity, message, span, .. } in
-        analysis::check(&query, !options.sources.is_empty()).diagnostics
+fn add_planning_error(Error { code, message, span, .. }: Error, diagnostics: &mut Vec<Diagnostic>) {
+    let code = match code {
+        ErrorCode::UnsafeServiceVariable => DiagnosticCode::UnsafeServiceVariable,
+        ErrorCode::ServiceNeedsEndpoint => DiagnosticCode::ServiceNeedsEndpoint,
+        _ => DiagnosticCode::Unsupported,
+    };
+    // With no source given, a rule has already said this, as a warning: the source may yet be chosen.
+    if code != DiagnosticCode::ServiceNeedsEndpoint || diagnostics.iter().all(|earlier| earlier.code != code)
     {
+        diagnostics.push(Diagnostic::new(code, Severity::Error, message, span.unwrap_or_default()));
+    }
+}
+
+/// A query that has no error.
+pub(crate) struct Runnable {
+    pub query: Query,
+    pub dialects: Dialects,
+    pub warnings: Vec<Warning>,
+}
+
+pub(crate) fn runnable(text: &str, options: &Options) -> Result<Runnable> {
+    let setting = Setting::of(text, options.base()?, options);
+    let query = read(text, &setting)?.map_err(|errors| refusal(&errors[0], text, &setting))?;
+    let mut warnings = Vec::new();
+    for Diagnostic { code, severity, message, span, .. } in analysis::check(&query, &setting).diagnostics {
         let message = format!("line {}: {message}", span.line(text));
         match severity {
             Severity::Error => return Err(Error::new(ErrorCode::UnsafeServiceVariable, message).at(span)),
@@ -89,7 +107,16 @@ pub(crate) fn runnable(text: &str, options: &Options) -> Result<(Query, Vec<Warn
             Severity::Hint => {}
         }
     }
-    Ok((query, warnings))
+    Ok(Runnable { query, dialects: setting.dialects, warnings })
+}
+
+fn refusal(error: &SyntaxError, text: &str, setting: &Setting<'_>) -> Error {
+    let mut refusal = Error::of_syntax(error, text);
+    if let (Cause::UndeclaredPrefix(_), Some(source)) = (&error.cause, setting.intended_source(false)) {
+        refusal.message +=
+            &format!("; the query seems to be written for {source}, so give that as its source");
+    }
+    refusal
 }
 
 pub(crate) fn distinct_sources(options: &Options) -> Vec<String> {
@@ -103,9 +130,10 @@ pub(crate) fn distinct_sources(options: &Options) -> Vec<String> {
 }
 
 /// The outer error is about the options, the inner about the text.
-fn read(text: &str, options: &Options) -> Result<Result<Query, Vec<SyntaxError>>> {
+fn read(text: &str, setting: &Setting<'_>) -> Result<Result<Query, Vec<SyntaxError>>> {
+    let options = setting.options;
     options.validate()?;
-    let mut parsed = syntax::parse(text, options.base()?);
+    let mut parsed = syntax::parse(text, options.base()?, setting);
     for (name, value) in &options.initial_bindings {
         let term = syntax::parse_term(value).ok_or_else(|| {
             invalid(format!("initialBindings: ?{name} must be a valid IRI or literal, not {value}"))

@@ -125,9 +125,13 @@ impl Boundness {
 
     fn of_service(service: &Service) -> Self {
         let mut body = Self::of(&service.body);
-        body.possible.extend(service.implied.iter().copied());
-        // A vendor's service reads its triples as parameters, and promises nothing.
-        if service.silent || service.is_vendor_feature() {
+        if service.is_computed() {
+            body = body.only(&body.possible.without(&service.inputs()));
+        }
+        if service.is(ServiceKind::Labels) {
+            body.expected = VarSet::default();
+        }
+        if service.silent || service.is_computed() {
             body.certain = VarSet::default();
         }
         Self { strong: VarSet::default(), foreign: body.possible.clone(), ..body }

@@ -27,6 +27,9 @@ pub enum DiagnosticCode {
     JoinVariableMayBeUnbound,
     ServiceNeedsEndpoint,
     LegacyBindings,
+    UndeclaredPrefix,
+    NonStandardSyntax,
+    Unsupported,
 }
 
 /// Only an error stops a query from running.
@@ -105,6 +108,9 @@ impl DiagnosticCode {
             Self::JoinVariableMayBeUnbound => "join-variable-may-be-unbound",
             Self::ServiceNeedsEndpoint => "service-needs-endpoint",
             Self::LegacyBindings => "legacy-bindings",
+            Self::UndeclaredPrefix => "undeclared-prefix",
+            Self::NonStandardSyntax => "non-standard-syntax",
+            Self::Unsupported => "unsupported",
         }
     }
 }

@@ -3,15 +3,18 @@
 mod boundness;
 mod diagnostic;
 mod fixes;
+mod inputs;
 mod reasons;
 mod rules;
 mod substitution;
 
 pub use boundness::{Boundness, bound_by_filters, endpoints_needed};
 pub use diagnostic::{Diagnostic, DiagnosticCode, Edit, Fix, Related, Severity};
+pub use inputs::inputs_needed;
 pub use rules::syntax_error;
 pub use substitution::{can_substitute, is_repeatable};
 
+use crate::dialect::Setting;
 use crate::syntax::Query;
 
 pub struct Findings {
@@ -20,8 +23,8 @@ pub struct Findings {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// Runs every rule. `has_home` says whether an endpoint answers the patterns outside SERVICE.
-pub fn check(query: &Query, has_home: bool) -> Findings {
+/// Runs every rule.
+pub fn check(query: &Query, setting: &Setting<'_>) -> Findings {
     let services = rules::service_variable::check(query);
     let optionals = rules::optional::check(query);
     Findings {
@@ -30,8 +33,10 @@ pub fn check(query: &Query, has_home: bool) -> Findings {
         diagnostics: {
             let mut all = [services, optionals, rules::join_variable::check(query)].concat();
             all.extend(rules::legacy_bindings::check(query));
-            if !has_home {
-                all.extend(rules::vendor_service::check(query));
+            all.extend(rules::undeclared_prefix::check(query, setting.options));
+            all.extend(rules::non_standard_syntax::check(query, setting.takes_pragmas()));
+            if setting.options.sources.is_empty() {
+                all.extend(rules::internal_service::check(query));
             }
             all.sort_by_key(|diagnostic| (diagnostic.span.from, diagnostic.severity));
             all

@@ -21,7 +21,9 @@ pub fn can_substitute(pattern: &Pattern, vars: &VarSet) -> bool {
         PatternKind::Values(_) => true,
         PatternKind::Union(branches) => branches.iter().all(|branch| can_substitute(branch, &vars)),
         PatternKind::Graph(_, inner) => can_substitute(inner, &vars),
-        PatternKind::Service(service) => !service.silent && can_substitute(&service.body, &vars),
+        PatternKind::Service(service) => {
+            !service.silent && !service.is(ServiceKind::Labels) && can_substitute(&service.body, &vars)
+        }
         PatternKind::Select(select) => select.is_plain() && can_substitute(&select.pattern, &vars),
         PatternKind::Group(steps) => {
             let mut before = Boundness::default();

@@ -1,22 +1,40 @@
 //! Which dialect each endpoint speaks, as far as that is known before any request.
 
-use super::{ALL, Dialect};
+use super::{ALL, Dialect, Quirk, UNKNOWN};
 use crate::options::Options;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Default)]
 pub struct Dialects {
     by_endpoint: BTreeMap<String, &'static Dialect>,
+    /// Those that the options decide, whatever the query suggests.
+    stated: BTreeSet<String>,
 }
 
 impl Dialects {
     /// What the options say, by name or through the address that requests really go to.
-    pub fn configured(options: &Options) -> Self {
+    pub(super) fn configured(options: &Options) -> Self {
         let by_endpoint = options.endpoints.iter().filter_map(|(iri, settings)| {
             let named = settings.dialect.as_deref().and_then(Dialect::named);
             Some((iri.clone(), named.or_else(|| at_address(settings.url.as_deref()?))?))
         });
-        Self { by_endpoint: by_endpoint.collect() }
+        let by_endpoint: BTreeMap<_, _> = by_endpoint.collect();
+        Self { stated: by_endpoint.keys().cloned().collect(), by_endpoint }
+    }
+
+    /// Notes that the query has something for the endpoint that only `dialect` understands.
+    pub(super) fn infer(&mut self, endpoint: &str, dialect: &'static Dialect) {
+        if at_address(endpoint).is_none()
+            && !self.stated.contains(endpoint)
+            && self.by_endpoint.get(endpoint).is_none_or(|known| dialect.is_kind_of(known))
+        {
+            self.by_endpoint.insert(endpoint.to_owned(), dialect);
+        }
+    }
+
+    /// `endpoint` is `None` where a variable names it.
+    pub fn has(&self, endpoint: Option<&str>, quirk: Quirk) -> bool {
+        endpoint.and_then(|iri| self.of(iri)).unwrap_or(&UNKNOWN).has(quirk)
     }
 
     pub fn of(&self, endpoint: &str) -> Option<&'static Dialect> {

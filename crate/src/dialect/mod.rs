@@ -4,10 +4,19 @@
 //! asks an endpoint's dialect whether it has a [`Quirk`], a prefix or a service of its own.
 
 mod choice;
+mod hints;
+mod labels;
+mod prefixes;
 mod servers;
+mod setting;
 
 pub use choice::Dialects;
+pub use hints::{Hint, hint};
+pub use labels::spell_out_labels;
 pub use servers::{ALL, UNKNOWN};
+pub use setting::Setting;
+
+use crate::syntax::{InternalService, ServiceKind};
 
 pub struct Dialect {
     /// As the `dialect` setting spells it.
@@ -26,30 +35,13 @@ pub struct Dialect {
     pub quirks: &'static [Quirk],
 }
 
-/// A `SERVICE` whose IRI is a name within one server, and not an address.
-pub struct InternalService {
-    /// Its IRI, or the start that a family of them shares.
-    pub iri: &'static str,
-    pub kind: ServiceKind,
-    /// The predicates, or their namespaces, whose objects it must be given.
-    pub inputs: &'static [&'static str],
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ServiceKind {
-    /// Its body is ordinary SPARQL, matched against other data that the server knows of.
-    Graph,
-    /// It reads its triples as parameters, and computes rows from them.
-    Procedure,
-    /// It adds labels to the rows of its group.
-    Labels,
-}
-
 /// A way in which a server departs from the standard, and which the engine therefore uses or works around.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quirk {
     /// It takes `WITH { … } AS %name` and `INCLUDE %name`.
     NamedSubqueries,
+    /// `AS` may set a variable that is in scope, and HAVING may use the names that SELECT gives.
+    LooseScopes,
     /// It reads triples about `hint:Prior` and its like as instructions.
     QueryHints,
     /// It takes `DEFINE` before a query.
@@ -97,6 +89,10 @@ impl Dialect {
 
     pub fn has(&'static self, quirk: Quirk) -> bool {
         self.lineage().any(|dialect| dialect.quirks.contains(&quirk))
+    }
+
+    pub fn service(&'static self, iri: &str) -> Option<&'static InternalService> {
+        self.lineage().flat_map(|dialect| dialect.services).find(|service| iri.starts_with(service.iri))
     }
 
     pub fn namespace(&'static self, prefix: &str) -> Option<&'static str> {

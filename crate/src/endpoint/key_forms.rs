@@ -59,6 +59,10 @@ impl KeyBatch {
         terms: &Dictionary,
     ) -> (Strategy, Option<&'static str>) {
         let wanted = endpoint.key_form(endpoint.strategy);
+        if !question.remote().inputs.is_empty() {
+            let objection = "a service in the pattern must be given its inputs before it runs";
+            return (Strategy::Values, (wanted != Strategy::Values).then_some(objection));
+        }
         let pattern = &question.select().pattern;
         let objection = match wanted {
             Strategy::Values if self.maybe_unbound => {
@@ -70,7 +74,7 @@ impl KeyBatch {
             Strategy::Nested
                 if self.maybe_unbound
                     || !question.is_plain()
-                    || pattern.uses_vendor_feature()
+                    || pattern.has_computed_service()
                     || !can_substitute(pattern, &self.keys.var_set()) =>
             {
                 Some("putting the key into this pattern would change its answer")

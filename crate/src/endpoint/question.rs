@@ -141,12 +141,20 @@ impl Question {
         let columns: Vec<usize> = self.columns_of(&batch.keys.vars).collect();
         let (width, mut key) = (select.projection.len(), Vec::<TermId>::new());
         rows.retain(|row| {
-            if form == Strategy::Nested {
-                columns.iter().zip(batch.keys.row(0)).for_each(|(column, id)| row[*column] = *id);
+            let number = row.get(width).and_then(|number| terms.text(*number).parse().ok());
+            // A row that was computed from a key belongs to it, however the server spells that key.
+            let is_computed = form == Strategy::Nested || !self.remote().inputs.is_empty();
+            let given = number
+                .or((batch.len() == 1).then_some(0))
+                .filter(|given| is_computed && *given < batch.len());
+            if let Some(given) = given {
+                let cells = columns.iter().zip(&batch.keys.vars).zip(batch.keys.row(given));
+                let is_given = |var: &Var| form == Strategy::Nested || self.remote().inputs.contains(*var);
+                cells.filter(|((_, var), _)| is_given(var)).for_each(|((column, _), id)| row[*column] = *id);
             }
             key.clear();
             key.extend(columns.iter().map(|column| row[*column]));
-            batch.owns(&key, row.get(width).and_then(|number| terms.text(*number).parse().ok()))
+            batch.owns(&key, number)
         });
         if rows.width() == width {
             return rows;
@@ -276,8 +284,10 @@ impl Question {
             );
         }
         let mut printer = self.program.query.printer().with_substitutions(&substitutions);
+        printer = printer.with_named_subqueries(self.endpoint.has(Quirk::NamedSubqueries));
         print(&mut printer);
-        printer.finish()
+        let has_pragmas = self.remote().at_home && self.endpoint.has(Quirk::Pragmas);
+        if has_pragmas { self.program.query.source.pragmas() + &printer.finish() } else { printer.finish() }
     }
 
     fn open_where<'p, 'a>(&self, printer: &'p mut Printer<'a>, outermost: bool) -> &'p mut Printer<'a> {
@@ -371,6 +381,7 @@ impl Question {
             PatternKind::Group(steps) => {
                 Boundness::of_steps(&steps[..steps.iter().take_while(|step| step.joined().is_some()).count()])
                     .certain
+                    .or(&self.remote().inputs)
             }
             _ => self.remote().certain.clone(),
         }
@@ -389,7 +400,9 @@ impl Question {
 /// The triples that every solution matches.
 fn required_triples<'a>(pattern: &'a Pattern, found: &mut Vec<&'a TriplePattern>) {
     match &pattern.kind {
-        PatternKind::Triples(triples) => found.extend(triples),
+        PatternKind::Triples(triples) => {
+            found.extend(triples.iter().filter(|triple| crate::dialect::hint(triple).is_none()))
+        }
         PatternKind::Group(steps) => {
             steps.iter().filter_map(Step::joined).for_each(|joined| required_triples(joined, found))
         }

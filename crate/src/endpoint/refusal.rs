@@ -28,7 +28,7 @@ impl Reader {
             endpoint.limit_keys((batch.len() / 4).max(SAMPLE));
             return Ok(());
         }
-        if !self.accepts(Restriction::default()).await {
+        if !self.question.remote().inputs.is_empty() || !self.accepts(Restriction::default()).await {
             return Err(failure);
         }
         endpoint.learnt.refused_forms.borrow_mut().push(form);

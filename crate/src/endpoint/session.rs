@@ -21,7 +21,7 @@ const MAX_WARNINGS: usize = 200;
 
 pub struct Session {
     pub options: Options,
-    dialects: Dialects,
+    pub dialects: Dialects,
     pub transport: Rc<dyn Transport>,
     pub terms: RefCell<Dictionary>,
     pub budget: Rc<Budget>,

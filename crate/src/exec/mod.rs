@@ -11,6 +11,7 @@ mod driver;
 mod expression;
 mod graph;
 mod join;
+mod labels;
 mod local;
 mod order;
 mod output;

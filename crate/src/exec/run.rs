@@ -7,6 +7,7 @@ use crate::endpoint::{RequestRecord, RunEvent, Session, Transport, Warning};
 use crate::error::{Error, ErrorCode, Result};
 use crate::options::Options;
 use crate::plan::{self, Observations, Plan, Program};
+use crate::prepare::Runnable;
 use crate::solutions::{Data, Packer, RowBatch, Store};
 use crate::syntax::{Query, QueryForm};
 use async_fn_stream::{TryStreamEmitter, try_fn_stream};
@@ -68,10 +69,9 @@ enum State {
 impl Execution {
     /// Checks the query and the options. No request is sent yet.
     pub fn new(query: &str, options: Options, transport: Rc<dyn Transport>) -> Result<Self> {
-        let (query, warnings) = crate::prepare::runnable(query, &options)?;
+        let Runnable { query, dialects, warnings } = crate::prepare::runnable(query, &options)?;
         let (knowledge, endpoints) =
             (RefCell::new(options.known_sources.clone()), crate::prepare::distinct_sources(&options));
-        let dialects = crate::dialect::Dialects::configured(&options);
         let session = Rc::new(Session::new(options, dialects, transport));
         warnings.into_iter().for_each(|warning| session.warn(warning));
         let sources =
@@ -254,7 +254,7 @@ impl Progress {
         let session = &self.session;
         let home = sources.survey(query, session, &self.knowledge).await?;
         sources.warn_if_empty(query, session);
-        let program = Rc::new(plan::plan(query.clone(), &home, &session.options)?);
+        let program = Rc::new(plan::plan(query.clone(), &home, &session.options, &session.dialects)?);
         self.observed.replace(Observations { rows: vec![0; program.node_count], ..Observations::default() });
         self.program.replace(Some(Rc::clone(&program)));
         if session.transport.is_listening() {

@@ -3,7 +3,7 @@
 use super::driver::Operands;
 use super::prefetch::send_keys_ahead;
 use super::size::{Size, scout, size};
-use super::{Batches, Scope, compute, counted, detached, join};
+use super::{Batches, Scope, compute, counted, detached, join, labels};
 use crate::plan::{Join, Stage};
 use crate::solutions::{Keys, Rows};
 use crate::syntax::VarSet;
@@ -61,7 +61,7 @@ fn join_order(joins: &[Rc<Join>], driver: Option<usize>, bound: &VarSet, scope: 
         .map(|index| (index, size(&joins[index].right, scope)))
         .collect();
     let (mut order, mut bound): (Vec<usize>, _) = (driver.into_iter().collect(), bound.clone());
-    // A SERVICE variable counts as supplied only by what was written, or moved, before its SERVICE.
+    // A SERVICE variable or an input counts as supplied only by what was written, or moved, before its SERVICE.
     let is_supplied = |index: usize, order: &[usize]| {
         let needs = &joins[index].right.needs;
         needs.is_empty()
@@ -112,6 +112,12 @@ impl Pipeline<'_> {
                 Stage::Filter(formula) => self.then(|input, _| {
                     counted(formula.id, &scope.context, compute::filter(input, formula, scope))
                 }),
+                Stage::Labels(labelling) => {
+                    self.upstream.possible.extend(labelling.targets());
+                    self.then(|input, _| {
+                        counted(labelling.id, &scope.context, labels::fill(input, labelling, scope))
+                    })
+                }
                 Stage::Bind(..) => {
                     let bindings: Vec<_> = run
                         .iter()

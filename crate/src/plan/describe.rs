@@ -27,7 +27,7 @@ pub struct PlanNode {
     /// The same in the plans of one run and in its request records.
     pub id: usize,
     /// "service", "local", "values", "join", "optional", "minus", "exists", "not-exists", "union", "filter", "bind",
-    /// "graph", "path" or "select".
+    /// "graph", "path", "labels" or "select".
     pub operator: &'static str,
     /// One short line: a pattern, an expression or the modifiers.
     pub detail: String,
@@ -91,13 +91,20 @@ impl Program {
         Plan { root, rewrites: self.rewrites.clone(), sources: self.placed.clone(), explicit_query, text }
     }
 
-    /// SERVICE cannot say "this path across these endpoints", nor carry FROM or an enclosing GRAPH.
+    /// SERVICE cannot say "this path across these endpoints", nor carry FROM, an enclosing GRAPH, or rows for an
+    /// internal service.
     fn has_explicit_form(&self) -> bool {
         let (mut has_sources, mut expressible) =
             (false, self.query.dataset.is_none() && self.description.is_none());
         self.root.each(&mut |node| match &node.op {
-            Op::Remote(remote) => has_sources |= remote.at_home,
+            Op::Remote(remote) => {
+                (has_sources, expressible) =
+                    (has_sources || remote.at_home, expressible && remote.inputs.is_empty())
+            }
             Op::Closure(_) | Op::Graph(_) => expressible &= node.local,
+            Op::Sequence(stages) => {
+                expressible &= !stages.iter().any(|stage| matches!(stage, Stage::Labels(_)))
+            }
             _ => {}
         });
         has_sources && expressible
@@ -255,6 +262,11 @@ impl<'a> Describer<'a> {
                     formula.span,
                     self.tested([formula]),
                 ));
+            }
+            if let Stage::Labels(labelling) = stage {
+                let lookups = labelling.lookups.iter().map(|lookup| self.node(&lookup.node)).collect();
+                let targets = self.program.query.variables.list(labelling.targets());
+                add(self.entry(labelling.id, "labels", &format!("fill {targets}"), labelling.span, lookups));
             }
             let joins = stage.joins();
             let order = joins.first().and_then(|first| self.observed.orders.get(&first.id)).cloned();

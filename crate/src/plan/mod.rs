@@ -20,6 +20,7 @@ pub use placement::Home;
 pub use probes::{Holder, Holdings, Probe, probes};
 pub use rewrite::Rewrite;
 
+use crate::dialect::{Dialects, spell_out_labels};
 use crate::error::Result;
 use crate::options::Options;
 use crate::syntax::*;
@@ -28,6 +29,7 @@ use crate::syntax::*;
 struct Planner<'a> {
     query: &'a mut Query,
     options: &'a Options,
+    dialects: &'a Dialects,
     rewrites: Vec<Rewrite>,
     placed: Vec<PatternSources>,
     next_id: usize,
@@ -37,9 +39,9 @@ struct Planner<'a> {
     in_fallback: bool,
 }
 
-pub fn plan(mut query: Query, home: &Home, options: &Options) -> Result<Program> {
+pub fn plan(mut query: Query, home: &Home, options: &Options, dialects: &Dialects) -> Result<Program> {
     let select = query.select.clone();
-    let mut planner = Planner::new(&mut query, options);
+    let mut planner = Planner::new(&mut query, options, dialects);
     let select = planner.prepare_root(select, home)?;
     let root = planner.lower_root(&select, home)?;
     let description = (planner.query.form == QueryForm::Describe).then(|| planner.lower_description(home));
@@ -52,17 +54,19 @@ pub fn plan(mut query: Query, home: &Home, options: &Options) -> Result<Program>
 #[cfg(test)]
 pub fn rewritten(mut query: Query, options: &Options) -> Result<(Query, Vec<Rewrite>)> {
     let select = query.select.clone();
-    let mut planner = Planner::new(&mut query, options);
+    let dialects = Dialects::default();
+    let mut planner = Planner::new(&mut query, options, &dialects);
     let select = planner.prepare_root(select, &Home::Local)?;
     let rewrites = planner.rewrites;
     Ok((Query { select, ..query }, rewrites))
 }
 
 impl<'a> Planner<'a> {
-    fn new(query: &'a mut Query, options: &'a Options) -> Self {
+    fn new(query: &'a mut Query, options: &'a Options, dialects: &'a Dialects) -> Self {
         Self {
             query,
             options,
+            dialects,
             rewrites: Vec::new(),
             placed: Vec::new(),
             next_id: 0,
@@ -77,6 +81,7 @@ impl<'a> Planner<'a> {
             select.order.clear();
         }
         let mut root = select.into_pattern();
+        spell_out_labels(&mut root, &self.query.variables);
         self.prepare(&mut root, home, false)?;
         Ok(match root.kind {
             PatternKind::Select(select) => *select,

@@ -29,7 +29,7 @@ pub struct Node {
     pub op: Op,
     pub possible: VarSet,
     pub certain: VarSet,
-    /// The SERVICE variables that must be given from outside.
+    /// The SERVICE variables, and the inputs of internal services, that must be given from outside.
     pub needs: VarSet,
     /// Whether it runs without any request.
     pub local: bool,
@@ -52,6 +52,8 @@ pub enum Op {
 
 pub struct Remote {
     pub target: Target,
+    /// False for an internal service that no endpoint offers.
+    pub is_address: bool,
     pub silent: bool,
     /// What to ask, before any keys are added. Its projection gives the columns of the reply.
     pub select: Select,
@@ -66,6 +68,8 @@ pub struct Remote {
     pub certain: VarSet,
     /// The columns that keys may be sent for.
     pub keyable: VarSet,
+    /// The columns that it must be given keys for, since a service within it reads them.
+    pub inputs: VarSet,
     /// The columns that other parts of the query are joined on.
     pub joined_on: VarSet,
     /// Whether, its own LIMIT and OFFSET aside, asking again must give the same rows.
@@ -101,6 +105,32 @@ pub enum Stage {
     Match(Rc<Join>),
     Bind(Rc<Formula>, Var),
     Filter(Rc<Formula>),
+    Labels(Rc<Labelling>),
+}
+
+/// A label service, applied to the rows so far.
+pub struct Labelling {
+    pub id: usize,
+    pub span: Span,
+    pub lookups: Vec<LabelLookup>,
+}
+
+pub struct LabelLookup {
+    /// Given terms as `key`, it binds `columns`.
+    pub node: Rc<Node>,
+    pub key: Var,
+    pub columns: Vec<Var>,
+    /// What to label, each with the variable to fill from each column.
+    pub subjects: Vec<(Slot, Vec<Var>)>,
+}
+
+impl Labelling {
+    pub fn targets(&self) -> impl Iterator<Item = Var> + '_ {
+        self.lookups
+            .iter()
+            .flat_map(|lookup| &lookup.subjects)
+            .flat_map(|(_, targets)| targets.iter().copied())
+    }
 }
 
 pub struct Join {
@@ -166,6 +196,10 @@ pub struct AggregateCall {
 }
 
 impl JoinKind {
+    pub fn keeps_unmatched_rows(self) -> bool {
+        matches!(self, Self::Optional | Self::Minus | Self::NotExists)
+    }
+
     /// Whether the right side's variables are added to the rows, and not only tested.
     pub fn extends_rows(self) -> bool {
         matches!(self, Self::Inner | Self::Optional)
@@ -177,13 +211,16 @@ impl Stage {
         match self {
             Self::Joins(joins) => joins,
             Self::Match(join) => std::slice::from_ref(join),
-            Self::Bind(..) | Self::Filter(_) => &[],
+            Self::Bind(..) | Self::Filter(_) | Self::Labels(_) => &[],
         }
     }
 
     fn each_child<'a>(&'a self, visit: &mut dyn FnMut(&'a Rc<Node>)) {
         if let Self::Bind(formula, _) | Self::Filter(formula) = self {
             formula.each_child(visit);
+        }
+        if let Self::Labels(labelling) = self {
+            labelling.lookups.iter().for_each(|lookup| visit(&lookup.node));
         }
         for join in self.joins() {
             visit(&join.right);
@@ -254,6 +291,23 @@ impl Node {
         }
     }
 
+    /// The inputs that it can take as keys, many at a time. Others must be given one value at a time.
+    pub fn keyed_inputs(&self) -> VarSet {
+        match &self.op {
+            Op::Remote(remote) => remote.inputs.clone(),
+            Op::Sequence(stages) => match stages.split_first() {
+                Some((Stage::Joins(joins), rest))
+                    if joins.len() == 1
+                        && rest.iter().flat_map(Stage::joins).all(|join| join.right.needs.is_empty()) =>
+                {
+                    joins[0].right.keyed_inputs()
+                }
+                _ => VarSet::default(),
+            },
+            _ => VarSet::default(),
+        }
+    }
+
     pub fn remote(&self) -> Option<&Remote> {
         match &self.op {
             Op::Remote(remote) => Some(remote),
@@ -265,9 +319,6 @@ impl Node {
 impl Remote {
     /// The endpoint, unless a variable names it.
     pub fn endpoint(&self) -> Option<&str> {
-        match &self.target {
-            Target::Iri(iri) => Some(iri.as_str()),
-            Target::Var(_) => None,
-        }
+        self.target.iri()
     }
 }

@@ -97,10 +97,15 @@ pub fn join(parts: Vec<Pattern>, span: Span) -> Pattern {
     Pattern::group(parts.into_iter().map(Pattern::into_step).collect(), span)
 }
 
-/// Sorts triples into blocks that share no variable, keeping their order within each.
+/// Sorts triples into blocks that share no variable, keeping their order within each. A hint stays
+/// with the triple before it.
 pub fn connected_blocks(triples: Vec<TriplePattern>) -> Vec<Pattern> {
     let mut blocks: Vec<(VarSet, Vec<(usize, TriplePattern)>)> = Vec::new();
     for (position, triple) in triples.into_iter().enumerate() {
+        if let Some((_, members)) = blocks.last_mut().filter(|_| crate::dialect::hint(&triple).is_some()) {
+            members.push((position, triple));
+            continue;
+        }
         let mut block = (triple.variables(), vec![(position, triple)]);
         let own = block.0.clone();
         for (vars, members) in blocks.extract_if(.., |(vars, _)| vars.meets(&own)) {

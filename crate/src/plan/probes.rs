@@ -65,7 +65,8 @@ pub fn probes(query: &Query) -> Vec<Probe> {
             PatternKind::Service(_) => {}
             PatternKind::Graph(_, inner) => visit(inner, true, found),
             PatternKind::Triples(triples) => {
-                for probe in triples.iter().flat_map(|triple| Probe::all_of(triple, in_named_graph)) {
+                let data = triples.iter().filter(|triple| crate::dialect::hint(triple).is_none());
+                for probe in data.flat_map(|triple| Probe::all_of(triple, in_named_graph)) {
                     if !found.contains(&probe) {
                         found.push(probe);
                     }

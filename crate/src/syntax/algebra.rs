@@ -3,7 +3,7 @@
 //! Chains that the Recommendation nests to the left (the clauses of a group, UNION branches, `a + b + c`)
 //! are lists here, so that the tree is only as deep as the text's brackets.
 
-use super::{Source, Span, Var, Variables};
+use super::{InternalService, Source, Span, Var, Variables};
 use oxrdf::{NamedNode, Term};
 use serde::{Deserialize, Serialize};
 pub use spargebra::algebra::Function;
@@ -134,8 +134,8 @@ pub struct Service {
     pub silent: bool,
     pub body: Pattern,
     pub origin: Origin,
-    /// Variables that a vendor's service fills although the text does not bind them (`?itemLabel`).
-    pub implied: Vec<Var>,
+    /// Set if its IRI is a name inside a server, and not an address.
+    pub internal: Option<&'static InternalService>,
     /// The FILTERs that were moved into the body from outside.
     pub pushed: Vec<Expr>,
 }
@@ -243,6 +243,7 @@ pub struct Aggregate {
     pub distinct: bool,
     /// `None` for `COUNT(*)`.
     pub argument: Option<Expr>,
+    pub span: Span,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -344,6 +345,14 @@ impl Select {
             && self.expressions().next().is_none()
     }
 
+    /// Whether it gives a computed column the name of a variable of its pattern, as only some servers allow.
+    pub fn reuses_a_name(&self, variables: &Variables) -> bool {
+        let mut scope = self.pattern.in_scope();
+        scope.extend(self.group.iter().flatten().filter_map(GroupKey::var));
+        let is_taken = |name: &str| scope.iter().any(|var| variables.name(var) == name);
+        self.bindings.iter().any(|(_, target)| is_taken(variables.name(target.var)))
+    }
+
     pub fn projected(&self) -> impl Iterator<Item = Var> + '_ {
         self.projection.iter().map(|mention| mention.var)
     }
@@ -365,6 +374,11 @@ impl GroupKey {
 }
 
 impl Target {
+    /// Unless a variable names it.
+    pub fn iri(&self) -> Option<&str> {
+        if let Self::Iri(iri) = self { Some(iri.as_str()) } else { None }
+    }
+
     pub fn same_as(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Iri(a), Self::Iri(b)) => a == b,

@@ -8,6 +8,8 @@ pub enum TokenKind {
     PrefixedName,
     BlankLabel,
     Var,
+    /// `%name`
+    SubqueryName,
     String,
     UnclosedString,
     LangTag,
@@ -74,6 +76,7 @@ fn scan(text: &str) -> (TokenKind, usize) {
         '<' => iri(text).map(|length| (TokenKind::Iri, length)).or_else(|| less_than_iri(text)),
         '"' | '\'' => Some(string(text, first as u8)),
         '?' | '$' => variable(&text[1..]).map(|length| (TokenKind::Var, 1 + length)),
+        '%' => variable(&text[1..]).map(|length| (TokenKind::SubqueryName, 1 + length)),
         '@' => language(&text[1..]).map(|length| (TokenKind::LangTag, 1 + length)),
         '_' => blank_label(text).map(|length| (TokenKind::BlankLabel, length)),
         '0'..='9' | '.' | '+' | '-' => number(text.as_bytes()),

@@ -1,26 +1,33 @@
 //! Text to algebra, with source ranges, and algebra back to text.
 
 mod algebra;
+mod edit;
+mod environment;
 mod error;
+mod extensions;
 mod initial_bindings;
+mod internal_service;
 mod keywords;
 mod lexer;
 pub mod limits;
 mod outline;
 mod parser;
 mod print;
+mod scan;
 mod source;
 mod span;
 mod variables;
-mod vendor;
 mod walk;
 
 pub use algebra::*;
+pub use environment::{Environment, Standalone};
 pub use error::{Cause, SyntaxError};
-pub use outline::{Algebra, ParsedQuery, ServiceInfo, find_services};
+pub use extensions::{AUTO_LANGUAGE, Extensions, LooseScope, NamedSubquery, Pragma};
+pub use internal_service::{InternalService, ServiceKind};
+pub use outline::{Algebra, ParsedQuery};
 pub use parser::{parse, parse_term};
 pub use print::{NOTHING, Printer, is_printable};
+pub use scan::{Clue, ServiceInfo, scan};
 pub use source::Source;
 pub use span::Span;
 pub use variables::{Var, VarKind, VarSet, Variables};
-pub use vendor::{is_vendor_iri, label_variables};

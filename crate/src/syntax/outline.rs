@@ -1,9 +1,6 @@
 //! What `parse` tells its caller about a query.
 
-use super::lexer::{TokenKind, tokenise};
-use super::parser::{expand_prefixed_name, resolve_iri};
 use super::*;
-use oxiri::Iri;
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -15,20 +12,9 @@ pub struct ParsedQuery {
     /// The projected variables, without `?`.
     pub variables: Vec<String>,
     pub services: Vec<ServiceInfo>,
-    /// The prefixes that the query declares.
+    /// The prefixes that the query declares, and those that it uses without a declaration.
     pub prefixes: BTreeMap<String, String>,
     pub algebra: Algebra,
-}
-
-/// A SERVICE clause.
-#[derive(Clone, Debug, Serialize)]
-#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
-pub struct ServiceInfo {
-    /// An IRI, or a variable with its `?`.
-    pub target: String,
-    pub silent: bool,
-    #[serde(flatten)]
-    pub span: Span,
 }
 
 /// An operator of the SPARQL algebra.
@@ -44,11 +30,11 @@ pub struct Algebra {
 }
 
 impl Query {
-    pub fn outline(&self, base: Option<Iri<String>>) -> ParsedQuery {
+    pub fn outline(&self, services: Vec<ServiceInfo>) -> ParsedQuery {
         ParsedQuery {
             form: self.form,
             variables: self.result_variables(),
-            services: find_services(&self.source.text, base),
+            services,
             prefixes: self.source.prefixes.clone(),
             algebra: self.select_algebra(&self.select),
         }
@@ -121,51 +107,4 @@ impl Query {
 
 fn empty_pattern() -> Algebra {
     Algebra { operator: "bgp", detail: String::new(), children: Vec::new() }
-}
-
-/// Finds the SERVICE clauses from the tokens alone, so that an editor can tint half-typed text.
-pub fn find_services(text: &str, mut base: Option<Iri<String>>) -> Vec<ServiceInfo> {
-    let tokens = if text.len() > limits::MAX_BYTES { Vec::new() } else { tokenise(text) };
-    let text_at = |index: usize| tokens.get(index).map_or("", |token| &text[token.span.bytes()]);
-    let mut prefixes = BTreeMap::new();
-    let mut services: Vec<ServiceInfo> = Vec::new();
-    // For each open brace, the service that it belongs to.
-    let mut open: Vec<Option<usize>> = Vec::new();
-    let mut awaiting_body = None;
-    for (index, token) in tokens.iter().enumerate() {
-        let name_at = |index: usize| match tokens.get(index)?.kind {
-            TokenKind::Iri => resolve_iri(text_at(index), base.as_ref()).ok().map(|iri| iri.into_string()),
-            TokenKind::PrefixedName => expand_prefixed_name(text_at(index), &prefixes),
-            TokenKind::Var => Some(format!("?{}", &text_at(index)[1..])),
-            _ => None,
-        };
-        match text_at(index) {
-            "{" => open.push(awaiting_body.take()),
-            "}" => open
-                .pop()
-                .flatten()
-                .into_iter()
-                .for_each(|at| services[at].span = services[at].span.cover(token.span)),
-            word if word.eq_ignore_ascii_case("BASE") => {
-                base = name_at(index + 1).and_then(|iri| Iri::parse(iri).ok())
-            }
-            word if word.eq_ignore_ascii_case("PREFIX") => {
-                let namespace = name_at(index + 2).unwrap_or_default();
-                prefixes.insert(text_at(index + 1).trim_end_matches(':').to_owned(), namespace);
-            }
-            word if word.eq_ignore_ascii_case("SERVICE") && services.len() < limits::MAX_CLAUSES => {
-                let silent = text_at(index + 1).eq_ignore_ascii_case("SILENT");
-                let at = index + 1 + usize::from(silent);
-                if let Some(target) = name_at(at) {
-                    awaiting_body = (text_at(at + 1) == "{").then_some(services.len());
-                    services.push(ServiceInfo { target, silent, span: token.span.cover(tokens[at].span) });
-                }
-            }
-            _ => {}
-        }
-    }
-    for (at, end) in open.into_iter().flatten().zip(tokens.last().into_iter().cycle()) {
-        services[at].span = services[at].span.cover(end.span);
-    }
-    services
 }

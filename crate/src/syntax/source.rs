@@ -1,8 +1,8 @@
 //! A query's text and tokens, and what can be read from them alone.
 
-use super::Span;
 use super::lexer::{Token, TokenKind};
 use super::parser::{expand_prefixed_name, resolve_iri};
+use super::{Extensions, Span};
 use oxiri::Iri;
 use std::collections::BTreeMap;
 
@@ -11,7 +11,9 @@ pub struct Source {
     pub text: String,
     pub tokens: Vec<Token>,
     pub base: Option<Iri<String>>,
+    /// Declared or not.
     pub prefixes: BTreeMap<String, String>,
+    pub extensions: Extensions,
 }
 
 impl Source {
@@ -32,6 +34,18 @@ impl Source {
                 _ => false,
             }
         })
+    }
+
+    /// The span, and the white space up to the next token or comment.
+    pub fn with_space_after(&self, span: Span) -> Span {
+        let spaces = self.text[span.bytes().end..].bytes().take_while(u8::is_ascii_whitespace).count() as u32;
+        Span { to: span.to + spaces, end: span.end + spaces, ..span }
+    }
+
+    /// The `DEFINE`s to put before a request to the query's own endpoint.
+    pub fn pragmas(&self) -> String {
+        let sent = self.extensions.pragmas.iter().filter(|pragma| !pragma.is_about_output());
+        sent.map(|pragma| format!("DEFINE {} {}\n", pragma.name, pragma.values)).collect()
     }
 
     /// The tokens just before and just after a span, with their text.

@@ -31,6 +31,10 @@ impl Span {
         }
     }
 
+    pub(crate) fn contains(self, other: Self) -> bool {
+        self.from <= other.from && other.to <= self.to
+    }
+
     pub(crate) fn before(self) -> Self {
         Self { to: self.from, end: self.start, ..self }
     }

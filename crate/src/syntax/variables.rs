@@ -34,6 +34,12 @@ impl Variables {
         Var(self.entries.len() - 1)
     }
 
+    /// Another variable that is written the same.
+    pub fn namesake(&mut self, var: Var) -> Var {
+        self.entries.push(self.entries[var.0].clone());
+        Var(self.entries.len() - 1)
+    }
+
     pub fn fresh(&mut self, kind: VarKind) -> Var {
         let var = Var(self.entries.len());
         self.entries.push((self.reserved_name(&format!("v{}", var.0)), kind));

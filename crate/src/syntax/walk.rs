@@ -262,7 +262,6 @@ impl Pattern {
                     visit(mention);
                 }
                 service.body.each_mention(visit);
-                service.implied.iter().for_each(|var| visit((*var).into()));
             }
             PatternKind::Values(values) => values.variables.iter().copied().for_each(visit),
             PatternKind::Select(select) => {
@@ -294,7 +293,6 @@ impl Pattern {
             }
             PatternKind::Service(service) => {
                 vars = service.body.in_scope();
-                vars.extend(service.implied.iter().copied());
                 if let Target::Var(mention) = service.target {
                     vars.insert(mention.var);
                 }

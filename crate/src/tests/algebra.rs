@@ -31,7 +31,7 @@ fn cases(quick: u64) -> impl Iterator<Item = Case> {
         let services = rng.u8(..6);
         let (local, text) =
             (generate::graph(&mut rng, Some("own")), Generator::new(&mut rng, services).query());
-        Case { seed, query: syntax::parse(&text, None).unwrap(), text, world, local }
+        Case { seed, query: syntax::parse(&text, None, &syntax::Standalone).unwrap(), text, world, local }
     })
 }
 
@@ -132,7 +132,7 @@ fn every_rewrite_keeps_the_bag_of_answers() {
 fn printing_and_parsing_again_keeps_the_algebra() {
     for case in cases(1500) {
         let printed = print(&case.query);
-        let again = syntax::parse(&printed, None)
+        let again = syntax::parse(&printed, None, &syntax::Standalone)
             .unwrap_or_else(|errors| panic!("seed {}: {errors:?}\n{printed}", case.seed));
         assert_eq!(shape(&case.query), shape(&again), "seed {}\n{}\n{printed}", case.seed, case.text);
     }

@@ -41,7 +41,7 @@ fn w3c_queries(folder: &Path) -> Vec<String> {
 }
 
 fn parse(text: &str) -> Option<Query> {
-    syntax::parse(text, Some(BASE.parse().unwrap())).ok()
+    syntax::parse(text, Some(BASE.parse().unwrap()), &syntax::Standalone).ok()
 }
 
 fn valid_queries() -> Vec<(String, Query)> {

@@ -3,7 +3,7 @@ import { invalidOption, TributaryError } from "../errors.js";
 import type { Analysis, Severity } from "../generated/core.js";
 import type { QueryOptions } from "../options.js";
 import { type Arguments, oneOf } from "./arguments.js";
-import { positionOf, renderDiagnostic } from "./diagnostics.js";
+import { offerSource, positionOf, renderDiagnostic } from "./diagnostics.js";
 import { nameOf, type QueryFile, queryFilesAt, readQuery } from "./files.js";
 import { optionsFrom } from "./options.js";
 import { tellProblem } from "./problems.js";
@@ -62,6 +62,7 @@ async function printOutcome(outcome: Outcome): Promise<void> {
   for (const diagnostic of outcome.analysis.diagnostics) {
     await print(`${renderDiagnostic(outcome.file, diagnostic, painterFor(process.stdout))}\n\n`);
   }
+  offerSource(outcome.file, outcome.analysis);
 }
 
 function toJson(outcome: Outcome) {
@@ -75,6 +76,7 @@ function toJson(outcome: Outcome) {
     file: file.name,
     serviceSafe: analysis.serviceSafe,
     wellDesigned: analysis.wellDesigned,
+    ...(analysis.suggestedSource && { suggestedSource: analysis.suggestedSource }),
     diagnostics: analysis.diagnostics.map((each) => ({ ...placed(each), related: each.related.map(placed) })),
   };
 }

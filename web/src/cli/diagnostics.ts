@@ -49,3 +49,7 @@ function renderExcerpt(text: string, { from, to }: Range, gutter: number, underl
     `  ${" ".repeat(gutter)} | ${" ".repeat(widthOf(before))}${underline(width)}`,
   ];
 }
+
+export function offerSource(file: QueryFile, { suggestedSource }: Analysis): void {
+  if (suggestedSource) tell(`${file.name} is written for Wikidata. Add --source ${suggestedSource}`);
+}

@@ -4,7 +4,7 @@ import { messageOf } from "../errors.js";
 import type { Analysis, Report, RunEvent, Warning } from "../generated/core.js";
 import type { QueryOptions } from "../options.js";
 import type { QueryResult } from "../results/result.js";
-import { renderDiagnostic } from "./diagnostics.js";
+import { offerSource, renderDiagnostic } from "./diagnostics.js";
 import type { QueryFile } from "./files.js";
 import { tellProblem } from "./problems.js";
 import { clearStatus, counted, painterFor, showStatus, tell } from "./terminal.js";
@@ -19,6 +19,7 @@ export async function vet(file: QueryFile, options: QueryOptions, quiet = false)
       tell(`${renderDiagnostic(file, diagnostic, painterFor(process.stderr))}\n`);
     }
   }
+  if (!quiet || !analysis.plan) offerSource(file, analysis);
   return analysis.diagnostics.some(({ severity }) => severity === "error") ? undefined : analysis;
 }
 

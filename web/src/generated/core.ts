@@ -14,6 +14,10 @@ export type ServiceInfo = {
  */
 target: string, silent: boolean,
 /**
+ * Whether it names a service inside a server, such as `wikibase:label`, and not an endpoint.
+ */
+internal: boolean,
+/**
  * The start, in UTF-16 code units.
  */
 from: number,
@@ -31,7 +35,7 @@ export type ParsedQuery = { form: QueryForm,
  */
 variables: Array<string>, services: Array<ServiceInfo>,
 /**
- * The prefixes that the query declares.
+ * The prefixes that the query declares, and those that it uses without a declaration.
  */
 prefixes: { [key in string]: string }, algebra: Algebra, };
 
@@ -56,7 +60,7 @@ export type Severity = "error" | "warning" | "hint";
 /**
  * The rule that found a problem.
  */
-export type DiagnosticCode = "syntax-error" | "unsafe-service-variable" | "service-variable-bound-at-run-time" | "non-well-designed-optional" | "join-variable-may-be-unbound" | "service-needs-endpoint" | "legacy-bindings";
+export type DiagnosticCode = "syntax-error" | "unsafe-service-variable" | "service-variable-bound-at-run-time" | "non-well-designed-optional" | "join-variable-may-be-unbound" | "service-needs-endpoint" | "legacy-bindings" | "undeclared-prefix" | "non-standard-syntax" | "unsupported";
 
 /**
  * Another place that has a part in a problem.
@@ -121,7 +125,11 @@ plan: Plan | null,
 /**
  * Found from the tokens alone, so present for half-typed text too.
  */
-services: Array<ServiceInfo>, };
+services: Array<ServiceInfo>,
+/**
+ * For a query with no source: the endpoint that it is plainly written for, if there is one.
+ */
+suggestedSource: string | null, };
 
 /**
  * How a SERVICE is joined with the rows before it.
@@ -138,7 +146,7 @@ export type PlanNode = {
 id: number,
 /**
  * "service", "local", "values", "join", "optional", "minus", "exists", "not-exists", "union", "filter", "bind",
- * "graph", "path" or "select".
+ * "graph", "path", "labels" or "select".
  */
 operator: string,
 /**

@@ -7,7 +7,7 @@ import { render } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import type { Diagnostic } from "tributary-sparql";
 import { checked } from "../state/analysis.ts";
-import { colourClass } from "../state/endpoints.ts";
+import { colourClass, endpointClauses } from "../state/endpoints.ts";
 import { activeTab, tabs, updateTab } from "../state/tabs.ts";
 import { Explanation } from "./Explanation.tsx";
 import { editor, editorHolds } from "./editor-view.ts";
@@ -58,7 +58,7 @@ function followAnalysis(): () => void {
   return effect(() => {
     if (!checked.value) return;
     const { job, analysis } = checked.value;
-    const tints = (analysis?.services ?? []).map(({ from, to, target }) => ({ from, to, colour: colourClass(target) }));
+    const tints = endpointClauses(analysis).map(({ from, to, target }) => ({ from, to, colour: colourClass(target) }));
     // Deferred, since this may be running inside one of the editor's own updates.
     queueMicrotask(() => {
       if (!editorHolds(job.query)) return;

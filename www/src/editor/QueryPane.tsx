@@ -5,6 +5,7 @@ import { RUN_SHORTCUT } from "../shell/run-shortcut.ts";
 import { SharedBanner } from "../shell/SharedBanner.tsx";
 import { renaming } from "../shell/TabStrip.tsx";
 import { SourceChips } from "../sources/SourceChips.tsx";
+import { SourceOffer } from "../sources/SourceOffer.tsx";
 import { duplicateTabWithFiles, takeFiles } from "../state/files.ts";
 import { isActiveTabBusy, runActiveTab, stopActiveTab } from "../state/runs.ts";
 import { activeTab, updateSettings } from "../state/tabs.ts";
@@ -75,6 +76,7 @@ export function QueryPane() {
     <section class="query-pane" aria-label="Query">
       <Toolbar />
       <SharedBanner />
+      <SourceOffer />
       <SourceChips />
       <Editor />
       <Problems />

@@ -1,5 +1,6 @@
 // The endpoints of the active tab, and the colour and short name that each has in every view.
 import { computed } from "@preact/signals";
+import type { Analysis } from "tributary-sparql";
 import { DEMO_ENDPOINTS } from "../examples/demo.ts";
 import { unique } from "../lib/collections.ts";
 import { isHttpUrl } from "../lib/urls.ts";
@@ -9,7 +10,10 @@ import { activeTab } from "./tabs.ts";
 
 const PALETTE_SIZE = 8;
 
-const serviceTargets = computed(() => checked.value?.analysis?.services.map(({ target }) => target) ?? []);
+/** The SERVICE clauses that call an endpoint, unlike `wikibase:label`. */
+export const endpointClauses = (analysis?: Analysis) => analysis?.services.filter(({ internal }) => !internal) ?? [];
+
+const serviceTargets = computed(() => endpointClauses(checked.value?.analysis).map(({ target }) => target));
 
 /** The sources, and the endpoints written after SERVICE. */
 export const namedEndpoints = computed(() =>

@@ -1,11 +1,13 @@
 //! One file for each kind of diagnostic.
 
+pub mod internal_service;
 pub mod join_variable;
 pub mod legacy_bindings;
+pub mod non_standard_syntax;
 pub mod optional;
 pub mod service_variable;
 pub mod syntax_error;
-pub mod vendor_service;
+pub mod undeclared_prefix;
 
 /// Each rule stops here: nobody reads more, and explaining each costs a pass over the query.
 const MAX_FINDINGS: usize = 50;

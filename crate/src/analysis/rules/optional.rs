@@ -104,6 +104,10 @@ impl<'a> Checker<'a> {
             for (index, step) in
                 group.steps.iter().enumerate().filter(|(index, _)| group.mentioned[*index].contains(var))
             {
+                // The label service passes over what is unbound.
+                if step.pattern().is_some_and(|pattern| pattern.as_label_service().is_some()) {
+                    continue;
+                }
                 let binds =
                     || step.pattern().map_or(step.in_scope(), |p| Boundness::of(p).possible).contains(var);
                 let joins = || matches!(step.kind, StepKind::Join(_)) && binds();

@@ -28,6 +28,6 @@ pub static DIALECT: Dialect = Dialect {
             ],
         ),
     ],
-    quirks: &[Quirk::NamedSubqueries, Quirk::QueryHints],
+    quirks: &[Quirk::NamedSubqueries, Quirk::LooseScopes, Quirk::QueryHints],
     ..Dialect::STANDARD
 };

@@ -32,6 +32,8 @@ pub static ALL: &[&Dialect] = &[
     &wikidata::DIALECT,
 ];
 
+pub use wikidata::{DIALECT as WIKIDATA, ENDPOINT as WIKIDATA_ENDPOINT};
+
 /// For a server that has not shown what it is. These workarounds change no answer, and must be in place
 /// before the first reply could show that they are needed.
 pub static UNKNOWN: Dialect = Dialect {

@@ -2,6 +2,8 @@
 
 use super::*;
 
+pub const ENDPOINT: &str = "https://query.wikidata.org/sparql";
+
 pub static DIALECT: Dialect = Dialect {
     name: "wikidata",
     extends: Some(&wikibase::DIALECT),

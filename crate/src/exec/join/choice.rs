@@ -64,13 +64,17 @@ impl Policy {
                 filters_only |= remote.keyable.meets(shared) && !remote.certain.meets(shared);
             }
         });
-        let asked = wanted.iter().copied().min().unwrap_or_default();
+        let has_inputs = !right.keyed_inputs().is_empty();
+        let asked =
+            if has_inputs { Strategy::Values } else { wanted.iter().copied().min().unwrap_or_default() };
         let strategy = match endpoints.first() {
             Some(endpoint) if asked.sends_keys() => endpoint.key_form(asked),
             _ if asked == Strategy::Auto => Strategy::Values,
             _ => asked,
         };
-        let reads_all = if !asked.sends_keys() {
+        let reads_all = if has_inputs && !shared.is_empty() {
+            None
+        } else if !asked.sends_keys() {
             Some("set in the options")
         } else if shared.is_empty() {
             Some("the two sides share no variable")
@@ -156,6 +160,9 @@ impl Joiner {
 
     pub(super) fn choose(&self, lane: &Lane) -> Choice {
         let (right, policy, scope) = (&self.join.right, &lane.policy, &lane.scope);
+        if !self.inputs.is_empty() {
+            return Choice::SendKeys("a service in the pattern reads them".to_owned());
+        }
         if right.local || policy.forced {
             return Choice::SendKeys("set in the options".to_owned());
         }

@@ -179,7 +179,7 @@ impl Matcher {
     /// The part's right side has ended, so its waiting rows have met all that they will.
     pub async fn finish(&mut self, part: &mut Part, out: &Output) {
         part.done = true;
-        if matches!(self.kind, JoinKind::Optional | JoinKind::Minus | JoinKind::NotExists) {
+        if self.kind.keeps_unmatched_rows() {
             let (mut alone, full) = (self.scope.rows(), self.batch_rows);
             for (row, _) in part.waiting.rows().iter().zip(&part.matched).filter(|(_, matched)| !**matched) {
                 alone.push(row);

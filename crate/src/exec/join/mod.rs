@@ -39,6 +39,8 @@ struct Joiner {
     shared: Rc<[Var]>,
     /// The SERVICE variables that the left rows give values to. Each combination of them has its own lane.
     endpoint_vars: Vec<Var>,
+    /// The variables that the right side must be sent as keys.
+    inputs: VarSet,
     lane_keys: RowSet,
     lanes: Vec<Lane>,
     parts: Vec<Part>,
@@ -57,7 +59,10 @@ pub fn open(left: Batches, upstream: Upstream, join: &Rc<Join>, scope: &Scope) -
     // Within EXISTS, the tested row's variables are constants.
     let shared: Rc<[Var]> =
         upstream.possible.and(&join.right.possible).iter().filter(|var| !scope.is_seeded(*var)).collect();
-    let endpoint_vars: Vec<Var> = join.right.needs.and(&upstream.possible).iter().collect();
+    let inputs = Some(join.right.keyed_inputs())
+        .filter(|inputs| inputs.is_subset(&upstream.possible))
+        .unwrap_or_default();
+    let endpoint_vars: Vec<Var> = join.right.needs.without(&inputs).and(&upstream.possible).iter().collect();
     let mut joiner = Joiner {
         matcher: Matcher::new(join, &shared, scope),
         lane_keys: RowSet::new(endpoint_vars.len()),
@@ -67,6 +72,7 @@ pub fn open(left: Batches, upstream: Upstream, join: &Rc<Join>, scope: &Scope) -
         upstream,
         shared,
         endpoint_vars,
+        inputs,
         lanes: Vec::new(),
         parts: Vec::new(),
         right: SelectAll::new(),
@@ -154,7 +160,10 @@ impl Joiner {
         .await
     }
 
-    async fn take_left(&mut self, rows: Rows, out: &Output) -> Result<()> {
+    async fn take_left(&mut self, mut rows: Rows, out: &Output) -> Result<()> {
+        if !self.inputs.is_empty() {
+            out.emit(self.take_rows_without_inputs(&mut rows)).await;
+        }
         self.left_rows += rows.len();
         self.left_time = self.scope.session().elapsed();
         let (mut by_part, mut scratch) = (FxHashMap::<usize, Rows>::default(), Vec::new());
@@ -177,6 +186,20 @@ impl Joiner {
             self.account(part)?;
         }
         Ok(())
+    }
+
+    /// Such rows can match nothing. Gives those that the join keeps all the same.
+    fn take_rows_without_inputs(&self, rows: &mut Rows) -> Rows {
+        let mut unmatched = self.scope.rows();
+        rows.retain(|row| {
+            let Some(missing) = self.inputs.iter().find(|input| row[input.0] == UNBOUND) else { return true };
+            super::remote::warn_of_missing_input(missing, &self.scope);
+            if self.join.kind.keeps_unmatched_rows() {
+                unmatched.push(row);
+            }
+            false
+        });
+        unmatched
     }
 
     fn account(&self, part: usize) -> Result<()> {

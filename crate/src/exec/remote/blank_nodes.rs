@@ -45,7 +45,11 @@ enum Remedy {
 }
 
 fn can_be_asked_again(remote: &Remote) -> bool {
-    remote.repeatable && !remote.select.is_sliced() && remote.select.order.is_empty() && !remote.in_graph
+    remote.inputs.is_empty()
+        && remote.repeatable
+        && !remote.select.is_sliced()
+        && remote.select.order.is_empty()
+        && !remote.in_graph
 }
 
 impl Leaf {
@@ -222,6 +226,7 @@ impl Leaf {
             compared_in_union: VarSet::default(),
             certain: none.clone(),
             keyable: none.clone(),
+            inputs: none.clone(),
             joined_on: none.clone(),
             rechecked: Vec::new(),
             fallback: None,

@@ -2,6 +2,7 @@
 
 use super::Leaf;
 use super::readings::{Extent, Subscription};
+use crate::dialect::Quirk;
 use crate::endpoint::{KeyBatch, Only, Reader, Warning, far_from_round, is_round};
 use crate::error::Result;
 use crate::exec::{Output, Scope, generate};
@@ -26,12 +27,13 @@ impl Leaf {
     /// `None` if the pattern has to be read without keys.
     pub(super) fn batch_for(&self, keys: &Keys, scope: &Scope) -> Option<Sendable> {
         let (remote, endpoint) = (self.remote(), &self.question.endpoint);
-        if !endpoint.key_form(endpoint.strategy).sends_keys() {
+        if !endpoint.key_form(endpoint.strategy).sends_keys() && remote.inputs.is_empty() {
             return None;
         }
         let is_misread = |var: &Var| {
             let terms = scope.session().terms.borrow();
-            remote.compared_in_union.contains(*var)
+            remote.compared_in_union.without(&remote.inputs).contains(*var)
+                && endpoint.has(Quirk::MisreadsComparedKeys)
                 && keys.values_of(*var).is_some_and(|ids| ids.iter().any(|id| !terms.is_iri(*id)))
         };
         let usable: VarSet =
@@ -48,7 +50,8 @@ impl Leaf {
         let batch =
             KeyBatch { keys: Keys { vars: keys.vars, values }, maybe_unbound, owns_unbound: maybe_unbound };
         // Whether a SILENT service fails is part of the answer, so it must be asked something.
-        (batch.len() > 0 || maybe_unbound || !remote.silent).then_some(Sendable { batch, had_blanks })
+        (batch.len() > 0 || maybe_unbound || !remote.silent || !remote.inputs.is_empty())
+            .then_some(Sendable { batch, had_blanks })
     }
 
     /// Sends keys before the join that needs them has its rows.

@@ -87,11 +87,10 @@ impl Leaf {
 
     /// The leaf of a node, if it may be sized up before it is opened.
     pub fn planned(node: &Rc<Node>, scope: &Scope) -> Option<Rc<Self>> {
-        let remote = node.remote().filter(|remote| !scope.has_seed() && !remote.in_graph)?;
-        let endpoint = scope
-            .session()
-            .endpoint(remote.endpoint().filter(|iri| !crate::syntax::is_vendor_iri(iri))?)
-            .ok()?;
+        let remote = node
+            .remote()
+            .filter(|remote| !scope.has_seed() && !remote.in_graph && remote.inputs.is_empty())?;
+        let endpoint = scope.session().endpoint(remote.endpoint().filter(|_| remote.is_address)?).ok()?;
         Some(Self::at(node, &endpoint, scope))
     }
 

@@ -13,8 +13,8 @@ use super::{Batches, Output, Scope, compute, generate, open};
 use crate::endpoint::{Endpoint, Signal, Warning};
 use crate::error::{Error, ErrorCode, Result};
 use crate::plan::{Node, Program, Remote};
-use crate::solutions::{Keys, Rows, UNBOUND};
-use crate::syntax::{Origin, Target};
+use crate::solutions::{Keys, Rows, TermId, UNBOUND};
+use crate::syntax::{Origin, Target, Var};
 use futures::TryStreamExt;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -78,7 +78,9 @@ pub async fn run(
     };
     scope.endpoints.extend(named);
     // Read in pieces, a SILENT service could fail after some of its rows had been used.
-    let batches = with_fallback(node, &scope, keys.filter(|_| scope.sole || !remote.silent));
+    let keys = keys.filter(|_| scope.sole || !remote.silent || !remote.inputs.is_empty());
+    let Some(keys) = with_inputs(remote, keys, &scope) else { return Ok(()) };
+    let batches = with_fallback(node, &scope, keys);
     let mut batches = remote
         .rechecked
         .iter()
@@ -113,6 +115,27 @@ pub async fn run(
         out.emit(finish(rows)).await;
     }
     Ok(())
+}
+
+/// Keys that hold all the pattern's inputs. `None` if one has no value, and so there is nothing to ask.
+fn with_inputs(remote: &Remote, keys: Option<Rc<Keys>>, scope: &Scope) -> Option<Option<Rc<Keys>>> {
+    let inputs: Vec<Var> = remote.inputs.iter().filter(|var| !scope.is_seeded(*var)).collect();
+    if inputs.iter().all(|input| keys.as_ref().is_some_and(|keys| keys.vars.contains(input))) {
+        return Some(keys);
+    }
+    let given: Vec<TermId> = inputs.iter().map(|input| scope.endpoint_named_by(*input)).collect();
+    if let Some(missing) = given.iter().position(|id| *id == UNBOUND) {
+        warn_of_missing_input(inputs[missing], scope);
+        return None;
+    }
+    Some(Keys::new(&inputs, [&given[..]].into_iter(), |_| true).map(Rc::new))
+}
+
+pub fn warn_of_missing_input(input: Var, scope: &Scope) {
+    let name = scope.context.program.query.variables.name(input);
+    let message =
+        format!("?{name} is unbound in some rows, so the service that reads it was not asked about those");
+    scope.session().warn(Warning::new("service-input-unbound", message));
 }
 
 /// A nested SERVICE goes to the outer endpoint. If that refuses, the inner one is called from here.
@@ -153,10 +176,10 @@ fn with_fallback(node: &Rc<Node>, scope: &Scope, keys: Option<Rc<Keys>>) -> Batc
 async fn endpoint_of(remote: &Remote, scope: &Scope) -> Result<Rc<Endpoint>> {
     let (session, query) = (scope.session(), &scope.context.program.query);
     match (&remote.target, endpoint_iri(remote, scope)) {
-        (Target::Iri(_), Some(iri)) if crate::syntax::is_vendor_iri(&iri) => Err(Error::at_endpoint(
+        (Target::Iri(_), Some(iri)) if !remote.is_address => Err(Error::at_endpoint(
             ErrorCode::InvalidEndpoint,
             &iri,
-            "is a feature of Wikidata's server, not an endpoint",
+            "is a service inside a server, not an endpoint",
         )),
         (Target::Iri(iri), _) => session.endpoint(iri.as_str()),
         (Target::Var(name), Some(iri)) => {

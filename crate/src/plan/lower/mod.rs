@@ -1,5 +1,6 @@
 //! Algebra to operators, passing down what each part is needed for.
 
+mod labels;
 mod remote;
 mod select;
 mod sequence;
@@ -7,7 +8,7 @@ mod sequence;
 use super::paths::single;
 use super::placement::at_source;
 use super::*;
-use crate::analysis::{Boundness, endpoints_needed};
+use crate::analysis::{Boundness, endpoints_needed, inputs_needed};
 use std::rc::Rc;
 
 /// What the rest of the query asks of a pattern.
@@ -40,6 +41,11 @@ impl<'a> Demand<'a> {
             in_graph: false,
         }
     }
+
+    /// An input that nothing in the query binds is left for its server to judge.
+    fn inputs_of(&self, pattern: &Pattern) -> VarSet {
+        inputs_needed(pattern).and(&self.joined_on.or(&self.given))
+    }
 }
 
 impl Planner<'_> {
@@ -59,7 +65,7 @@ impl Planner<'_> {
         self.next_id - 1
     }
 
-    fn node(&mut self, op: Op, pattern: &Pattern) -> Rc<Node> {
+    fn node(&mut self, op: Op, pattern: &Pattern, demand: &Demand<'_>) -> Rc<Node> {
         let (mut local, mut once) = match &op {
             Op::Remote(remote) => (false, remote.silent || remote.select.is_sliced()),
             Op::Select(selection) => (true, selection.limit.is_some() || selection.offset > 0),
@@ -67,7 +73,8 @@ impl Planner<'_> {
         };
         op.each_child(&mut |child| (local, once) = (local && child.local, once || child.once));
         once |= pattern.as_service().is_none() && has_own_arbitrary(pattern);
-        let (certain, needs) = (Boundness::of(pattern).certain, endpoints_needed(pattern));
+        let (certain, needs) =
+            (Boundness::of(pattern).certain, endpoints_needed(pattern).or(&demand.inputs_of(pattern)));
         Rc::new(Node {
             id: self.next_id(),
             span: pattern.span,
@@ -94,7 +101,7 @@ impl Planner<'_> {
             }
             PatternKind::Select(select) => Op::Select(Box::new(self.lower_select(select, demand)?)),
         };
-        Ok(self.node(op, pattern))
+        Ok(self.node(op, pattern, demand))
     }
 
     fn lower_triples(&mut self, triples: &[TriplePattern], demand: &Demand<'_>) -> Result<Op> {
@@ -168,14 +175,14 @@ impl Planner<'_> {
         own_blank_nodes: bool,
     ) -> Rc<Node> {
         let mut branches: Vec<_> =
-            demand.home.has_data().then(|| self.node(local, pattern)).into_iter().collect();
+            demand.home.has_data().then(|| self.node(local, pattern, demand)).into_iter().collect();
         for (target, source) in demand.home.endpoints() {
             let placed = at_source(pattern.clone(), &target, source);
             let mut remote = placed.as_service().map(|service| self.remote(service, demand));
             remote.iter_mut().filter(|_| own_blank_nodes).for_each(|remote| remote.origin = Origin::Written);
-            branches.extend(remote.map(|remote| self.node(Op::Remote(Box::new(remote)), &placed)));
+            branches.extend(remote.map(|remote| self.node(Op::Remote(Box::new(remote)), &placed, demand)));
         }
-        self.node(Op::Union(branches), pattern)
+        self.node(Op::Union(branches), pattern, demand)
     }
 }
 

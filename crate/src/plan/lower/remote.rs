@@ -4,7 +4,7 @@ use crate::error::{Error, ErrorCode};
 
 impl Planner<'_> {
     pub(super) fn lower_service(&mut self, service: &Service, demand: &Demand<'_>) -> Result<Remote> {
-        if service.is_vendor_feature() && !service.silent {
+        if service.internal.is_some() && !service.silent {
             return Err(Error::new(
                 ErrorCode::ServiceNeedsEndpoint,
                 service.why_it_needs_an_endpoint(self.query),
@@ -19,7 +19,7 @@ impl Planner<'_> {
         {
             remote.rechecked.push(self.formula(expr, service.body.span, &columns, demand)?);
         }
-        if service.body.any(&|inner| inner.as_service().is_some_and(|inner| !inner.is_vendor_feature())) {
+        if service.body.calls_out() {
             remote.fallback = self.fallback(service, &remote);
         }
         Ok(remote)
@@ -31,8 +31,7 @@ impl Planner<'_> {
             // A trailing VALUES would have to follow the LIMIT of each page, so such a subquery stays one.
             PatternKind::Select(select) if select.values.is_none() => (**select).clone(),
             _ => {
-                let mut scope = service.body.in_scope();
-                scope.extend(service.implied.iter().copied());
+                let scope = service.body.in_scope();
                 Select::of(
                     service.body.clone(),
                     scope.iter().filter(|var| self.query.variables.kind(*var) != VarKind::Blank),
@@ -45,7 +44,7 @@ impl Planner<'_> {
         }
         let all = select.pattern.in_scope();
         // The label service must see the variables that it labels.
-        if optimises && select.is_plain() && !select.distinct && !select.pattern.uses_vendor_feature() {
+        if optimises && select.is_plain() && !select.distinct && !select.pattern.has_computed_service() {
             select.projection.retain(|mention| needed.contains(mention.var));
             let drops_columns = select.projection.len() < all.iter().count();
             select.limit = demand.limit.filter(|_| !matches!(service.target, Target::Var(_)));
@@ -54,11 +53,9 @@ impl Planner<'_> {
         let columns: VarSet = select.projected().collect();
         let has_slice = select.is_sliced()
             || select.pattern.any(&|inner| matches!(&inner.kind, PatternKind::Select(s) if s.is_sliced()));
-        let keyable = if has_slice {
-            VarSet::default()
-        } else {
-            columns.without(&service.implied.iter().copied().collect())
-        };
+        let inputs = demand.inputs_of(&service.body);
+        let keyable =
+            if has_slice { VarSet::default() } else { columns.without(&computed_variables(&select.pattern)) };
         let is_source = matches!(service.origin, Origin::Source(_));
         Remote {
             target: service.target.clone(),
@@ -66,8 +63,10 @@ impl Planner<'_> {
             origin: service.origin.clone(),
             at_home: is_source && !self.in_fallback,
             in_graph: demand.in_graph && is_source,
-            certain: Boundness::of(&service.body).certain.and(&columns),
-            keyable,
+            certain: Boundness::of(&service.body).certain.and(&columns).or(&inputs),
+            keyable: keyable.or(&inputs),
+            inputs,
+            is_address: service.internal.is_none(),
             compared_in_union: compared_in_union(&select.pattern),
             joined_on: demand.joined_on.and(&columns),
             repeatable: is_repeatable(&select.pattern) && !select.has_arbitrary(),
@@ -96,6 +95,17 @@ impl Planner<'_> {
         (self.rewrites, self.in_fallback) = (rewrites, was_in_fallback);
         node.ok()
     }
+}
+
+/// What internal services bind. Given a key for one of these, they would overwrite it or leave it unchecked.
+fn computed_variables(pattern: &Pattern) -> VarSet {
+    let mut computed = VarSet::default();
+    pattern.each(&mut |inner| {
+        if let Some(service) = inner.as_service().filter(|service| service.is_computed()) {
+            computed.add_all(&service.body.in_scope().without(&service.inputs()));
+        }
+    });
+    computed
 }
 
 fn compared_in_union(pattern: &Pattern) -> VarSet {

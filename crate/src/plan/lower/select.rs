@@ -79,7 +79,7 @@ impl Planner<'_> {
                     let message = format!(
                         "the aggregate {iri} is not known here; use it in a subquery inside the SERVICE that offers it"
                     );
-                    return Err(Error::new(ErrorCode::Unsupported, message).at(span));
+                    return Err(Error::new(ErrorCode::Unsupported, message).at(aggregate.span));
                 }
                 let argument = aggregate
                     .argument

@@ -12,8 +12,9 @@ impl Planner<'_> {
         let (mut seen, mut repeated) = (initial.clone(), VarSet::default());
         let (mut bound, mut rebound) = (initial.clone(), VarSet::default());
         for step in steps {
+            let joined = if as_labelling(step).is_some() { VarSet::default() } else { step.in_scope() };
             for (once, twice, vars) in
-                [(&mut seen, &mut repeated, step.mentioned()), (&mut bound, &mut rebound, step.in_scope())]
+                [(&mut seen, &mut repeated, step.mentioned()), (&mut bound, &mut rebound, joined)]
             {
                 twice.add_all(&once.and(&vars));
                 once.add_all(&vars);
@@ -50,6 +51,11 @@ impl Planner<'_> {
                     }
                 }
                 StepKind::Optional(pattern, conditions) => {
+                    if let Some((host, service)) = as_labelling(step) {
+                        stages.push(Stage::Labels(Rc::new(self.lower_labels(host, service, &inner)?)));
+                        left.add_all(&step.in_scope());
+                        continue;
+                    }
                     stages.push(Stage::Match(self.join(
                         JoinKind::Optional,
                         pattern,
@@ -162,4 +168,11 @@ impl Planner<'_> {
         }
         Ok(())
     }
+}
+
+/// For a step that `placement` made of a label service: the SERVICE of its endpoint, and the service itself.
+fn as_labelling(step: &Step) -> Option<(&Service, &Service)> {
+    let StepKind::Optional(pattern, _) = &step.kind else { return None };
+    let host = pattern.as_service().filter(|host| matches!(host.origin, Origin::Source(_)))?;
+    Some((host, host.body.as_label_service()?))
 }

@@ -26,7 +26,7 @@ impl Planner<'_> {
     }
 
     fn earliest_place(&mut self, done: &[Item], join: &Item) -> usize {
-        let (mut place, needs) = (done.len(), join.step.endpoints_needed());
+        let (mut place, needs) = (done.len(), join.step.needs());
         for (index, item) in done.iter().enumerate().rev().filter(|(_, item)| item.step.joined().is_none()) {
             let blocking = item.blocking(&join.mentioned);
             if !blocking.is_empty() || item.step.has_arbitrary() {
@@ -35,7 +35,7 @@ impl Planner<'_> {
                 }
                 break;
             }
-            // It must stay after the joins that name its endpoints.
+            // It must stay after the joins that name its endpoints or bind its inputs.
             if done[index + 1..place].iter().any(|between| !between.blocking(&needs).is_empty()) {
                 break;
             }

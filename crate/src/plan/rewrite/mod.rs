@@ -6,7 +6,6 @@
 
 mod filter_early;
 mod join_early;
-mod labels;
 mod merge_services;
 mod push_select;
 mod remote_expression;
@@ -89,7 +88,6 @@ fn steps_after_optionals(steps: &[Step]) -> usize {
 
 impl Planner<'_> {
     pub(super) fn rewrite(&mut self, pattern: &mut Pattern, around: &Surroundings) {
-        self.note_labels(pattern);
         if self.options.optimises() {
             self.optimise(pattern, around);
         }

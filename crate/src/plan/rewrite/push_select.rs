@@ -2,6 +2,7 @@
 
 use super::remote_expression::portable;
 use super::*;
+use crate::analysis::inputs_needed;
 
 impl Planner<'_> {
     pub(super) fn push_select(&mut self, pattern: &mut Pattern) {
@@ -11,12 +12,14 @@ impl Planner<'_> {
         let computes = select.group.is_some() || !select.bindings.is_empty();
         // Labels are not there yet when Wikidata groups, and a merged reply's blank nodes go by column.
         let confuses =
-            computes && (service.body.uses_vendor_feature() || matches!(service.origin, Origin::Merged(_)));
+            computes && (service.body.has_computed_service() || matches!(service.origin, Origin::Merged(_)));
         if !saves_rows
             || confuses
             || select.values.is_some()
             || service.silent
-            || service.is_vendor_feature()
+            || service.internal.is_some()
+            || !inputs_needed(&service.body).is_empty()
+            || select.reuses_a_name(&self.query.variables)
             || matches!(service.target, Target::Var(_))
         {
             return;
@@ -26,7 +29,7 @@ impl Planner<'_> {
             let Some(portable) = portable(expr, service) else { return };
             *expr = portable;
         }
-        let service = Service { body: remote.into_pattern(), implied: Vec::new(), ..service.clone() };
+        let service = Service { body: remote.into_pattern(), ..service.clone() };
         let span = select.pattern.span;
         self.record(
             "push-select",

@@ -4,9 +4,9 @@ use super::spelling::respell;
 use crate::syntax::*;
 
 /// Whether more can be added to the service's body. A failure must stay the whole of a SILENT service's
-/// answer, and a vendor's feature may run after anything that we add.
+/// answer, and a computed service may run after anything that we add.
 pub fn is_open(service: &Service) -> bool {
-    !service.silent && !service.is_vendor_feature() && !service.body.uses_vendor_feature()
+    !service.silent && service.internal.is_none() && !service.body.has_computed_service()
 }
 
 /// The expression as the service's endpoint should be sent it, if it would mean the same there.

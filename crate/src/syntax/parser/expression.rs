@@ -203,6 +203,7 @@ impl Parser<'_> {
             return Err(SyntaxError::new(message, self.previous()).into());
         }
         self.aggregates_allowed = false;
+        let span = self.previous();
         let aggregate = self.within("(", ")", |parser| {
             let distinct = parser.eat("DISTINCT");
             let counts_rows = function == AggregateFunction::Count && parser.eat("*");
@@ -214,7 +215,7 @@ impl Parser<'_> {
                 parser.expect("=")?;
                 *separator = Some(parser.string("the separator in quotes")?);
             }
-            Ok(Aggregate { function, distinct, argument })
+            Ok(Aggregate { function, distinct, argument, span })
         })?;
         self.aggregates_allowed = true;
         Ok(Expr::Aggregate(Box::new(aggregate)))

@@ -94,6 +94,8 @@ impl Parser<'_> {
             return self.optional();
         } else if self.eat("MINUS") {
             return Ok(StepKind::Minus(self.group()?));
+        } else if self.eat("INCLUDE") {
+            return Ok(StepKind::Join(self.include()?));
         } else if self.eat("BIND") {
             let (expr, target) = self.within("(", ")", Self::expression_as_variable)?;
             self.check_unbound(target, scope)?;
@@ -135,14 +137,12 @@ impl Parser<'_> {
             TokenKind::Var => Target::Var(self.variable()?),
             _ => Target::Iri(self.iri("the endpoint's IRI or a variable")?),
         };
-        Ok(Service {
-            target,
-            silent,
-            body: self.group()?,
-            origin: Origin::Written,
-            implied: Vec::new(),
-            pushed: Vec::new(),
-        })
+        let iri = if let Target::Iri(iri) = &target { iri.as_str() } else { "" };
+        let (internal, depth) = (self.environment.internal_service(iri), self.enclosing.len());
+        self.enclosing.extend(internal.is_none().then(|| iri.to_owned()));
+        let body = self.group()?;
+        self.enclosing.truncate(depth);
+        Ok(Service { target, silent, body, origin: Origin::Written, internal, pushed: Vec::new() })
     }
 
     pub(super) fn variable_or_iri(&mut self, wanted: &str) -> Parsed<Slot> {
@@ -150,17 +150,6 @@ impl Parser<'_> {
             TokenKind::Var => Slot::Var(self.variable()?),
             _ => Slot::Term(self.iri(wanted)?.into()),
         })
-    }
-
-    pub(super) fn check_unbound(&self, target: Mention, scope: &VarSet) -> Parsed<()> {
-        if !scope.contains(target.var) {
-            return Ok(());
-        }
-        let message = format!(
-            "{} already has a value here, so AS cannot set it; use a new name",
-            self.text_of(target.span)
-        );
-        Err(SyntaxError::new(message, target.span).into())
     }
 
     pub(super) fn values(&mut self) -> Parsed<Values> {

@@ -6,7 +6,10 @@
 mod explain;
 mod expression;
 mod group;
+mod named_subquery;
 mod path;
+mod projection;
+mod prologue;
 mod select;
 mod term;
 mod triples;
@@ -24,11 +27,15 @@ use std::rc::Rc;
 type Parsed<T> = Result<T, Box<SyntaxError>>;
 
 /// Parses a query. On failure the list is not empty: each undeclared prefix, then the first other fault.
-pub fn parse(text: &str, base: Option<Iri<String>>) -> Result<Query, Vec<SyntaxError>> {
+pub fn parse(
+    text: &str,
+    base: Option<Iri<String>>,
+    environment: &dyn Environment,
+) -> Result<Query, Vec<SyntaxError>> {
     if text.len() > MAX_BYTES {
         return Err(vec![too_complex(format!("is over {} MiB long", MAX_BYTES >> 20), Span::default())]);
     }
-    let mut parser = Parser::new(text, base);
+    let mut parser = Parser::new(text, base, environment);
     let outcome = parser.query();
     let mut errors = parser.undeclared;
     match outcome {
@@ -41,7 +48,7 @@ pub fn parse(text: &str, base: Option<Iri<String>>) -> Result<Query, Vec<SyntaxE
 
 /// Parses one RDF term in SPARQL syntax.
 pub fn parse_term(text: &str) -> Option<oxrdf::Term> {
-    let mut parser = Parser::new(text, None);
+    let mut parser = Parser::new(text, None, &Standalone);
     let term = parser.ground_term().ok()?;
     (parser.kind() == TokenKind::End && parser.undeclared.is_empty()).then_some(term)
 }
@@ -63,7 +70,12 @@ struct Parser<'a> {
     tokens: Vec<Token>,
     position: usize,
     base: Option<Iri<String>>,
+    environment: &'a dyn Environment,
+    /// The endpoints of the SERVICE clauses that are open here.
+    enclosing: Vec<String>,
     prefixes: BTreeMap<String, String>,
+    /// The prefixes that the environment has supplied.
+    assumed: BTreeMap<String, String>,
     undeclared: Vec<SyntaxError>,
     variables: Variables,
     scopes: Vec<Scope<'a>>,
@@ -76,10 +88,14 @@ struct Parser<'a> {
     triples: usize,
     aggregates_allowed: bool,
     draft_bindings: Option<DraftBindings>,
+    extensions: Extensions,
+    /// The named subqueries that are being read, outermost first.
+    including: Vec<usize>,
+    included_bytes: usize,
 }
 
 impl<'a> Parser<'a> {
-    fn new(text: &'a str, base: Option<Iri<String>>) -> Self {
+    fn new(text: &'a str, base: Option<Iri<String>>, environment: &'a dyn Environment) -> Self {
         let tokens = tokenise(text);
         let names = tokens.iter().filter(|t| t.kind == TokenKind::Var).map(|t| &text[t.span.bytes()][1..]);
         Self {
@@ -88,7 +104,10 @@ impl<'a> Parser<'a> {
             tokens,
             position: 0,
             base,
+            environment,
+            enclosing: Vec::new(),
             prefixes: BTreeMap::new(),
+            assumed: BTreeMap::new(),
             undeclared: Vec::new(),
             scopes: vec![Scope::default()],
             labels: FxHashMap::default(),
@@ -98,20 +117,30 @@ impl<'a> Parser<'a> {
             triples: 0,
             aggregates_allowed: false,
             draft_bindings: None,
+            extensions: Extensions {
+                language: environment.language().map(str::to_owned),
+                ..Extensions::default()
+            },
+            including: Vec::new(),
+            included_bytes: 0,
         }
     }
 
     fn query(&mut self) -> Parsed<Query> {
         self.prologue()?;
+        self.find_named_subqueries();
         let head = self.query_form()?;
         if self.kind() != TokenKind::End {
             return Err(self.trailing_text());
         }
+        self.check_unused_subqueries()?;
+        self.assumed.append(&mut self.prefixes);
         let source = Source {
             text: self.text.to_owned(),
             tokens: std::mem::take(&mut self.tokens),
             base: self.base.take(),
-            prefixes: std::mem::take(&mut self.prefixes),
+            prefixes: std::mem::take(&mut self.assumed),
+            extensions: std::mem::take(&mut self.extensions),
         };
         Ok(Query {
             source: Rc::new(source),
@@ -123,31 +152,6 @@ impl<'a> Parser<'a> {
             dataset: head.dataset,
             draft_bindings: self.draft_bindings.take(),
         })
-    }
-
-    fn prologue(&mut self) -> Parsed<()> {
-        loop {
-            if self.eat("BASE") {
-                let span = self.span();
-                let iri = self.iri_reference("an IRI in angle brackets")?.into_string();
-                self.base = Some(Iri::parse(iri).map_err(|e| SyntaxError::new(e.to_string(), span))?);
-            } else if self.eat("PREFIX") {
-                let name = self.current().strip_suffix(':').filter(|name| !name.contains(':'));
-                let Some(name) = name.filter(|_| self.kind() == TokenKind::PrefixedName) else {
-                    return Err(self.missing("a prefix that ends in a colon, such as ex:"));
-                };
-                self.bump();
-                let iri = self.iri_reference("the prefix's IRI in angle brackets")?;
-                self.prefixes.insert(name.to_owned(), iri.into_string());
-            } else if self.eat("VERSION") {
-                if self.current().starts_with("'''") || self.current().starts_with("\"\"\"") {
-                    return Err(self.error("write the version in one pair of quotes, as in \"1.2\""));
-                }
-                self.string("the version in quotes")?;
-            } else {
-                return Ok(());
-            }
-        }
     }
 
     fn token(&self, ahead: usize) -> Token {

@@ -12,10 +12,17 @@ pub(super) struct Head {
 }
 
 #[derive(Default)]
-struct SelectClause {
+pub(super) struct SelectClause {
     distinct: bool,
-    star: Option<Span>,
-    items: Vec<(Option<Expr>, Mention)>,
+    pub star: Option<Span>,
+    pub items: Vec<SelectItem>,
+}
+
+pub(super) struct SelectItem {
+    pub expr: Option<Expr>,
+    pub target: Mention,
+    /// The text of the expression.
+    pub definition: Span,
 }
 
 impl<'a> Parser<'a> {
@@ -48,6 +55,7 @@ impl<'a> Parser<'a> {
             return Err(self.missing("a query form such as SELECT"));
         };
         let dataset = self.dataset()?;
+        self.skip_named_subqueries()?;
         let pattern = if form == QueryForm::Construct && template.is_none() {
             self.construct_where(&mut template)?
         } else if form == QueryForm::Describe && !self.at("WHERE") && !self.at("{") {
@@ -55,7 +63,9 @@ impl<'a> Parser<'a> {
         } else {
             self.where_clause()?
         };
+        self.skip_named_subqueries()?;
         let mut select = self.modifiers(pattern, clause, true)?;
+        self.skip_named_subqueries()?;
         let template = template.unwrap_or_default();
         described
             .extend(select.projection.iter().filter(|_| form == QueryForm::Describe).map(|m| Slot::Var(*m)));
@@ -123,10 +133,17 @@ impl<'a> Parser<'a> {
         self.aggregates_allowed = true;
         while clause.star.is_none() {
             if self.kind() == TokenKind::Var {
-                clause.items.push((None, self.variable()?));
+                clause.items.push(SelectItem {
+                    expr: None,
+                    definition: self.span(),
+                    target: self.variable()?,
+                });
             } else if self.at("(") {
+                let first = self.token(1).span;
                 let (expr, target) = self.within("(", ")", Self::expression_as_variable)?;
-                clause.items.push((Some(expr), target));
+                // It ends before `AS ?name )`.
+                let definition = first.cover(self.tokens[self.position - 4].span);
+                clause.items.push(SelectItem { expr: Some(expr), target, definition });
             } else if self.at(",") {
                 let error = self.error("the variables of SELECT are separated by spaces, not commas");
                 return Err(error.with_cause(Cause::Misspelt(" ".to_owned())).into());
@@ -201,69 +218,6 @@ impl<'a> Parser<'a> {
             select.pattern = Pattern::group(vec![pattern.into_step(), values.into_step()], span);
         }
         Ok(select)
-    }
-
-    /// Fills in the projection, checking it against what is in scope.
-    fn project(&self, select: &mut Select, clause: SelectClause) -> Parsed<()> {
-        let computed = clause.items.iter().filter_map(|(expr, _)| expr.as_ref());
-        if select
-            .expressions()
-            .chain(computed)
-            .any(|expr| expr.any(|part| matches!(part, Expr::Aggregate(_))))
-        {
-            select.group.get_or_insert_default();
-        }
-        let mut visible = match &select.group {
-            Some(keys) => keys.iter().filter_map(GroupKey::var).collect(),
-            None => select.pattern.in_scope(),
-        };
-        visible.extend(select.values.iter().flat_map(|values| &values.variables).map(|mention| mention.var));
-        if let Some(star) = clause.star {
-            if select.group.is_some() && self.text_of(star) == "*" {
-                return Err(SyntaxError::new(
-                    "* cannot be used with grouping; list the keys and aggregates",
-                    star,
-                )
-                .into());
-            }
-            select.projection = self.named(&visible);
-        }
-        let mut projected = VarSet::default();
-        for (expr, target) in clause.items {
-            if select.group.is_some() {
-                self.check_grouped(expr.as_ref().unwrap_or(&Expr::Var(target)), &visible)?;
-            }
-            if let Some(expr) = expr {
-                self.check_unbound(target, &visible.or(&projected))?;
-                visible.insert(target.var);
-                select.bindings.push((expr, target));
-            }
-            if !projected.contains(target.var) {
-                projected.insert(target.var);
-                select.projection.push(target);
-            }
-        }
-        Ok(())
-    }
-
-    fn check_grouped(&self, expr: &Expr, visible: &VarSet) -> Parsed<()> {
-        match expr {
-            Expr::Var(mention) | Expr::Bound(mention) if !visible.contains(mention.var) => {
-                let name = self.text_of(mention.span);
-                let message = format!(
-                    "{name} has no single value in a group; add it to GROUP BY, or use SAMPLE({name})"
-                );
-                Err(SyntaxError::new(message, mention.span).into())
-            }
-            Expr::Apply(_, operands) => {
-                operands.iter().try_for_each(|operand| self.check_grouped(operand, visible))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn named(&self, vars: &VarSet) -> Vec<Mention> {
-        vars.iter().filter(|var| self.variables.kind(*var) == VarKind::Named).map(Mention::from).collect()
     }
 
     fn list<T>(&mut self, more: fn(&Self) -> bool, item: fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {

@@ -4,9 +4,6 @@ use super::*;
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{BaseDirection, Literal, NamedNode, Term, Triple};
 
-/// More than anyone wants to read at once.
-const MAX_UNDECLARED_PREFIXES: usize = 50;
-
 impl Parser<'_> {
     pub(super) fn at_iri(&self) -> bool {
         matches!(self.kind(), TokenKind::Iri | TokenKind::PrefixedName)
@@ -33,25 +30,9 @@ impl Parser<'_> {
         if self.kind() != TokenKind::PrefixedName {
             return self.iri_reference(wanted);
         }
-        let name = self.current();
-        let iri = match expand_prefixed_name(name, &self.prefixes) {
-            Some(iri) => {
-                NamedNode::new(iri).map_err(|e| self.error(format!("{name} is not a valid IRI: {e}")))?
-            }
-            None => self.undeclared_prefix(name.split(':').next().unwrap_or_default()),
-        };
+        let iri = self.prefixed_name()?;
         self.bump();
         Ok(iri)
-    }
-
-    /// Notes the fault and gives a stand-in, so that the rest of the query is still checked.
-    fn undeclared_prefix(&mut self, prefix: &str) -> NamedNode {
-        let cause = Cause::UndeclaredPrefix(prefix.to_owned());
-        if self.undeclared.len() < MAX_UNDECLARED_PREFIXES && self.undeclared.iter().all(|e| e.cause != cause)
-        {
-            self.undeclared.push(self.error(format!("prefix {prefix}: is not declared")).with_cause(cause));
-        }
-        rdf::NIL.into()
     }
 
     /// An IRI or `a`.
@@ -71,7 +52,10 @@ impl Parser<'_> {
         let quotes = if text.starts_with("'''") || text.starts_with("\"\"\"") { 3 } else { 1 };
         let value = unescape(&text[quotes..text.len() - quotes]).map_err(|message| self.error(message))?;
         self.bump();
-        Ok(value)
+        Ok(match &self.extensions.language {
+            Some(language) => value.replace(AUTO_LANGUAGE, language),
+            None => value,
+        })
     }
 
     pub(super) fn literal(&mut self) -> Parsed<Literal> {

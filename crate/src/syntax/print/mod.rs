@@ -28,6 +28,18 @@ pub struct Printer<'a> {
     units: usize,
     depth: usize,
     readable: bool,
+    /// Set if the reader takes `WITH … AS %name`.
+    named_subqueries: Option<NamedSubqueries>,
+    /// Numbers the copies of included subqueries, for their blank node labels.
+    inclusions: usize,
+    inclusion: usize,
+}
+
+#[derive(Default)]
+struct NamedSubqueries {
+    /// Where in the text their definitions belong.
+    place: Option<usize>,
+    included: Vec<usize>,
 }
 
 impl<'a> Printer<'a> {
@@ -43,12 +55,21 @@ impl<'a> Printer<'a> {
             units: 0,
             depth: 0,
             readable: false,
+            named_subqueries: None,
+            inclusions: 0,
+            inclusion: 0,
         }
     }
 
     #[must_use]
     pub fn with_substitutions(self, substitutions: &'a [(Var, Term)]) -> Self {
         Self { substitutions, ..self }
+    }
+
+    /// Keeps `INCLUDE` as it was written. Authors use it to fix the order of evaluation, which a plain subquery does not.
+    #[must_use]
+    pub fn with_named_subqueries(self, supported: bool) -> Self {
+        Self { named_subqueries: supported.then(NamedSubqueries::default), ..self }
     }
 
     /// For people: one clause a line, and IRIs shortened by the query's prefixes.
@@ -101,6 +122,7 @@ impl<'a> Printer<'a> {
 
     /// The text, after the declarations that it needs.
     pub fn finish(&mut self) -> String {
+        self.define_named_subqueries();
         let mut prologue = String::new();
         if let Some(base) = self.source.base.as_ref().filter(|_| self.uses_base) {
             prologue += &format!("BASE <{base}>\n");
@@ -134,6 +156,10 @@ impl<'a> Printer<'a> {
             for graph in graphs {
                 self.text(keyword).iri(graph);
             }
+        }
+        // Only the outermost SELECT, which is printed first, may define subqueries.
+        if let Some(named) = &mut self.named_subqueries {
+            named.place.get_or_insert(self.out.len());
         }
         self
     }

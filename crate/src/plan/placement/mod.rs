@@ -1,7 +1,11 @@
 //! Gives each pattern outside SERVICE to the sources that answer it. What stays as triples is local.
 
+pub mod labels;
+mod pieces;
+
 use super::paths::{connected_blocks, join, plain_triples, single};
 use super::*;
+use crate::dialect::{Dialects, Quirk, hint};
 use oxrdf::NamedNode;
 
 /// Where the patterns outside SERVICE are answered.
@@ -41,6 +45,16 @@ impl Home {
         matches!(self, Self::Local | Self::Merge { has_data: true, .. })
     }
 
+    /// The source that an internal service is asked of: the only one, or the first that offers it.
+    fn host_of(&self, service: &Service, dialects: &Dialects) -> Option<(Target, usize)> {
+        let offers = |(endpoint, _): &(Target, usize)| {
+            endpoint.iri().and_then(|iri| dialects.of(iri)?.service(service.target.iri()?)).is_some()
+        };
+        let endpoints = self.endpoints();
+        let is_only = endpoints.len() == 1;
+        endpoints.into_iter().find(|endpoint| is_only || offers(endpoint))
+    }
+
     fn holders(&self, probe: &Probe) -> Vec<Holder> {
         let Self::Merge { endpoints, has_data, holdings } = self else { return vec![Holder::Local] };
         let everyone = || {
@@ -65,14 +79,10 @@ pub fn at_source(body: Pattern, target: &Target, source: usize) -> Pattern {
         silent: false,
         body,
         origin: Origin::Source(source),
-        implied: Vec::new(),
+        internal: None,
         pushed: Vec::new(),
     };
     Pattern::new(PatternKind::Service(Box::new(service)), span)
-}
-
-fn calls_out(pattern: &Pattern) -> bool {
-    pattern.any(&|inner| inner.as_service().is_some_and(|service| !service.is_vendor_feature()))
 }
 
 fn reads_data(pattern: &Pattern) -> bool {
@@ -83,66 +93,26 @@ fn reads_data(pattern: &Pattern) -> bool {
 
 impl Planner<'_> {
     pub(super) fn place(&mut self, pattern: &mut Pattern, home: &Home, in_graph: bool) {
-        match home {
-            Home::Endpoint { target, source } => self.place_whole(pattern, target, *source),
-            _ => self.place_each(pattern, home, in_graph),
-        }
-    }
-
-    fn place_whole(&mut self, pattern: &mut Pattern, target: &Target, source: usize) {
-        // Virtuoso rejects a trailing VALUES.
-        if !calls_out(pattern)
-            && !matches!(&pattern.kind, PatternKind::Select(select) if select.values.is_some())
+        let span = pattern.span;
+        if let Home::Endpoint { target, source } = home
+            && !pattern.calls_out()
+            && self.is_understood(pattern, target)
         {
             if reads_data(pattern) {
-                *pattern = at_source(pattern.take(), target, source);
+                *pattern = at_source(pattern.take(), target, *source);
             }
             return;
         }
-        let mut labels = Vec::new();
-        if let PatternKind::Group(steps) = &mut pattern.kind {
-            let is_labels = |step: &mut Step| {
-                step.joined().and_then(Pattern::as_service).is_some_and(Service::is_label_service)
-            };
-            labels = steps.extract_if(.., is_labels).collect();
-            *steps = std::mem::take(steps).into_iter().flat_map(split_unconnected).collect();
-            keep_vendor_features_with_their_patterns(steps);
-        }
-        pattern.each_child_mut(&mut |child| self.place_whole(child, target, source));
-        if let PatternKind::Group(steps) = &mut pattern.kind {
-            labels.into_iter().for_each(|labels| self.attach_labels(labels, steps, target, source));
-        }
-    }
-
-    /// The label service only labels what the same request binds, so it goes with each piece that needs it.
-    fn attach_labels(&self, labels: Step, steps: &mut Vec<Step>, target: &Target, source: usize) {
-        let mut done = VarSet::default();
-        let named = labels.mentioned();
-        for step in steps.iter_mut() {
-            let (StepKind::Join(piece) | StepKind::Optional(piece, _)) = &mut step.kind else { continue };
-            let PatternKind::Service(service) = &mut piece.kind else { continue };
-            let scope = service.body.in_scope();
-            let fresh = scope.without(&done);
-            let has_all_named = fresh.meets(&named) && !done.meets(&named);
-            if service.origin == Origin::Source(source)
-                && (has_all_named || !label_variables(&fresh, &self.query.variables).is_empty())
-            {
-                service.body =
-                    Pattern::group(vec![service.body.take().into_step(), labels.clone()], piece.span);
-                done.add_all(&scope);
-            }
-        }
-        if let Some(alone) = labels.joined().filter(|_| done.is_empty() && !named.is_empty()) {
-            steps.insert(
-                steps.partition_point(|step| !step.is_filter()),
-                at_source(alone.clone(), target, source).into_step(),
-            );
-        }
-    }
-
-    fn place_each(&mut self, pattern: &mut Pattern, home: &Home, in_graph: bool) {
-        let span = pattern.span;
         match &mut pattern.kind {
+            PatternKind::Service(service) if service.internal.is_some() => {
+                if let Some((host, source)) = home.host_of(service, self.dialects) {
+                    *pattern = at_source(pattern.take(), &host, source);
+                }
+            }
+            PatternKind::Group(steps) => {
+                pattern.written = None;
+                self.place_steps(steps, home, in_graph)
+            }
             PatternKind::Triples(triples) => {
                 *pattern = self.place_triples(&std::mem::take(triples), None, home, in_graph, span)
             }
@@ -150,13 +120,37 @@ impl Planner<'_> {
                 Some(triples) if !in_graph => {
                     *pattern = self.place_triples(triples, Some(name), home, true, span)
                 }
-                _ => {
-                    self.place_each(inner, home, true);
-                    pattern.written = None;
-                }
+                _ => pattern.each_child_mut(&mut |inner| self.place(inner, home, true)),
             },
-            _ => pattern.each_child_mut(&mut |child| self.place_each(child, home, in_graph)),
+            _ => pattern.each_child_mut(&mut |child| self.place(child, home, in_graph)),
         }
+    }
+
+    /// Whether the endpoint can be trusted with the pattern as it is. If not, it is sent the parts.
+    fn is_understood(&self, pattern: &Pattern, endpoint: &Target) -> bool {
+        let has = |quirk| self.dialects.has(endpoint.iri(), quirk);
+        let is_select = |pattern: &Pattern, test: &dyn Fn(&Select) -> bool| matches!(&pattern.kind, PatternKind::Select(select) if test(select));
+        let ends_in_values = is_select(pattern, &|select| select.values.is_some());
+        let reuses_names =
+            || pattern.any(&|inner| is_select(inner, &|select| select.reuses_a_name(&self.query.variables)));
+        !(ends_in_values && has(Quirk::RejectsTrailingValues)) && (has(Quirk::LooseScopes) || !reuses_names())
+    }
+
+    fn place_steps(&mut self, steps: &mut Vec<Step>, home: &Home, in_graph: bool) {
+        pieces::order_by_inputs(steps);
+        // From here on a label service is an OPTIONAL, since it adds to rows and drops none.
+        for (written_at, pattern) in labels::take_labels(steps) {
+            let Some(service) = pattern.as_service() else { continue };
+            let (at, span) = (labels::position_for(service, written_at, steps), pattern.span);
+            if labels::resolutions(service).next().is_some() || home.endpoints().is_empty() {
+                steps.insert(at, Step { kind: StepKind::Optional(pattern, Vec::new()), span });
+            }
+        }
+        if let Home::Endpoint { .. } = home {
+            *steps = pieces::cut(std::mem::take(steps));
+            pieces::keep_procedures_with_their_patterns(steps);
+        }
+        steps.iter_mut().for_each(|step| step.each_child_mut(&mut |child| self.place(child, home, in_graph)));
     }
 
     fn place_triples(
@@ -172,7 +166,8 @@ impl Planner<'_> {
             None => pattern,
         };
         let (mut parts, mut local) = (Vec::new(), Vec::new());
-        for triple in triples {
+        // No one server evaluates these triples, so hints about them have no reader.
+        for triple in triples.iter().filter(|triple| hint(triple).is_none()) {
             triple.each_mention(&mut |mention| self.query.variables.expose(mention.var));
             let holders = self.holders_of(triple, home, in_graph);
             let plain = matches!(triple.verb, Verb::Slot(_));
@@ -188,7 +183,7 @@ impl Planner<'_> {
                 let mut expanded = Vec::new();
                 self.expand(triple, &mut expanded);
                 for mut part in expanded {
-                    self.place_each(&mut part, home, in_graph);
+                    self.place(&mut part, home, in_graph);
                     match plain_triples(&part) {
                         Some(triples) => local.extend_from_slice(triples),
                         None => parts.push(part),
@@ -256,36 +251,5 @@ fn stays_on_its_links(triple: &TriplePattern) -> bool {
         Verb::Path(Path::Repeat(..)) if anchored => true,
         Verb::Path(path) => !path.may_be_empty(),
         Verb::Slot(_) => true,
-    }
-}
-
-/// Triples that meet only through a SERVICE would be a cross product at the home endpoint.
-fn split_unconnected(step: Step) -> Vec<Step> {
-    match step.kind {
-        StepKind::Join(Pattern { kind: PatternKind::Triples(triples), .. })
-            if !triples.iter().any(TriplePattern::is_hint) =>
-        {
-            connected_blocks(triples).into_iter().map(Pattern::into_step).collect()
-        }
-        _ => vec![step],
-    }
-}
-
-/// A vendor's service reads the bindings around it, so the leading steps that it is among go as one piece.
-fn keep_vendor_features_with_their_patterns(steps: &mut Vec<Step>) {
-    let any_child = |step: &Step, test: &dyn Fn(&Pattern) -> bool| {
-        let mut found = false;
-        step.each_child(&mut |child| found |= test(child));
-        found
-    };
-    let leading = steps.iter().take_while(|step| !any_child(step, &calls_out)).count();
-    let is_special = |pattern: &Pattern| {
-        pattern.uses_vendor_feature()
-            || matches!(&pattern.kind, PatternKind::Triples(triples) if triples.iter().any(TriplePattern::is_hint))
-    };
-    if steps[..leading].iter().any(|step| any_child(step, &is_special)) {
-        let span = steps[0].span.cover(steps[leading - 1].span);
-        let piece = Pattern::group(steps.drain(..leading).collect(), span);
-        steps.insert(0, piece.into_step());
     }
 }

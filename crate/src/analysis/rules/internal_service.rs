@@ -14,7 +14,7 @@ pub fn check(query: &Query) -> Vec<Diagnostic> {
 
 fn visit(query: &Query, pattern: &Pattern, found: &mut Vec<Diagnostic>) {
     match pattern.as_service() {
-        Some(service) if service.is_vendor_feature() => {
+        Some(service) if service.internal.is_some() => {
             found.push(Diagnostic::new(
                 DiagnosticCode::ServiceNeedsEndpoint,
                 Severity::Warning,

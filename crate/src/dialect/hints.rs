@@ -1,0 +1,19 @@
+//! Query hints: triples such as `hint:Prior hint:runFirst true`, which instruct a server and match no data.
+
+use super::{ALL, Quirk};
+use crate::syntax::TriplePattern;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Hint {
+    /// It is about the triple or clause just before it.
+    Prior,
+    /// It is about its whole group, subquery or query.
+    General,
+}
+
+pub fn hint(triple: &TriplePattern) -> Option<Hint> {
+    let subject = triple.subject_iri()?;
+    let mut hinting = ALL.iter().filter(|dialect| dialect.quirks.contains(&Quirk::QueryHints));
+    let scope = hinting.find_map(|dialect| subject.strip_prefix(dialect.namespace("hint")?))?;
+    Some(if scope == "Prior" { Hint::Prior } else { Hint::General })
+}
