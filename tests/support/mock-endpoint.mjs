@@ -93,6 +93,7 @@ export function xmlReply(results) {
  * `data` is Turtle; `store` is an Oxigraph store to use instead. `cap`, `noValues`, `maxQueryBytes`,
  * `throttleSeconds`, `dialect`, `replace` and `cut` are described in tests/cases/README.md. With
  * `unstableOrder`, rows that the query does not order come in another order each time.
+ * With `allowsService`, a query with SERVICE is passed to the store, not refused.
  * `before(request)` may give a reply instead of the store; `after(results, request)` may give one for its results.
  */
 export function mockEndpoint(behaviour) {
@@ -115,7 +116,7 @@ export function mockEndpoint(behaviour) {
     }
     if (query === undefined) return textReply(400, "The query parameter is missing");
     if (Buffer.byteLength(query) > maxQueryBytes) return textReply(413, "Request entity too large");
-    if (usesKeyword(query, "SERVICE")) return textReply(400, "SERVICE is not allowed here");
+    if (!behaviour.allowsService && usesKeyword(query, "SERVICE")) return textReply(400, "SERVICE is not allowed here");
     if (noValues && usesKeyword(query, "VALUES")) return textReply(400, "Syntax error near VALUES");
     return undefined;
   }
@@ -148,7 +149,7 @@ export function mockEndpoint(behaviour) {
     try {
       results = evaluate(request);
     } catch (error) {
-      return textReply(400, error.message);
+      return textReply(error.status ?? 400, error.message);
     }
     if (typeof results === "string") return textReply(200, results, { "content-type": "application/n-triples" });
     request.rows = rowsOf(results).length;

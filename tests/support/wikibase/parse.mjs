@@ -1,0 +1,56 @@
+// Blazegraph's SPARQL to a sparqljs tree of a regular shape.
+import sparqljs from "sparqljs";
+import { inlineNamedSubqueries } from "./named-subqueries.mjs";
+import { variable } from "./terms.mjs";
+import { group, inScope, isExists, rewrite } from "./tree.mjs";
+import { expand } from "./vocabulary.mjs";
+
+const BLANK = "_blank_";
+
+/** Whether a variable stands for a blank node of the query. */
+export const isAnonymous = (name) => name.startsWith(BLANK);
+
+const isHint = ({ predicate }) => predicate.value?.startsWith(expand("hint:"));
+
+/** Hints change no answer, but `hint:Prior` needs something before it in its group (ASTQueryHintOptimizer.java). */
+function withoutHints(patterns) {
+  const members = patterns.flatMap((pattern) => pattern.triples ?? [pattern]);
+  for (const member of members) {
+    if (!member.predicate || !isHint(member)) break;
+    if (member.subject.value === expand("hint:Prior")) {
+      throw new Error("Query hint with Prior scope must follow the AST node to which it will bind.");
+    }
+  }
+  return patterns
+    .map((pattern) => (pattern.triples ? { ...pattern, triples: pattern.triples.filter((t) => !isHint(t)) } : pattern))
+    .filter((pattern) => pattern.triples?.length !== 0);
+}
+
+/** sparqljs drops the braces around a lone pattern. */
+const braced = (pattern) => (pattern.type === "group" ? pattern : group(withoutHints([pattern])));
+
+function regular(node) {
+  if (node.type === "union") return { ...node, patterns: node.patterns.map(braced) };
+  if (isExists(node)) return { ...node, args: node.args.map(braced) };
+  if (node.patterns) return { ...node, patterns: withoutHints(node.patterns) };
+  // As a variable, a blank node keeps its meaning when its group is evaluated in parts.
+  if (node.termType === "BlankNode") return variable(BLANK + node.value.replace(/\W/g, "_"));
+  if (!node.queryType) return node;
+  const where = withoutHints(node.where ?? []);
+  if (node.variables?.[0].termType !== "Wildcard") return { ...node, type: "query", where };
+  const names = inScope([...where, { type: "values", values: node.values ?? [] }]).filter((name) => !isAnonymous(name));
+  return { ...node, type: "query", where, variables: (names.length > 0 ? names : ["_unused"]).map(variable) };
+}
+
+/** A tree with no named subquery, hint or `SELECT *`, and with a group for each branch of a UNION and each EXISTS. */
+export function parse(text, prefixes) {
+  const parser = new sparqljs.Parser({ prefixes, baseIRI: "http://base.example/", skipValidation: true });
+  let query;
+  try {
+    query = parser.parse(inlineNamedSubqueries(text));
+  } catch (error) {
+    throw new SyntaxError(error.message);
+  }
+  if (query.type !== "query") throw new SyntaxError("Not a query");
+  return { ...rewrite(query, regular), template: query.template, prefixes: {}, base: undefined };
+}
