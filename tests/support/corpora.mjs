@@ -15,9 +15,16 @@ export function corpus(name) {
   return { folder, skip: notice };
 }
 
-/** @returns {{ skip: string | false, queries: { id: string, endpoint: string, query: string }[] }} */
-export function realQueries() {
+/**
+ * @param {"queries" | "wikidata"} [name] The SIB's queries, or those from Wikidata's pages.
+ * @returns {{ skip: string | false, queries: { id: string, endpoint: string, query: string }[] }}
+ */
+export function realQueries(name = "queries") {
   const { folder, skip } = corpus("real-queries");
-  const lines = skip ? [] : readFileSync(join(folder, "queries.jsonl"), "utf8").trim().split("\n");
+  const lines = skip
+    ? []
+    : readFileSync(join(folder, `${name}.jsonl`), "utf8")
+        .trim()
+        .split("\n");
   return { skip, queries: lines.map((line) => JSON.parse(line)) };
 }

@@ -1,5 +1,5 @@
 // A mock of the Wikibase query service. The Java files named in this folder are those of wikimedia/wikidata-query-rdf,
-// and for hints those of blazegraph/database.
+// and for hints and BIND those of blazegraph/database.
 import { storeOf } from "../mock-endpoint.mjs";
 import { endpointIri } from "../mock-network.mjs";
 import { withBlankNodes } from "./dataset.mjs";
@@ -50,7 +50,7 @@ function serverOf({
  * | `federates` | `{ a: { data } }` allows a nested SERVICE to that name or IRI, with these same options. It is answered here, not over the network. Any other is refused |
  * | `mwapi` | `({ api, endpoint, srsearch, … }) => [{ title: "Cat", item: "Q146" }]`: the wiki's results, by the local name or XPath of each output |
  *
- * The faults of `mockEndpoint`, such as `cap` and `before`, work too.
+ * The settings of `server` and the faults of `mockEndpoint`, such as `cap` and `before`, work too.
  */
 export function wikibase({ prefixes = WIKIDATA_PREFIXES, ...options } = {}) {
   const service = serverOf(options);

@@ -26,17 +26,28 @@ function withoutHints(patterns) {
     .filter((pattern) => pattern.triples?.length !== 0);
 }
 
+/**
+ * Blazegraph lets BIND name a variable that is already in scope, and keeps the rows in which the two agree
+ * (ConditionalBind.java). sparqljs still refuses it if a triple of the same group binds that variable.
+ */
+function markRebinding(pattern, index, patterns) {
+  const rebinds = pattern.type === "bind" && inScope(patterns.slice(0, index)).includes(pattern.variable.value);
+  return rebinds ? { ...pattern, rebinds } : pattern;
+}
+
+const regularGroup = (patterns) => withoutHints(patterns).map(markRebinding);
+
 /** sparqljs drops the braces around a lone pattern. */
-const braced = (pattern) => (pattern.type === "group" ? pattern : group(withoutHints([pattern])));
+const braced = (pattern) => (pattern.type === "group" ? pattern : group(regularGroup([pattern])));
 
 function regular(node) {
   if (node.type === "union") return { ...node, patterns: node.patterns.map(braced) };
   if (isExists(node)) return { ...node, args: node.args.map(braced) };
-  if (node.patterns) return { ...node, patterns: withoutHints(node.patterns) };
+  if (node.patterns) return { ...node, patterns: regularGroup(node.patterns) };
   // As a variable, a blank node keeps its meaning when its group is evaluated in parts.
   if (node.termType === "BlankNode") return variable(BLANK + node.value.replace(/\W/g, "_"));
   if (!node.queryType) return node;
-  const where = withoutHints(node.where ?? []);
+  const where = regularGroup(node.where ?? []);
   if (node.variables?.[0].termType !== "Wildcard") return { ...node, type: "query", where };
   const names = inScope([...where, { type: "values", values: node.values ?? [] }]).filter((name) => !isAnonymous(name));
   return { ...node, type: "query", where, variables: (names.length > 0 ? names : ["_unused"]).map(variable) };

@@ -1,12 +1,12 @@
 // Evaluates a query with SERVICE in it, by putting the rows of each service in its place and leaving the rest to Oxigraph.
 import { dataset } from "./dataset.mjs";
 import { SERVICES } from "./services/index.mjs";
-import { integer, isVariable, merge } from "./terms.mjs";
+import { integer, isVariable, merge, variable } from "./terms.mjs";
 import { inScope, mentioned, nodesOf, valuesOf } from "./tree.mjs";
 
 const isService = (node) => node.type === "service";
 const isFilter = (node) => node.type === "filter";
-const hasService = (tree) => [...nodesOf(tree)].some(isService);
+const isBeyondOxigraph = (tree) => [...nodesOf(tree)].some((node) => isService(node) || node.rebinds);
 const overlap = (some, others) => some.some((name) => others.includes(name));
 
 /**
@@ -37,7 +37,7 @@ function placed(patterns, callOf) {
  * @param store An Oxigraph store.
  * @param settings `remote(iri)` gives the server at an address, or throws. `unknownFunction(call)` may give an expression
  *   for an extension function. With `labelsCrossServices`, the automatic label service in a remote SERVICE reads the
- *   projection around it. The rest goes to the services.
+ *   projection around it. `services` replaces the table of the server's own. The rest goes to the services.
  */
 export function server(store, settings) {
   const data = dataset(store, settings.unknownFunction);
@@ -46,7 +46,7 @@ export function server(store, settings) {
   /** How one of the server's own services is called here; nothing for any other pattern. */
   function callOf(pattern, projection) {
     if (!isService(pattern)) return undefined;
-    return SERVICES[pattern.name.value]?.(pattern, { ...settings, data, projection });
+    return (settings.services ?? SERVICES)[pattern.name.value]?.(pattern, { ...settings, data, projection });
   }
 
   /** The inputs that the services of a nested group can only get from outside it. */
@@ -81,12 +81,18 @@ export function server(store, settings) {
     }
   }
 
+  function rebind(patterns, bind) {
+    const rows = data.match([...patterns, { ...bind, variable: variable("_rebound") }]);
+    return rows.flatMap(({ _rebound, ...row }) => merge(row, { [bind.variable.value]: _rebound }));
+  }
+
   function resolveGroup(patterns, projection) {
     let done = [];
     for (const pattern of placed(patterns, (member) => callOf(member, projection))) {
       const call = callOf(pattern, projection);
       const inputs = missingInputs(pattern, projection).filter((name) => inScope(done).includes(name));
       if (call) done = [valuesOf(data.match(done).flatMap(call.rowsFor))];
+      else if (pattern.rebinds) done = [valuesOf(rebind(done, pattern))];
       else if (inputs.length > 0) done = [valuesOf(pipe(data.match(done), pattern, inputs, projection))];
       else if (isService(pattern) && isVariable(pattern.name)) {
         const rowsAt = (row) => remoteRows(pattern, row[pattern.name.value]?.value, projection);
@@ -98,7 +104,7 @@ export function server(store, settings) {
 
   /** The same node with no SERVICE in it. `projection` is the plainly projected variables of the nearest SELECT. */
   function resolve(node, projection) {
-    if (!hasService(node)) return node;
+    if (!isBeyondOxigraph(node)) return node;
     if (Array.isArray(node)) return node.map((child) => resolve(child, projection));
     if (isService(node)) return valuesOf(remoteRows(node, node.name.value, projection));
     if (node.type === "query") return resolveQuery(node);

@@ -75,6 +75,7 @@ const ANSWERS = {
     CATS,
   ],
   "takes an aggregate named as its argument": ["SELECT (SAMPLE(?o) AS ?o) { ?x :owner ?o } GROUP BY ?x", ["o=:ann"]],
+  "joins on a BIND to a variable in scope": ["SELECT ?x { VALUES ?x { :tom :kit } BIND(:tom AS ?x) }", ["x=:tom"]],
   "answers a subgraph": [
     `SELECT ?xLabel { SERVICE wdsubgraph:scholarly_articles { ?p :about ?x } ${LABEL} }`,
     [CATS[0]],

@@ -2,6 +2,7 @@ import { expand } from "../vocabulary.mjs";
 import { around, box } from "./geo.mjs";
 import { label } from "./label.mjs";
 import { mwapi } from "./mwapi.mjs";
+import { sample, slice } from "./subset.mjs";
 import { categoryTree, gas } from "./traversal.mjs";
 
 /**
@@ -13,6 +14,8 @@ export const SERVICES = {
   [expand("wikibase:around")]: around,
   [expand("wikibase:box")]: box,
   [expand("wikibase:mwapi")]: mwapi,
+  [expand("bd:sample")]: sample,
+  [expand("bd:slice")]: slice,
   [expand("gas:service")]: gas,
   [expand("mediawiki:categoryTree")]: categoryTree,
 };

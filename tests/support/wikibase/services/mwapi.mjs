@@ -3,7 +3,7 @@ import { integer, iri, merge, text } from "../terms.mjs";
 import { expand } from "../vocabulary.mjs";
 import { cell, namesOf, readBody, required } from "./parameters.mjs";
 
-const localName = (term) => term.value.replace(expand("mwapi:"), "").replace(expand("wikibase:"), "");
+export const localName = (term) => term.value.replace(expand("mwapi:"), "").replace(expand("wikibase:"), "");
 
 export function mwapi(service, { mwapi: callApi = () => [], entityNamespace = expand("wd:") }) {
   const { parameters, triples } = readBody(service);
