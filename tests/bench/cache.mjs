@@ -11,7 +11,7 @@ import { floorPlansOf } from "./floor-plans.mjs";
 import { downloadParts, expectedOf } from "./reference.mjs";
 
 /** @param {string[]} files */
-function versionOf(...files) {
+export function versionOf(...files) {
   const hash = createHash("sha256").update(OXIGRAPH_VERSION);
   for (const file of files) hash.update(readFileSync(new URL(file, import.meta.url)));
   return hash.digest("hex").slice(0, 12);

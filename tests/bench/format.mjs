@@ -22,3 +22,14 @@ export function table(header, rows, isNumeric = false) {
   const rule = widths.map((width, i) => "-".repeat(width - 1) + (isNumeric && i > 0 ? ":" : "-"));
   return [header, rule, ...rows].map(line).join("\n");
 }
+
+/** @param {import("./targets.mjs").Verdict[]} verdicts */
+export const verdictTable = (verdicts) =>
+  table(
+    ["Target", "Verdict", "Result"],
+    verdicts.map(({ target, result, isMet }) => [
+      target,
+      isMet === undefined ? "not measured" : isMet ? "met" : "missed",
+      result,
+    ]),
+  );

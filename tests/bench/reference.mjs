@@ -6,7 +6,8 @@ import { variablesOf, withPrefixes } from "./queries.mjs";
 
 /**
  * @typedef {Record<string, string>} Row
- * @typedef {{ rows: number, sum: number, allowed?: number[] }} Expected With LIMIT, any of `allowed` will do.
+ * @typedef {{ rows: number, sum: number, allowed?: number[], order?: number[] }} Expected
+ *   With LIMIT, any of `allowed` will do. With ORDER BY, the first rows must be those of `order`.
  */
 
 /**
@@ -46,11 +47,12 @@ export async function downloadParts({ name, parts }, urls) {
 }
 
 /**
- * @param {Row[]} rows
- * @param {(row: Row) => string} keyOf
+ * @template T
+ * @param {Iterable<T>} rows
+ * @param {(row: T) => string} keyOf
  */
-function groupBy(rows, keyOf) {
-  /** @type {Map<string, Row[]>} */
+export function groupBy(rows, keyOf) {
+  /** @type {Map<string, T[]>} */
   const groups = new Map();
   for (const row of rows) {
     const key = keyOf(row);
@@ -97,20 +99,39 @@ export const joinAll = (parts, tables) =>
   parts.reduce((rows, { at, optional }) => join(rows, tables[at] ?? [], optional), /** @type {Iterable<Row>} */ ([{}]));
 
 /**
- * @param {import("./queries.mjs").Query} query
- * @param {Record<string, Row[]>} tables
+ * @param {Iterable<Row>} answer
+ * @param {string[]} variables
+ */
+export function fingerprintOf(answer, variables) {
+  const fingerprint = emptyFingerprint();
+  for (const row of answer)
+    addRow(
+      fingerprint,
+      variables.map((name) => row[name]),
+    );
+  return fingerprint;
+}
+
+/**
+ * @param {Iterable<Row>} answer Before a LIMIT that takes any rows, but after one that takes the first in order.
+ * @param {{ variables: string[], limit?: number, isOrdered?: boolean }} query
  * @returns {Expected}
  */
+export function expectedFrom(answer, { variables, limit, isOrdered }) {
+  if (limit)
+    return { rows: limit, sum: 0, allowed: [...answer].map((row) => hashOfRow(variables.map((name) => row[name]))) };
+  const { rows, sum, first } = fingerprintOf(answer, variables);
+  return { rows, sum, ...(isOrdered && { order: first }) };
+}
+
+/**
+ * @param {import("./queries.mjs").Query} query
+ * @param {Record<string, Row[]>} tables
+ */
 export function expectedOf(query, tables) {
-  const variables = variablesOf(query);
-  /** @param {Row} row */
-  const cells = (row) => variables.map((name) => row[name]);
-  const answer = joinAll(query.parts, tables);
-  if (query.limit) return { rows: query.limit, sum: 0, allowed: [...answer].map((row) => hashOfRow(cells(row))) };
-  const fingerprint = emptyFingerprint();
-  for (const row of answer) addRow(fingerprint, cells(row));
-  assert.equal(fingerprint.rows, query.rows, `${query.name} has ${fingerprint.rows} rows`);
-  return { rows: fingerprint.rows, sum: fingerprint.sum };
+  const expected = expectedFrom(joinAll(query.parts, tables), { variables: variablesOf(query), limit: query.limit });
+  if (!query.limit) assert.equal(expected.rows, query.rows, `${query.name} has ${expected.rows} rows`);
+  return expected;
 }
 
 /**
@@ -119,6 +140,7 @@ export function expectedOf(query, tables) {
  */
 export function isRight({ rows, sum, first }, expected) {
   if (rows !== expected.rows) return false;
-  const { allowed } = expected;
+  const { allowed, order } = expected;
+  if (order?.some((hash, i) => hash !== first[i])) return false;
   return allowed ? new Set(first).size === rows && first.every((hash) => allowed.includes(hash)) : sum === expected.sum;
 }

@@ -10,7 +10,8 @@ import { ratio } from "./format.mjs";
  */
 
 /** @param {number[]} values */
-const geometricMean = (values) => Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+export const geometricMean = (values) =>
+  Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
 /**
  * Our time beside the best of the rivals', for each query that both ran. A run of ours without the right
