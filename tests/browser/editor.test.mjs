@@ -67,10 +67,10 @@ test("a fix applies with one click, from the tooltip too, and can be undone", as
   const w = await open(t);
   const query = "SELECT * { ?s foaf:name ?o }";
   await w.write(query);
-  await w.editor.locator(".cm-lintRange-error").hover();
+  await w.editor.locator(".cm-lintRange-warning").hover();
   await w.page.locator(".cm-tooltip-lint .fix button").click();
   assert.match(await w.query(), /^PREFIX foaf: <http:\/\/xmlns.com\/foaf\/0.1\/>/);
-  await eventually(async () => assert.equal(await w.editor.locator(".cm-lintRange-error").count(), 0));
+  await eventually(async () => assert.equal(await w.editor.locator(".cm-lintRange-warning").count(), 0));
   await w.page.keyboard.press("ControlOrMeta+z");
   assert.equal(await w.query(), query);
 });

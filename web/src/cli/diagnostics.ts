@@ -1,8 +1,8 @@
 // Diagnostics as a compiler prints them: the place, the message, and the source line underlined.
 import { labelOf } from "../fixes.js";
-import type { Diagnostic } from "../generated/core.js";
+import type { Analysis, Diagnostic } from "../generated/core.js";
 import type { QueryFile } from "./files.js";
-import { type Paint, safeLine, widthOf } from "./terminal.js";
+import { type Paint, safeLine, tell, widthOf } from "./terminal.js";
 
 interface Range {
   from: number;
