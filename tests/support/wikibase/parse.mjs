@@ -1,7 +1,7 @@
 // Blazegraph's SPARQL to a sparqljs tree of a regular shape.
 import sparqljs from "sparqljs";
 import { inlineNamedSubqueries } from "./named-subqueries.mjs";
-import { variable } from "./terms.mjs";
+import { isVariable, variable } from "./terms.mjs";
 import { group, inScope, isExists, rewrite } from "./tree.mjs";
 import { expand } from "./vocabulary.mjs";
 
@@ -40,6 +40,14 @@ const regularGroup = (patterns) => withoutHints(patterns).map(markRebinding);
 /** sparqljs drops the braces around a lone pattern. */
 const braced = (pattern) => (pattern.type === "group" ? pattern : group(regularGroup([pattern])));
 
+/** Queries written for Blazegraph use the names of their SELECT's expressions in HAVING, where the standard has none. */
+function withoutAliases(expression, variables) {
+  if (Array.isArray(expression)) return expression.map((item) => withoutAliases(item, variables));
+  if (isVariable(expression))
+    return variables.find((item) => item.variable?.value === expression.value)?.expression ?? expression;
+  return expression.args ? { ...expression, args: withoutAliases(expression.args, variables) } : expression;
+}
+
 function regular(node) {
   if (node.type === "union") return { ...node, patterns: node.patterns.map(braced) };
   if (isExists(node)) return { ...node, args: node.args.map(braced) };
@@ -48,7 +56,8 @@ function regular(node) {
   if (node.termType === "BlankNode") return variable(BLANK + node.value.replace(/\W/g, "_"));
   if (!node.queryType) return node;
   const where = regularGroup(node.where ?? []);
-  if (node.variables?.[0].termType !== "Wildcard") return { ...node, type: "query", where };
+  const having = node.having && withoutAliases(node.having, node.variables ?? []);
+  if (node.variables?.[0].termType !== "Wildcard") return { ...node, type: "query", where, having };
   const names = inScope([...where, { type: "values", values: node.values ?? [] }]).filter((name) => !isAnonymous(name));
   return { ...node, type: "query", where, variables: (names.length > 0 ? names : ["_unused"]).map(variable) };
 }

@@ -3,6 +3,7 @@ import { dataset } from "./dataset.mjs";
 import { SERVICES } from "./services/index.mjs";
 import { integer, isVariable, merge, variable } from "./terms.mjs";
 import { inScope, mentioned, nodesOf, valuesOf } from "./tree.mjs";
+import { isSubgraph } from "./vocabulary.mjs";
 
 const isService = (node) => node.type === "service";
 const isFilter = (node) => node.type === "filter";
@@ -73,8 +74,11 @@ export function server(store, settings) {
   }
 
   function remoteRows(pattern, address, projection) {
+    // The other server is asked for the variables of the body. Hence the idiom BIND(?xLabel AS ?xLabel) there.
+    const crosses = settings.labelsCrossServices && !isSubgraph(address);
+    const asked = [...new Set([...inScope(pattern.patterns), ...(crosses ? projection : [])])];
     try {
-      return settings.remote(address).match(pattern.patterns, settings.labelsCrossServices ? projection : []);
+      return settings.remote(address).match(pattern.patterns, asked);
     } catch (error) {
       if (pattern.silent) return [{}];
       throw error;

@@ -51,3 +51,6 @@ export function expand(name) {
   const [prefix, local] = name.split(":");
   return WIKIDATA_PREFIXES[prefix] + local;
 }
+
+/** Whether a SERVICE names a part of Wikidata's split graph, which only Wikidata itself can reach by that name. */
+export const isSubgraph = (address) => address?.startsWith(WIKIDATA_PREFIXES.wdsubgraph);

@@ -14,7 +14,7 @@ const endpoint = mockEndpoint(
       :kit a :Cat ; :parent :tom ; schema:description "small"@en . :ann :has [ :size 3 ] .
       :paris :at "Point(2.35 48.85)"^^geo:wktLiteral . :rome :at "Point(12.5 41.9)"^^geo:wktLiteral .`,
     entityNamespace: NAMESPACE,
-    subgraphs: { scholarly_articles: ":paper :about :tom ." },
+    subgraphs: { scholarly_articles: ':paper :about :tom ; rdfs:label "On cats"@en .' },
     federates: { a: { data: ":me :likes :tom ." } },
     mwapi: ({ srsearch }) => [{ title: `${srsearch}!`, item: "tom" }],
   }),
@@ -76,6 +76,11 @@ const ANSWERS = {
   ],
   "takes an aggregate named as its argument": ["SELECT (SAMPLE(?o) AS ?o) { ?x :owner ?o } GROUP BY ?x", ["o=:ann"]],
   "joins on a BIND to a variable in scope": ["SELECT ?x { VALUES ?x { :tom :kit } BIND(:tom AS ?x) }", ["x=:tom"]],
+  "labels in a subgraph only what its body names": [
+    `SELECT ?pLabel ?xLabel { SERVICE wdsubgraph:scholarly_articles { ?p :about ?x BIND(?pLabel AS ?pLabel) ${LABEL} } }`,
+    ['pLabel="On cats"@en'],
+  ],
+  "reads a projected name in HAVING": ["SELECT (COUNT(*) AS ?n) { ?x a :Cat } HAVING (?n > 1)", ["n=2"]],
   "answers a subgraph": [
     `SELECT ?xLabel { SERVICE wdsubgraph:scholarly_articles { ?p :about ?x } ${LABEL} }`,
     [CATS[0]],
