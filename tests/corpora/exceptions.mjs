@@ -1,10 +1,20 @@
 // The real queries that fall short, each with its reason. A test fails if one is missing here, or no longer belongs.
 
 /** Queries from Wikidata's pages that get an error as written. */
-export const REFUSED = {};
+export const REFUSED = {
+  "wikidata/05e76ae476952c07534920910adced8c": "declares a prefix as a relative IRI, with no BASE",
+  "wikidata/b9da2285c2abfe86f54d359ba7cdc5c8": "projects ?materjalLabel, which it does not group by",
+  "wikidata/e8910c7fb9ef85d2b42f170b47d53064": "projects ?DGAC_LID, which it does not group by",
+};
 
 /** Federated queries that fail, or say that their answer is not whole, on generated data. */
-export const NOT_ANSWERED = {};
+export const NOT_ANSWERED = {
+  "wikidata/3d7c50c1d115c8cc29247a0b7822a74a": "calls wikibase:decodeUri on rows that are not at Wikidata",
+  "wikidata/6a12bc71583d57131e74a8f6777e0a94": "calls wikibase:decodeUri on rows that are not at Wikidata",
+  "wikidata/3b7e6c8eb2ca4fa0f49aa8fc6522184e": "calls geof:distance on rows from two endpoints",
+  "wikidata/64a05f800836ae16ae3c1353e95b535e": "calls geof:distance on rows from two endpoints",
+  "wikidata/96d497568f190b28cf4e479485299af6": "calls geof:distance on rows from two endpoints",
+};
 
 /** Federated queries whose answer the oracle cannot judge. */
 export const NOT_JUDGED = {

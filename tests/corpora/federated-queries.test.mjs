@@ -30,7 +30,8 @@ describe("real federated queries", { skip }, () => {
   for (const entry of queries) {
     test(entry.id, async () => {
       const { runs, expected, unjudged } = await runsOf(entry);
-      const keyless = Object.values(runs).flatMap((run) => run.keyless?.map(({ kind }) => kind) ?? []);
+      const planned = [runs["on small data"], runs["on large data"]];
+      const keyless = planned.flatMap((run) => run.keyless?.map(({ kind }) => kind) ?? []);
       outcomes.push({ id: entry.id, expected, keyless });
 
       const shortfalls = [];

@@ -6,7 +6,7 @@ import { server } from "../../support/wikibase/server.mjs";
 import { localName } from "../../support/wikibase/services/mwapi.mjs";
 import { isVariable, valueIn } from "../../support/wikibase/terms.mjs";
 import { nodesOf } from "../../support/wikibase/tree.mjs";
-import { expand } from "../../support/wikibase/vocabulary.mjs";
+import { expand, isSubgraph } from "../../support/wikibase/vocabulary.mjs";
 import { isRemoteService, outline } from "./outline.mjs";
 import { standInFunction } from "./stand-in-function.mjs";
 
@@ -64,7 +64,7 @@ export function endpointsFor(query, home, { quads, searches }) {
 
   const { settingsOf } = federation({});
   const behaviours = [...addresses]
-    .filter((address) => !address.startsWith(expand("wdsubgraph:")))
+    .filter((address) => !isSubgraph(address))
     .map((address) => [address, wikibase({ store: stores.get(address), ...settingsOf(address) })]);
   return {
     behaviours: Object.fromEntries(behaviours),

@@ -87,6 +87,7 @@ describe("a scenario", () => {
     assert.equal(kindOf(B, "count", "?x :name ?n"), "count");
     assert.equal(kindOf(B, "query", "VALUES ?x { :tom } ?x :name ?n"), undefined);
     assert.equal(kindOf(B, "query", "?x :name ?n FILTER(?x = :tom)"), undefined);
+    assert.equal(kindOf(B, "query", ":tom :name ?n . ?x :age ?a"), undefined);
     assert.equal(kindOf(A, "query", ":me :likes ?x"), undefined);
   });
 });

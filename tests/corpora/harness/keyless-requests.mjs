@@ -42,9 +42,9 @@ export function needlessKeylessRequests(requests, { tree, pieces }) {
       (name) => !asked.some(({ keys }) => keys.includes(name)),
     );
     if (sent.values || boundIn(sent.where).some((name) => !authors.includes(name))) return [];
-    // Keys in a FILTER are terms that the author did not write.
+    // Keys in a FILTER, or put in place of a variable, are terms that the author did not write.
     const filters = [...nodesOf(sent.where)].filter(({ type }) => type === "filter");
-    if (constantsIn(filters).some((term) => !written.has(term))) return [];
+    if (constantsIn([filters, triples]).some((term) => !written.has(term))) return [];
     const kind = { probe: "probe", sources: "probe", count: "count" }[request.purpose] ?? "read";
     return [{ ...request, kind }];
   });

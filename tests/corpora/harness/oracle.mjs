@@ -63,6 +63,8 @@ function openColumns(query) {
 
 /** Why the choices left open inside the query matter on this data, if they do. */
 function indeterminacy(query, open, oracle) {
+  const isVolatile = ({ operator }) => /^(rand|now|uuid|struuid|bnode)$/i.test(operator);
+  if ([...nodesOf(query)].some(isVolatile)) return "a function gives another value in each run";
   for (const { select, services } of selectsOf(query)) {
     const rowsOf = (changes) => {
       const inner = { ...select, limit: undefined, offset: undefined, order: undefined, ...changes };

@@ -1,6 +1,9 @@
 // What a federator would send if it took a query in the order written, passing on the keys that it has.
 import { inScope, isExists, mentioned, nodesOf, projectedNames } from "../../support/wikibase/tree.mjs";
+import { isSubgraph } from "../../support/wikibase/vocabulary.mjs";
 import { isInternalService, isRemoteService } from "./outline.mjs";
+
+const isEndpoint = (node) => isRemoteService(node) && !isSubgraph(node.name.value);
 
 /**
  * The query's pieces, each `{ endpoint, patterns, keys }`: the body of a SERVICE, or a stretch of patterns for the home
@@ -8,7 +11,7 @@ import { isInternalService, isRemoteService } from "./outline.mjs";
  */
 export function writtenPieces(query, home) {
   const pieces = [];
-  const hasRemote = (pattern) => [...nodesOf(pattern)].some(isRemoteService);
+  const hasRemote = (pattern) => [...nodesOf(pattern)].some(isEndpoint);
 
   function add(endpoint, patterns, bound) {
     const required = patterns.filter((pattern) => !["optional", "minus", "filter"].includes(pattern.type));
@@ -31,7 +34,7 @@ export function writtenPieces(query, home) {
         continue;
       }
       endStretch();
-      if (isRemoteService(pattern)) add(pattern.name.value, pattern.patterns, bound);
+      if (isEndpoint(pattern)) add(pattern.name.value, pattern.patterns, bound);
       else if (pattern.type === "query") visitGroup(pattern.where, passedInto(pattern, bound));
       else if (pattern.type === "union") for (const branch of pattern.patterns) visitGroup(branch.patterns, bound);
       else if (pattern.patterns) visitGroup(pattern.patterns, bound);
