@@ -1,5 +1,5 @@
 // A mock of the Wikibase query service. The Java files named in this folder are those of wikimedia/wikidata-query-rdf,
-// and for hints and BIND those of blazegraph/database.
+// and for hints, BIND and remote services those of blazegraph/database.
 import { storeOf } from "../mock-endpoint.mjs";
 import { endpointIri } from "../mock-network.mjs";
 import { withBlankNodes } from "./dataset.mjs";

@@ -74,7 +74,8 @@ export function server(store, settings) {
   }
 
   function remoteRows(pattern, address, projection) {
-    // The other server is asked for the variables of the body. Hence the idiom BIND(?xLabel AS ?xLabel) there.
+    // The other server is asked for the variables of the body (RemoteSparql11QueryBuilder.java). Hence the idiom
+    // BIND(?xLabel AS ?xLabel) there.
     const crosses = settings.labelsCrossServices && !isSubgraph(address);
     const asked = [...new Set([...inScope(pattern.patterns), ...(crosses ? projection : [])])];
     try {
