@@ -3,6 +3,7 @@
 // A query flows down this list, and a module uses only those before it.
 mod syntax;
 
+mod credentials;
 mod error;
 mod options;
 
@@ -18,6 +19,8 @@ mod endpoint;
 
 mod prepare;
 
+mod boundary;
+
 mod exec;
 mod serialise;
 
@@ -25,15 +28,16 @@ mod serialise;
 mod tests;
 
 pub use analysis::{Diagnostic, DiagnosticCode, Edit, Fix, Related, Severity};
+pub use boundary::{analyse, parse};
 pub use endpoint::{
     HttpRequest, HttpResponse, Obstacle, RequestOutcome, RequestPurpose, RequestRecord, RunEvent, Transport,
     Warning,
 };
 pub use error::{Error, ErrorCode};
 pub use exec::{Execution, Report};
-pub use options::{Credentials, EndpointOptions, Limits, Options, Strategy, Verify};
+pub use options::{Credentials, EndpointOptions, Limits, Method, Options, Strategy, Verify};
 pub use plan::{PatternSources, Plan, PlanNode, Rewrite};
-pub use prepare::{Analysis, analyse, parse};
+pub use prepare::Analysis;
 pub use serialise::{ResultFormat, Serialiser};
 pub use solutions::{Data, RowBatch};
 pub use syntax::{Algebra, ParsedQuery, QueryForm, ServiceInfo, Span};

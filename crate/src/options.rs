@@ -1,3 +1,4 @@
+use crate::dialect::{self, Dialect};
 use crate::error::{Error, ErrorCode, Result};
 use oxiri::Iri;
 use serde::{Deserialize, Serialize};
@@ -54,6 +55,8 @@ pub struct EndpointOptions {
     pub credentials: Option<Credentials>,
     /// The kind of server, such as "wikibase" or "virtuoso". It is found out if not given.
     pub dialect: Option<String>,
+    /// The only way in which queries are sent to it. It is found out if not given.
+    pub method: Option<Method>,
     pub strategy: Option<Strategy>,
     /// Join keys per request.
     #[serde(deserialize_with = "count")]
@@ -64,7 +67,7 @@ pub struct EndpointOptions {
     /// Requests at once. Default 4.
     #[serde(deserialize_with = "count")]
     pub concurrency: Option<usize>,
-    /// How long a request may stay silent. Default 60,000.
+    /// How long a request may stay silent. By default a little longer than the server lets a query run.
     pub timeout_ms: Option<f64>,
 }
 
@@ -118,6 +121,16 @@ pub enum Credentials {
     Omit,
     SameOrigin,
     Include,
+}
+
+/// How a query is sent: in the URL, as a posted form, or as a body of the type `application/sparql-query`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub enum Method {
+    Get,
+    Post,
+    Direct,
 }
 
 impl Strategy {
@@ -188,6 +201,10 @@ impl EndpointOptions {
         }
         if self.timeout_ms.is_some_and(|ms| ms.is_nan() || ms <= 0.0) {
             return Err("timeoutMs must be above 0".to_owned());
+        }
+        if let Some(name) = self.dialect.as_deref().filter(|name| Dialect::named(name).is_none()) {
+            let names: Vec<&str> = dialect::ALL.iter().map(|dialect| dialect.name).collect();
+            return Err(format!("there is no dialect {name:?}; there are {}", names.join(", ")));
         }
         let is_name = |name: &str| {
             !name.is_empty()

@@ -10,8 +10,8 @@ use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{AbortController, RequestCredentials, RequestInit, RequestMode, RequestRedirect};
 
-const HEADERS: [&str; 6] =
-    ["content-type", "location", "retry-after", "x-sparql-maxrows", "x-sql-state", "x-sql-message"];
+const HEADERS: [&str; 7] =
+    ["content-type", "location", "retry-after", "server", "x-sparql-maxrows", "x-sql-state", "x-sql-message"];
 const DIAGNOSIS_MS: f64 = 3000.0;
 
 // Unlike web-sys's, these catch: the caller's own `fetch` may return anything.
@@ -151,6 +151,11 @@ fn read_response(response: JsValue, mut in_flight: InFlight) -> Result<HttpRespo
     Ok(HttpResponse { status, headers, redirected_to, body: body.fuse().boxed_local() })
 }
 
+/// Pages and workers have one. Node does not.
+fn page_origin() -> Option<String> {
+    get(&js_sys::global(), "origin").as_string()
+}
+
 fn is_loopback(url: &str) -> bool {
     ["http://localhost", "http://127.0.0.1", "http://[::1]"].iter().any(|origin| {
         url.strip_prefix(origin).is_some_and(|rest| rest.is_empty() || rest.starts_with([':', '/']))
@@ -175,10 +180,14 @@ impl Transport for Host {
         self.clock.now()
     }
 
+    fn is_browser(&self) -> bool {
+        page_origin().is_some()
+    }
+
     /// A browser gives one error for every failure. But a request whose reply nobody may read succeeds if the
     /// host is there at all, and then CORS was the obstacle.
     fn diagnose(&self, url: &str) -> LocalBoxFuture<'static, Obstacle> {
-        let Some(origin) = get(&js_sys::global(), "origin").as_string() else {
+        let Some(origin) = page_origin() else {
             return Box::pin(async { Obstacle::Unknown });
         };
         if origin.starts_with("https:") && url.starts_with("http:") && !is_loopback(url) {

@@ -37,6 +37,7 @@ fn the_generated_declarations_are_current() {
         RunEvent,
         ErrorCode,
         Credentials,
+        Method,
         EndpointOptions,
         Limits,
         Verify,

@@ -4,9 +4,11 @@
 //! asks an endpoint's dialect whether it has a [`Quirk`], a prefix or a service of its own.
 
 mod choice;
+mod replies;
 mod servers;
 
 pub use choice::Dialects;
+pub use replies::{Candidates, Complaint, QueryEcho, ReplyHeaders};
 pub use servers::{ALL, UNKNOWN};
 
 pub struct Dialect {
@@ -24,6 +26,18 @@ pub struct Dialect {
     pub prefixes: &'static [(&'static str, &'static str)],
     pub services: &'static [InternalService],
     pub quirks: &'static [Quirk],
+    /// Text, in lower case, that only this server's errors have.
+    pub error_signatures: &'static [&'static str],
+    /// Phrases of its errors, in lower case, and what each means.
+    pub complaints: &'static [(&'static str, Complaint)],
+    pub query_echo: Option<QueryEcho>,
+    /// The start of the message that it appends to a reply that fails after it has begun.
+    pub late_failure_marker: Option<&'static str>,
+    pub reply_headers: Option<ReplyHeaders>,
+    /// How long it lets a query run.
+    pub time_limit_ms: Option<f64>,
+    /// How long it may take to renew the allowance of a client that it throttles.
+    pub throttle_window_ms: Option<f64>,
 }
 
 /// A `SERVICE` whose IRI is a name within one server, and not an address.
@@ -67,6 +81,14 @@ pub enum Quirk {
     CaseSensitiveTags,
     /// It gives numbers back with another datatype or lexical form than they were stored with.
     RespellsNumbers,
+    /// Its results have the `ordered` of a 2006 draft of the formats.
+    DraftResults,
+    /// Status 429 may mean that the query ran out of time.
+    TimesOutWith429,
+    /// Status 405 means too many requests.
+    ThrottlesWith405,
+    /// Its 429 may lack CORS headers, so that a page sees no response at all.
+    ThrottlesWithoutCors,
 }
 
 impl Dialect {
@@ -80,6 +102,13 @@ impl Dialect {
         prefixes: &[],
         services: &[],
         quirks: &[],
+        error_signatures: &[],
+        complaints: &[],
+        query_echo: None,
+        late_failure_marker: None,
+        reply_headers: None,
+        time_limit_ms: None,
+        throttle_window_ms: None,
     };
 
     pub fn named(name: &str) -> Option<&'static Self> {

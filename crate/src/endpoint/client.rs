@@ -1,20 +1,17 @@
-//! One request: its turn at the host, its redirects, its idle time-out and its retries.
+//! One request: its turn at the host, its tries, and the reading of its reply.
 
+use super::exchange::{Exchange, MESSAGE_BYTES, Watchdog};
+use super::failure::MethodDoubt;
 use super::redirect::Route;
 use super::reply::{ReadError, ReplyReader};
-use super::session::Entry;
+use super::retry::Retries;
 use super::*;
+use crate::dialect::{Dialect, Quirk};
 use crate::error::{ErrorCode, Result};
+use crate::options::Method;
 use crate::solutions::Rows;
-use futures::StreamExt;
-use futures::future::{Either, LocalBoxFuture, select};
-use std::pin::pin;
 
 const MAX_REDIRECTS: usize = 8;
-/// A longer Retry-After is reported instead of waited for.
-const MAX_WAIT_MS: f64 = 120_000.0;
-/// How much of an error's body is read.
-const MESSAGE_BYTES: usize = 256 << 10;
 
 pub struct Request<'a> {
     pub endpoint: &'a Endpoint,
@@ -61,62 +58,19 @@ pub struct Reply {
     pub interrupted: Option<String>,
 }
 
-/// Fails a request that has been silent for too long. One timer serves all the reads.
-struct Watchdog<'a> {
-    session: &'a Session,
-    endpoint: &'a Endpoint,
-    timer: LocalBoxFuture<'static, ()>,
-}
-
-impl Watchdog<'_> {
-    async fn guard<T>(&mut self, work: impl Future<Output = T>) -> Result<T, Failure> {
-        let (mut work, limit, since) = (pin!(work), self.endpoint.timeout_ms(), self.session.transport.now());
-        loop {
-            if let Either::Left((value, _)) = select(&mut work, &mut self.timer).await {
-                return Ok(value);
-            }
-            let left = since + limit - self.session.transport.now();
-            if left < 1.0 {
-                let what = format!(
-                    "sent nothing for {} s; try again, or raise its timeoutMs",
-                    limit.round() / 1000.0
-                );
-                return Err(Failure::new(
-                    Fault::Silence,
-                    ErrorCode::EndpointTimeout,
-                    &self.endpoint.iri,
-                    what,
-                ));
-            }
-            self.timer = self.session.transport.sleep(left);
+impl Reply {
+    fn new(rows: usize, response: &HttpResponse) -> Self {
+        let known = Dialect::all_reply_headers;
+        let says_interrupted =
+            |(name, value)| response.header(name).is_some_and(|state| state.contains(value));
+        let is_interrupted =
+            response.status == 206 || known().map(|headers| headers.interrupted).any(says_interrupted);
+        let message = known().find_map(|headers| response.header(headers.message));
+        Self {
+            rows,
+            declared_cap: known().find_map(|headers| response.header(headers.row_cap)?.parse().ok()),
+            interrupted: is_interrupted.then(|| message.unwrap_or("partial results").to_owned()),
         }
-    }
-}
-
-/// A response whose body is being read.
-struct Exchange<'a> {
-    response: HttpResponse,
-    entry: Entry<'a>,
-    watchdog: Watchdog<'a>,
-}
-
-impl Exchange<'_> {
-    async fn chunk(&mut self) -> Result<Option<Vec<u8>>, Failure> {
-        let chunk = self.watchdog.guard(self.response.body.next()).await?.transpose();
-        let chunk = chunk.map_err(|detail| Failure::of_broken_reply(&self.watchdog.endpoint.iri, &detail))?;
-        self.entry
-            .update(|record| record.bytes = record.bytes.saturating_add(chunk.as_ref().map_or(0, Vec::len)));
-        Ok(chunk)
-    }
-
-    /// Reads on, for the message.
-    async fn rest(&mut self, mut text: Vec<u8>) -> String {
-        while text.len() < MESSAGE_BYTES
-            && let Ok(Some(chunk)) = self.chunk().await
-        {
-            text.extend(chunk);
-        }
-        String::from_utf8_lossy(&text).into_owned()
     }
 }
 
@@ -153,79 +107,43 @@ impl Session {
         mut read: impl AsyncFnMut(&mut Exchange<'_>) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
         let endpoint = request.endpoint;
-        let mut attempt = 0;
+        let mut retries = Retries::default();
         loop {
-            attempt += 1;
             let slot = endpoint.slots.as_ref().unwrap_or(&endpoint.host.slots).acquire().await;
-            let failure = match self.open(request, attempt).await {
-                Ok(mut exchange) => match read(&mut exchange).await {
-                    Ok(value) => {
-                        exchange.entry.update(|record| record.outcome = RequestOutcome::Ok);
-                        return Ok(value);
-                    }
-                    Err(failure) => exchange.entry.fail(failure),
-                },
-                Err(failure) => failure,
-            };
-            let Some(wait) = self.wait_before_retry(request, &failure, attempt) else {
-                drop(slot);
-                return Err(self.give_up(request, failure).await);
-            };
-            drop(slot);
-            self.transport.sleep(wait).await;
-        }
-    }
-
-    /// Decides whether to try again. A server that pushes back holds up every request to its host.
-    fn wait_before_retry(&self, request: &Request<'_>, failure: &Failure, attempt: u32) -> Option<f64> {
-        let endpoint = request.endpoint;
-        let back_off = |first: f64| first * f64::from(1 << (attempt - 1));
-        let (attempts, wait, pauses_host) = match failure.fault {
-            Fault::Throttled(Some(asked)) => (8, asked.max(back_off(25.0)), true),
-            Fault::Throttled(None) => (6, back_off(500.0), true),
-            // Wikidata's 429 may lack CORS headers, and then looks like this.
-            Fault::Network if endpoint.has_answered() => (4, back_off(500.0), true),
-            Fault::Network if endpoint.learnt.down.borrow().is_none() => (3, back_off(150.0), false),
-            Fault::Unavailable | Fault::Broken => (3, back_off(150.0), false),
-            // DBpedia's 405 has a Retry-After that a browser may not see. Others take only one method.
-            Fault::WrongMethod if endpoint.has_answered() => (4, back_off(500.0), true),
-            Fault::WrongMethod => {
-                endpoint.learnt.needs_post.set(attempt == 1);
-                (3, back_off(250.0), false)
+            let mut route = Route::new(request);
+            if route.has_query() {
+                route.method = endpoint.methods.choose(route.fits_in_url()).await;
             }
-            _ => return None,
-        };
-        if wait > MAX_WAIT_MS {
-            return None;
+            let outcome = match self.open(request, route.clone(), retries.attempt()).await {
+                Ok(mut exchange) => {
+                    let outcome = read(&mut exchange).await;
+                    exchange.close(outcome)
+                }
+                Err(failure) => Err(failure),
+            };
+            let failure = match outcome {
+                Ok(value) => return Ok(value),
+                Err(failure) => blame_length(endpoint, &route, failure),
+            };
+            if self.finds_other_method(endpoint, &route, &failure).await {
+                continue;
+            }
+            drop(slot);
+            let failure = self.unmask_throttle(endpoint, failure, &mut retries).await;
+            match retries.wait_after(request, failure.fault, self.transport.now()) {
+                Some(wait) => self.transport.sleep(wait).await,
+                None => return Err(self.give_up(request, failure, &mut retries).await),
+            }
         }
-        if pauses_host {
-            let until = &endpoint.host.paused_until;
-            until.set(until.get().max(self.transport.now() + wait));
-        }
-        (attempt < attempts && (!request.optional || matches!(failure.fault, Fault::Throttled(_))))
-            .then_some(wait)
-    }
-
-    async fn give_up(&self, request: &Request<'_>, failure: Failure) -> Failure {
-        let endpoint = request.endpoint;
-        endpoint.learnt.last_fault.set(Some(failure.fault));
-        if let Fault::Throttled(Some(wait)) = failure.fault {
-            let message = format!("{} (it asks for a wait of {:.0} s)", failure.error.message, wait / 1000.0);
-            return Failure { error: crate::Error { message, ..failure.error }, ..failure };
-        }
-        if failure.fault != Fault::Network || request.optional || endpoint.learnt.down.borrow().is_some() {
-            return failure;
-        }
-        let diagnosed = match self.transport.diagnose(endpoint.url()).await {
-            Obstacle::Unknown => failure,
-            obstacle => Failure::of_network(&endpoint.iri, "no response", obstacle),
-        };
-        endpoint.learnt.down.replace(Some(diagnosed.error.clone()));
-        diagnosed
     }
 
     /// Sends the request, and returns once a response that is neither a redirect nor an error has begun.
-    async fn open<'a>(&'a self, request: &Request<'a>, attempt: u32) -> Result<Exchange<'a>, Failure> {
+    pub(super) async fn open<'a>(
+        &'a self,
+        request: &Request<'a>,
+        mut route: Route,
+        attempt: u32,
+    ) -> Result<Exchange<'a>, Failure> {
         let endpoint = request.endpoint;
         while let wait @ 0.5.. = endpoint.host.paused_until.get() - self.transport.now() {
             self.transport.sleep(wait).await;
@@ -233,13 +151,11 @@ impl Session {
         if let Some(error) = endpoint.learnt.down.borrow().clone() {
             return Err(error.into());
         }
-        let mut route = Route::new(request);
         for _ in 0..MAX_REDIRECTS {
-            let http = route.http_request(endpoint);
+            let http = route.http_request(endpoint, self.transport.is_browser());
             let posted = http.body.is_some();
             let entry = self.begin_request(request, if posted { "POST" } else { "GET" }, attempt)?;
-            let mut watchdog =
-                Watchdog { session: self, endpoint, timer: self.transport.sleep(endpoint.timeout_ms()) };
+            let mut watchdog = Watchdog::new(self, endpoint);
             let sent = watchdog.guard(self.transport.send(http)).await;
             let sent = sent.and_then(|sent| {
                 sent.map_err(|detail| Failure::of_network(&endpoint.iri, &detail, Obstacle::Unknown))
@@ -253,17 +169,16 @@ impl Session {
                 entry.update(|record| record.outcome = RequestOutcome::Ok);
                 continue;
             }
-            let mut exchange = Exchange { response, entry, watchdog };
+            endpoint.seems_to_be(response.header("server").and_then(Dialect::of_server_header));
+            let mut exchange = Exchange { route, response, entry, watchdog };
             if (200..300).contains(&exchange.response.status) {
                 return Ok(exchange);
             }
             let body = exchange.rest(Vec::new()).await;
-            return Err(exchange.entry.fail(Failure::of_status(
-                &endpoint.iri,
-                &exchange.response,
-                &body,
-                self.transport.now(),
-            )));
+            endpoint.seems_to_be(Dialect::of_error(&body, request.text));
+            let (method, now) = (exchange.route.method, self.transport.now());
+            let failure = Failure::of_status(endpoint, method, &exchange.response, &body, now);
+            return exchange.close(Err(failure));
         }
         Err(Failure::new(
             Fault::Final,
@@ -273,7 +188,7 @@ impl Session {
         ))
     }
 
-    async fn read_results(
+    pub(super) async fn read_results(
         &self,
         request: &Request<'_>,
         exchange: &mut Exchange<'_>,
@@ -283,47 +198,49 @@ impl Session {
         let (mut reader, held, mut count) = (ReplyReader::new(columns), self.budget.share(), 0);
         sink.restart();
         loop {
-            let chunk = exchange.chunk().await?;
+            let chunk = match exchange.chunk().await {
+                Ok(chunk) => chunk,
+                // The server may have said why before it closed the connection.
+                Err(failure) if failure.fault == Fault::Broken => {
+                    let said = exchange.message(&reader.into_rest(MESSAGE_BYTES));
+                    let explained = Failure::of_broken_reply(endpoint, &said);
+                    return Err(if explained.fault == Fault::Timeout { explained } else { failure });
+                }
+                Err(failure) => return Err(failure),
+            };
             let (rows, outcome) = reader.read(chunk.as_deref(), &mut self.terms.borrow_mut());
             held.set(reader.bytes())?;
+            if let Some((asked, given)) = reader.mismatch() {
+                return Err(Failure::of_wrong_column(&endpoint.iri, asked, given));
+            }
             if let Err(problem) = outcome {
                 let rest = exchange.rest(reader.into_rest(MESSAGE_BYTES)).await;
-                return Err(match problem {
-                    ReadError::Broken => Failure::of_broken_reply(&endpoint.iri, &rest),
-                    ReadError::NotResults => Failure::of_other_content(
-                        &endpoint.iri,
-                        exchange.response.header("content-type").unwrap_or_default(),
-                        &rest,
-                    ),
-                });
+                let content_type = exchange.response.header("content-type").unwrap_or_default();
+                if problem == ReadError::NotResults {
+                    return Err(Failure::of_other_content(endpoint, content_type, &rest));
+                }
+                endpoint.seems_to_be(Dialect::of_error(&rest, request.text));
+                return Err(Failure::of_broken_reply(endpoint, &rest));
             }
-            self.learn_from(endpoint, &reader, !rows.is_empty() || chunk.is_none());
+            self.learn_from(endpoint, &reader);
+            if count == 0 && (!rows.is_empty() || chunk.is_none()) {
+                endpoint.learnt.answered.set(true);
+                exchange.route.remember(endpoint);
+            }
             count += rows.len();
             exchange.entry.update(|record| record.rows = count);
             sink.accept(rows)?;
             if chunk.is_none() {
-                break;
+                return Ok(Reply::new(count, &exchange.response));
             }
             self.breathe().await?;
         }
-        let response = &exchange.response;
-        // Virtuoso's "anytime" queries give what they have when time runs out.
-        let stopped = response.status == 206
-            || response.header("x-sql-state").is_some_and(|state| state.contains("S1TAT"));
-        Ok(Reply {
-            rows: count,
-            declared_cap: response.header("x-sparql-maxrows").and_then(|cap| cap.parse().ok()),
-            interrupted: stopped
-                .then(|| response.header("x-sql-message").unwrap_or("partial results").to_owned()),
-        })
     }
 
-    fn learn_from(&self, endpoint: &Endpoint, reader: &ReplyReader<'_>, answered: bool) {
-        if answered {
-            endpoint.learnt.answered.set(true);
-        }
+    fn learn_from(&self, endpoint: &Endpoint, reader: &ReplyReader<'_>) {
+        // This overrules a header, which may be a proxy's.
         if reader.quirks().is_rdf_1_0 {
-            endpoint.learnt.dialect.set(crate::dialect::Dialect::named("virtuoso"));
+            endpoint.learnt.dialect.set(Dialect::known_for(Quirk::DraftResults));
         }
         if reader.quirks().has_bad_encoding {
             let what = "sent text that is not valid UTF-8; the characters that could not be read were replaced with �";
@@ -332,11 +249,12 @@ impl Session {
     }
 }
 
-impl Entry<'_> {
-    fn fail(&self, failure: Failure) -> Failure {
-        self.update(|record| {
-            (record.outcome, record.error) = (RequestOutcome::Failed, Some(failure.error.message.clone()))
-        });
-        failure
+/// Not every server says 414 to a long URL. Some say 403 or 404, or hang up, or leave out the CORS headers.
+fn blame_length(endpoint: &Endpoint, route: &Route, failure: Failure) -> Failure {
+    let is_long_get = route.has_query() && route.method == Method::Get && !route.fits_in_url();
+    let is_vague = failure.fault == Fault::Network || failure.method_doubt == MethodDoubt::Likely;
+    if is_long_get && is_vague && endpoint.learnt.down.borrow().is_none() {
+        return Failure { fault: Fault::TooLarge, method_doubt: MethodDoubt::None, ..failure };
     }
+    failure
 }

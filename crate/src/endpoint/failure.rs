@@ -1,7 +1,9 @@
-//! What a failed request means, judged by the reply and never by the host's name.
+//! What a failed request means, judged by the reply and the endpoint's dialect.
 
-use super::{HttpResponse, Obstacle};
+use super::{Endpoint, HttpResponse, Obstacle};
+use crate::dialect::{Complaint, Quirk};
 use crate::error::{Error, ErrorCode};
+use crate::options::Method;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fault {
@@ -33,15 +35,26 @@ pub enum Fault {
     Final,
 }
 
+/// Whether the same query might succeed if it were sent by another method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum MethodDoubt {
+    None,
+    /// The query is as likely to be at fault.
+    Possible,
+    /// If not the method, it is the address or the credentials.
+    Likely,
+}
+
 #[derive(Clone, Debug)]
 pub struct Failure {
     pub fault: Fault,
     pub error: Error,
+    pub(super) method_doubt: MethodDoubt,
 }
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        Self { fault: Fault::Final, error }
+        Self { fault: Fault::Final, error, method_doubt: MethodDoubt::None }
     }
 }
 
@@ -56,114 +69,97 @@ fn mentions(text: &str, phrases: &[&str]) -> bool {
     phrases.iter().any(|phrase| text.contains(phrase))
 }
 
-fn mentions_timeout(text: &str) -> bool {
-    // Blazegraph, QLever, Fuseki and Virtuoso, in that order.
-    mentions(
-        text,
-        &[
-            "timeoutexception",
-            "timed out",
-            "query timeout",
-            "query cancelled",
-            "estimated execution time",
-            "s1t00",
-            "time limit",
-            "time-out",
-        ],
-    ) || (text.len() < 200 && mentions(text, &["timeout"]))
-}
-
 impl Failure {
     pub(super) fn new(fault: Fault, code: ErrorCode, endpoint: &str, what: impl std::fmt::Display) -> Self {
-        Self { fault, error: Error::at_endpoint(code, endpoint, what) }
+        Self { fault, ..Error::at_endpoint(code, endpoint, what).into() }
     }
 
-    pub(super) fn of_status(endpoint: &str, response: &HttpResponse, body: &str, now: f64) -> Self {
-        let (status, wait) =
-            (response.status, response.header("retry-after").and_then(|value| retry_after(value, now)));
-        // Servers echo the query, whose own words must not be taken for theirs.
-        let said = body.split("SPARQL query:").next().unwrap_or(body);
-        let (fault, advice) = match status {
-            // DBpedia throttles with 405.
-            405 | 429 | 503 if wait.is_some() => {
-                (Fault::Throttled(wait), "it limits requests, so try later or lower its concurrency")
+    pub(super) fn of_status(
+        endpoint: &Endpoint,
+        method: Method,
+        response: &HttpResponse,
+        body: &str,
+        now: f64,
+    ) -> Self {
+        const THROTTLED: &str = "it limits requests, so try later or lower its concurrency";
+        let (status, candidates) = (response.status, endpoint.candidates());
+        let wait = response.header("retry-after").and_then(|value| retry_after(value, now));
+        let said = candidates.without_echo(body);
+        let complaint = candidates.complaint(&said);
+        let timed_out = match status {
+            408 | 504 | 524 => true,
+            400 => false,
+            429 if !candidates.may_have(Quirk::TimesOutWith429) => false,
+            _ => complaint == Some(Complaint::Timeout),
+        };
+        let (fault, advice) = match (status, complaint) {
+            (405 | 429 | 503, _) if wait.is_some() => (Fault::Throttled(wait), THROTTLED),
+            // A page may not be shown the Retry-After.
+            (405, _) if endpoint.has(Quirk::ThrottlesWith405) || endpoint.methods.has_worked(method) => {
+                (Fault::Throttled(None), THROTTLED)
             }
-            401 | 403 | 407 => (Fault::Final, "if it needs credentials, set them in its headers"),
-            404 | 410 => (Fault::Final, "check the endpoint's address"),
-            405 | 415 | 501 => (Fault::WrongMethod, "check that this is a SPARQL endpoint"),
-            413 | 414 | 431 => (Fault::TooLarge, "the query is too long for it"),
-            _ if mentions(said, &["sr353"]) => (Fault::SortTooLarge, "it will not sort so many rows"),
-            _ if mentions(said, &["sorting key too long"]) => {
+            (401 | 403 | 407, _) => (Fault::Final, "if it needs credentials, set them in its headers"),
+            (404 | 410, _) => (Fault::Final, "check the endpoint's address"),
+            (405 | 415 | 501, _) if endpoint.options.method.is_some() => {
+                (Fault::WrongMethod, "check its method setting")
+            }
+            (405 | 415 | 501, _) => (Fault::WrongMethod, "check that this is a SPARQL endpoint"),
+            (413 | 414 | 431, _) => (Fault::TooLarge, "the query is too long for it"),
+            (_, Some(Complaint::SortTooLarge)) => (Fault::SortTooLarge, "it will not sort so many rows"),
+            (_, Some(Complaint::SortKeyTooLong)) => {
                 (Fault::SortKeyTooLong, "it cannot sort such long values")
             }
-            // QLever answers a time-out with 429, and Fuseki with 503.
-            _ if matches!(status, 408 | 504 | 524) || (status != 400 && mentions_timeout(said)) => {
+            _ if timed_out => {
                 (Fault::Timeout, "it ran out of time, so make this part of the query more selective")
             }
-            429 => (Fault::Throttled(None), "it limits requests, so try later or lower its concurrency"),
-            _ if mentions(
-                said,
-                &[
-                    "sp030: too many",
-                    "sq074",
-                    "sq199",
-                    "too many arguments",
-                    "too large",
-                    "too long",
-                    "stackoverflow",
-                    "memory exhausted",
-                ],
-            ) =>
-            {
-                (Fault::TooLarge, "the query is too large for it")
-            }
-            500.. => (
+            (429, _) => (Fault::Throttled(None), THROTTLED),
+            (_, Some(Complaint::TooLarge)) => (Fault::TooLarge, "the query is too large for it"),
+            (500.., _) => (
                 Fault::Unavailable,
                 "try again later, or check that it supports what this part of the query uses",
             ),
             _ => (Fault::Refused, "check that it supports what this part of the query uses"),
         };
+        let method_doubt = match (fault, status) {
+            // 501 is also how some servers turn down a feature of the query.
+            (Fault::Refused, _) | (Fault::WrongMethod, 501) => MethodDoubt::Possible,
+            (Fault::WrongMethod, _) | (_, 403 | 404) => MethodDoubt::Likely,
+            _ => MethodDoubt::None,
+        };
         let code =
             if fault == Fault::Timeout { ErrorCode::EndpointTimeout } else { ErrorCode::EndpointError };
-        Self::new(fault, code, endpoint, format!("answered with status {status}{}; {advice}", quote(said)))
+        let what = format!("answered with status {status}{}; {advice}", quote(&said));
+        Self { method_doubt, ..Self::new(fault, code, &endpoint.iri, what) }
     }
 
     /// `rest` is what came where results should have gone on.
-    pub(super) fn of_broken_reply(endpoint: &str, rest: &str) -> Self {
-        // QLever marks its message; Blazegraph echoes the query and then prints a stack trace.
-        let exception = rest
-            .find("Exception")
-            .map(|at| rest[..at].rfind(|c: char| c.is_whitespace() || c == '"').map_or(0, |space| space + 1));
-        let said = &rest[rest.find("!!!!>>#").map(|at| at + 7).or(exception).unwrap_or(0)..];
-        match mentions_timeout(said) {
-            true => Self::new(
-                Fault::Timeout,
-                ErrorCode::EndpointTimeout,
-                endpoint,
-                format!(
-                    "ran out of time in the middle of its reply{}; make this part of the query more selective",
-                    quote(said)
-                ),
-            ),
-            false => Self::new(
-                Fault::Broken,
-                ErrorCode::InvalidReply,
-                endpoint,
-                format!(
-                    "broke off its reply{}; try again, or make this part of the query more selective",
-                    quote(said)
-                ),
-            ),
-        }
+    pub(super) fn of_broken_reply(endpoint: &Endpoint, rest: &str) -> Self {
+        let candidates = endpoint.candidates();
+        let rest = candidates.without_echo(rest);
+        let said = candidates.late_failure(&rest).or_else(|| from_exception(&rest)).unwrap_or(&rest);
+        let (fault, code, what, advice) = match candidates.complaint(said) {
+            Some(Complaint::Timeout) => {
+                (Fault::Timeout, ErrorCode::EndpointTimeout, "ran out of time in the middle of its reply", "")
+            }
+            _ => (Fault::Broken, ErrorCode::InvalidReply, "broke off its reply", "try again, or "),
+        };
+        let what = format!("{what}{}; {advice}make this part of the query more selective", quote(said));
+        Self::new(fault, code, &endpoint.iri, what)
     }
 
-    pub(super) fn of_other_content(endpoint: &str, content_type: &str, body: &str) -> Self {
+    pub(super) fn of_other_content(endpoint: &Endpoint, content_type: &str, body: &str) -> Self {
         let is_page = content_type.contains("html") || mentions(body, &["<html", "<!doctype html"]);
         let is_rdf = !is_page
             && mentions(
                 content_type,
                 &["turtle", "rdf+xml", "ld+json", "n-triples", "n-quads", "trig", "n3"],
             );
+        // Time can run out between the status and the first byte of the results.
+        if content_type.contains("sparql-results")
+            && let late @ Self { fault: Fault::Timeout, .. } = Self::of_broken_reply(endpoint, body)
+        {
+            return late;
+        }
         let what = match (is_page, content_type) {
             (true, _) => "a web page".to_owned(),
             (_, "") => "something else".to_owned(),
@@ -173,12 +169,22 @@ impl Failure {
             "sent {what} instead of SPARQL results{}; check the endpoint's address, and whether it needs a login",
             quote(body)
         );
-        Self::new(
-            if is_rdf { Fault::Document } else { Fault::Final },
-            ErrorCode::InvalidReply,
-            endpoint,
-            message,
-        )
+        let fault = if is_rdf { Fault::Document } else { Fault::Final };
+        let method_doubt = if is_page { MethodDoubt::Likely } else { MethodDoubt::None };
+        Self { method_doubt, ..Self::new(fault, ErrorCode::InvalidReply, &endpoint.iri, message) }
+    }
+
+    pub(super) fn of_wrong_column(endpoint: &str, asked: &str, given: &str) -> Self {
+        let advice = if asked.is_ascii() {
+            "check the endpoint's address, or rename the variable"
+        } else {
+            "give the variable a name in ASCII"
+        };
+        let what = format!(
+            "sent a column “{}” that was not asked for, and none that is plainly ?{asked}; {advice}",
+            excerpt(given)
+        );
+        Self::new(Fault::Final, ErrorCode::InvalidReply, endpoint, what)
     }
 
     pub(super) fn of_network(endpoint: &str, detail: &str, obstacle: Obstacle) -> Self {
@@ -191,6 +197,12 @@ impl Failure {
         };
         Self::new(Fault::Network, ErrorCode::EndpointUnreachable, endpoint, what)
     }
+}
+
+/// The text from the name of its first Java exception on.
+fn from_exception(text: &str) -> Option<&str> {
+    let before = &text[..text.find("Exception")?];
+    Some(&text[before.rfind(|c: char| c.is_ascii_whitespace() || c == '"').map_or(0, |space| space + 1)..])
 }
 
 /// Seconds or an HTTP date, as milliseconds from now.
@@ -213,13 +225,11 @@ fn retry_after(value: &str, now: f64) -> Option<f64> {
 
 fn quote(body: &str) -> String {
     let in_json = || {
-        ["\"exception\"", "\"message\"", "\"error\""]
+        ["\"exception\"", "\"message\"", "\"detailedMessage\"", "\"error\""]
             .iter()
             .find_map(|key| Some(body.split_once(key)?.1.trim_start_matches([':', ' ', '"'])))
     };
-    let root_cause =
-        || body.contains("SPARQL-QUERY:").then(|| body.find("java.")).flatten().map(|at| &body[at..]);
-    let said = body.trim_start().starts_with('{').then(in_json).flatten().or_else(root_cause).unwrap_or(body);
+    let said = body.trim_start().starts_with('{').then(in_json).flatten().unwrap_or(body);
     let is_markup = said.trim_start().starts_with('<') && said.contains("</");
     let text = excerpt(&if is_markup { without_tags(said) } else { said.to_owned() });
     if text.is_empty() { text } else { format!(": “{text}”") }

@@ -1,16 +1,18 @@
 //! The SPARQL protocol, over a [`Transport`].
 //!
-//! From the wire up: `reply` reads results as they arrive; `client` sends one request, with its retries and
-//! redirects; `question` words what to ask; and `whole` asks until the answer is known to be whole, changing
+//! From the wire up: `reply` reads results as they arrive; `client` sends one request, with its `method`,
+//! `redirect` and `retry`; `question` words what to ask; and `whole` asks until the answer is known to be whole, changing
 //! the form of the keys, splitting and paging as the endpoint demands. What an endpoint turns out to be like
 //! is kept in `profile`.
 
 mod address;
 mod client;
+mod exchange;
 mod failure;
 mod journal;
 mod key_forms;
 mod ledger;
+mod method;
 mod paging;
 mod profile;
 mod question;
@@ -18,6 +20,7 @@ mod reading;
 mod redirect;
 mod refusal;
 mod reply;
+mod retry;
 mod session;
 mod transport;
 mod verify;

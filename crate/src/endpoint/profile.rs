@@ -1,17 +1,23 @@
 //! What is known about an endpoint: what the caller set, and what its replies have shown.
 
 use super::Fault;
-use crate::dialect::{self, Dialect, Quirk};
+use super::method::Methods;
+use crate::credentials::{Login, split_login};
+use crate::dialect::{self, Candidates, Dialect, Quirk};
 use crate::error::Error;
 use crate::options::{EndpointOptions, Strategy};
 use crate::plan::Probe;
 use async_lock::{OnceCell, Semaphore};
 use rustc_hash::FxHashMap;
+use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 const MAX_BATCH: usize = 1 << 24;
-const DEFAULT_TIMEOUT_MS: f64 = 60_000.0;
+/// How much longer than a server's own time limit we wait, so that its word of the time-out arrives.
+const TIMEOUT_MARGIN_MS: f64 = 15_000.0;
+/// About as many IRIs as fit in the 8,000 bytes of URL that RFC 9110 asks servers to take.
+const MAX_KEYS_IN_URL: usize = 97;
 
 /// What the endpoints on one host share.
 pub struct Host {
@@ -31,6 +37,7 @@ pub struct Endpoint {
     pub(super) slots: Option<Semaphore>,
     /// Held while finding out why it refused a request.
     pub(super) enquiry: Semaphore,
+    pub(super) methods: Methods,
     pub(super) named_by_data: bool,
     pub(super) is_private: bool,
     pub(super) learnt: Learnt,
@@ -44,7 +51,6 @@ pub(super) struct Learnt {
     pub moved_to: RefCell<Option<String>>,
     /// A browser hides where it redirects to, so the browser must follow.
     pub redirects_opaquely: Cell<bool>,
-    pub needs_post: Cell<bool>,
     pub refused_forms: RefCell<Vec<Strategy>>,
     /// Whether it ran each query that was sent to test it.
     pub verdicts: RefCell<FxHashMap<String, bool>>,
@@ -65,12 +71,22 @@ pub(super) struct Learnt {
 }
 
 impl Endpoint {
-    pub(super) fn url(&self) -> &str {
+    fn written_url(&self) -> &str {
         self.options.url.as_deref().unwrap_or(&self.iri)
     }
 
+    /// Where requests go, without a user or password.
+    pub(super) fn url(&self) -> Cow<'_, str> {
+        split_login(self.written_url()).1
+    }
+
+    /// A login in the IRI is not for the mirror that `url` names.
+    pub(super) fn login(&self) -> Option<Login<'_>> {
+        split_login(self.written_url()).0
+    }
+
     pub(super) fn timeout_ms(&self) -> f64 {
-        self.options.timeout_ms.unwrap_or(DEFAULT_TIMEOUT_MS)
+        self.options.timeout_ms.unwrap_or_else(|| self.candidates().time_limit_ms() + TIMEOUT_MARGIN_MS)
     }
 
     /// `None` while nothing has shown what it is.
@@ -82,6 +98,17 @@ impl Endpoint {
                 Some(shown)
             }
             (presumed, shown) => presumed.or(shown),
+        }
+    }
+
+    pub(super) fn candidates(&self) -> Candidates {
+        Candidates(self.dialect())
+    }
+
+    /// Notes what a header or an error suggests. That can make what is known more exact, but not overturn it.
+    pub(super) fn seems_to_be(&self, shown: Option<&'static Dialect>) {
+        if shown.is_some_and(|shown| self.learnt.dialect.get().is_none_or(|known| shown.is_kind_of(known))) {
+            self.learnt.dialect.set(shown);
         }
     }
 
@@ -138,12 +165,13 @@ impl Endpoint {
     /// The most keys that are sent at once unless the caller says so. These are primes, so that one row a key
     /// never looks like a cap, and below what Virtuoso compiles: about 4,000 VALUES rows, or 700 terms of `||`.
     pub fn largest_request(&self, form: Strategy) -> usize {
-        match form {
+        let most = match form {
             Strategy::Nested => 1,
             Strategy::Filter => 199,
             Strategy::Union => 47,
             _ => 2539,
-        }
+        };
+        if self.methods.is_get_only() { most.min(MAX_KEYS_IN_URL) } else { most }
     }
 
     /// Notes a reply to a query without a LIMIT. Some servers cap only such queries, so the others prove nothing.

@@ -1,8 +1,11 @@
 //! What all the parts of one run share.
 
 use super::address::Address;
+use super::method::Methods;
 use super::profile::{Host, Learnt};
 use super::*;
+use crate::boundary::Redact;
+use crate::credentials::without_passwords;
 use crate::dialect::Dialects;
 use crate::error::{Error, ErrorCode, Result};
 use crate::options::{DEFAULT_CONCURRENCY, Options};
@@ -92,7 +95,7 @@ impl Session {
     }
 
     pub fn warn(&self, warning: Warning) {
-        let mut warnings = self.warnings.borrow_mut();
+        let (warning, mut warnings) = (warning.redacted(), self.warnings.borrow_mut());
         let has_room =
             warnings.iter().filter(|earlier| earlier.incomplete == warning.incomplete).count() < MAX_WARNINGS;
         if has_room && !warnings.contains(&warning) {
@@ -131,7 +134,7 @@ impl Session {
         let public_replied =
             self.endpoints.borrow().values().any(|endpoint| !endpoint.is_private && endpoint.has_answered());
         let is_private = address.is_private() && public_replied && !configured && !vouched;
-        let refusal = match self.transport.allow(iri, is_private).await {
+        let refusal = match self.transport.allow(&without_passwords(iri), is_private).await {
             Ok(true) => return self.known_endpoint(iri).map_or_else(|| self.register(iri, !configured), Ok),
             Ok(false) if is_private => {
                 "is a loopback or private address that a public endpoint may have named; to contact it, say so in the allow option".to_owned()
@@ -174,6 +177,7 @@ impl Session {
             ),
             slots: options.concurrency.map(|_| Semaphore::new(options.most_at_once())),
             enquiry: Semaphore::new(1),
+            methods: Methods::new(options.method),
             named_by_data,
             // Behind a local proxy, a public endpoint is still public.
             is_private: address.is_private() && Address::parse(iri).is_none_or(|own| own.is_private()),
@@ -216,7 +220,7 @@ impl Session {
             bytes: 0,
             error: None,
         };
-        self.requests.borrow_mut().push(record);
+        self.requests.borrow_mut().push(record.redacted());
         self.announce(id, |request| RunEvent::Request { request });
         Ok(Entry { session: self, id })
     }
@@ -254,6 +258,7 @@ impl Drop for Entry<'_> {
         let now = self.session.elapsed();
         self.update(|record| {
             record.end_ms = Some(now);
+            record.error.redact();
             if record.outcome == RequestOutcome::Pending {
                 record.outcome = RequestOutcome::Cancelled;
             }

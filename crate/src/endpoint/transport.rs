@@ -14,6 +14,12 @@ pub trait Transport {
     /// Milliseconds since 1970.
     fn now(&self) -> f64;
 
+    /// Whether requests go through a browser. Elsewhere they carry a `User-Agent`, which in a browser would
+    /// bring a preflight.
+    fn is_browser(&self) -> bool {
+        cfg!(all(target_family = "wasm", target_os = "unknown"))
+    }
+
     /// Finds out why requests to a URL get no response.
     fn diagnose(&self, _url: &str) -> LocalBoxFuture<'static, Obstacle> {
         Box::pin(async { Obstacle::Unknown })

@@ -1,6 +1,7 @@
 //! Asks one endpoint which patterns it holds.
 
 use super::size::PROBE_ROWS;
+use crate::credentials::without_passwords;
 use crate::endpoint::{Collector, Endpoint, Failure, Fault, Request, RequestPurpose, Session};
 use crate::plan::Probe;
 use crate::syntax::{Query, is_printable};
@@ -37,7 +38,8 @@ impl Prober<'_> {
     /// False only where the endpoint certainly has no such triple.
     pub async fn holds(&self, probes: &[Probe]) -> Result<Vec<bool>, Failure> {
         let dataset = self.query.printer().dataset(self.query.dataset.as_ref()).fragment();
-        let key = |probe: &Probe| format!("{}{dataset} {}", self.endpoint.iri, self.pattern(probe));
+        let name = without_passwords(&self.endpoint.iri);
+        let key = |probe: &Probe| format!("{name}{dataset} {}", self.pattern(probe));
         let unknown: Vec<&Probe> =
             probes.iter().filter(|probe| !self.knowledge.borrow().contains_key(&key(probe))).collect();
         let answers = join_all(unknown.chunks(self.most_rows()).map(|chunk| self.ask(chunk, &dataset))).await;

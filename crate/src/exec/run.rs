@@ -3,6 +3,8 @@
 use super::prober::Knowledge;
 use super::sources::Sources;
 use super::{Context, Scope, output};
+use crate::boundary::Redact;
+use crate::credentials::has_password;
 use crate::endpoint::{RequestRecord, RunEvent, Session, Transport, Warning};
 use crate::error::{Error, ErrorCode, Result};
 use crate::options::Options;
@@ -68,7 +70,7 @@ enum State {
 impl Execution {
     /// Checks the query and the options. No request is sent yet.
     pub fn new(query: &str, options: Options, transport: Rc<dyn Transport>) -> Result<Self> {
-        let (query, warnings) = crate::prepare::runnable(query, &options)?;
+        let (query, warnings) = crate::prepare::runnable(query, &options).map_err(Error::redacted)?;
         let (knowledge, endpoints) =
             (RefCell::new(options.known_sources.clone()), crate::prepare::distinct_sources(&options));
         let dialects = crate::dialect::Dialects::configured(&options);
@@ -112,7 +114,10 @@ impl Execution {
             ));
         };
         let sources = &mut loading.1;
-        sources.store.load(data, &mut self.progress.session.terms.borrow_mut(), &sources.held)?;
+        sources
+            .store
+            .load(data, &mut self.progress.session.terms.borrow_mut(), &sources.held)
+            .map_err(Error::redacted)?;
         sources.has_data = true;
         Ok(())
     }
@@ -176,7 +181,7 @@ impl Execution {
             });
         }
         match &*self.state.borrow() {
-            State::Ended(Some(error)) => Err(error.clone()),
+            State::Ended(Some(error)) => Err(error.clone().redacted()),
             _ => Ok(None),
         }
     }
@@ -208,7 +213,7 @@ impl Execution {
 
     /// What is known about which source holds what, to pass to a later run in [`Options::known_sources`].
     pub fn known_sources(&self) -> BTreeMap<String, bool> {
-        self.progress.knowledge.borrow().clone()
+        self.progress.knowledge.borrow().clone().into_iter().filter(|(key, _)| !has_password(key)).collect()
     }
 }
 
@@ -228,7 +233,7 @@ impl Progress {
         self.program
             .borrow()
             .as_ref()
-            .map(|program| program.describe(&self.session.options, &self.observed.borrow()))
+            .map(|program| program.describe(&self.session.options, &self.observed.borrow()).redacted())
     }
 
     async fn run(

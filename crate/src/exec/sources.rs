@@ -1,6 +1,7 @@
 //! Finds out what the `sources` are, and which of them holds each pattern, in one round trip.
 
 use super::prober::{Knowledge, Prober};
+use crate::credentials::split_login;
 use crate::endpoint::{Collector, Endpoint, Fault, Request, RequestPurpose, Session, Warning};
 use crate::error::{Error, ErrorCode, Result};
 use crate::plan::{Holder, Holdings, Home, Probe, probes};
@@ -118,7 +119,8 @@ impl Sources {
             ));
         }
         self.has_data = true;
-        let data = Data { bytes, format, name: url, base_iri: Some(url), ..Data::default() };
+        let base = split_login(url).1;
+        let data = Data { bytes, format, name: url, base_iri: Some(&base), ..Data::default() };
         self.store
             .load(&data, &mut session.terms.borrow_mut(), &self.held)
             .map_err(|error| Error { endpoint: Some(url.to_owned()), ..error })

@@ -266,6 +266,11 @@ export type ErrorCode = "syntax-error" | "update-not-supported" | "query-too-com
 export type Credentials = "omit" | "same-origin" | "include";
 
 /**
+ * How a query is sent: in the URL, as a posted form, or as a body of the type `application/sparql-query`.
+ */
+export type Method = "get" | "post" | "direct";
+
+/**
  * Settings for one endpoint.
  */
 export type EndpointOptions = {
@@ -276,7 +281,11 @@ url?: string, headers?: { [key in string]: string }, credentials?: Credentials,
 /**
  * The kind of server, such as "wikibase" or "virtuoso". It is found out if not given.
  */
-dialect?: string, strategy?: Strategy,
+dialect?: string,
+/**
+ * The only way in which queries are sent to it. It is found out if not given.
+ */
+method?: Method, strategy?: Strategy,
 /**
  * Join keys per request.
  */
@@ -290,7 +299,7 @@ maxRows?: number,
  */
 concurrency?: number,
 /**
- * How long a request may stay silent. Default 60,000.
+ * How long a request may stay silent. By default a little longer than the server lets a query run.
  */
 timeoutMs?: number, };
 

@@ -29,5 +29,8 @@ pub static DIALECT: Dialect = Dialect {
         ),
     ],
     quirks: &[Quirk::NamedSubqueries, Quirk::QueryHints],
+    // BigdataRDFServlet.launderThrowable writes the query and then a stack trace, in mid-reply too.
+    error_signatures: &["sparql-query: querystr="],
+    query_echo: Some(QueryEcho { after: "SPARQL-QUERY:", until: Some("java.") }),
     ..Dialect::STANDARD
 };

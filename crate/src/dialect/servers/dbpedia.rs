@@ -21,5 +21,8 @@ pub static DIALECT: Dialect = Dialect {
         ("wikidata", "http://www.wikidata.org/entity/"),
         ("yago", "http://dbpedia.org/class/yago/"),
     ],
+    quirks: &[Quirk::ThrottlesWith405],
+    // MaxQueryExecutionTime, at wiki.dbpedia.org/public-sparql-endpoint
+    time_limit_ms: Some(120_000.0),
     ..Dialect::STANDARD
 };

@@ -1,4 +1,6 @@
 //! GraphDB. Source: its manual.
+//!
+//! Unless a repository sets `throw-QueryEvaluationException-on-timeout`, a time-out only makes the reply shorter.
 
 use super::*;
 

@@ -9,5 +9,9 @@ pub static DIALECT: Dialect = Dialect {
     // The service enhancer's names for the server's own dataset.
     services: &[graph("urn:x-arq:"), graph("loop:"), graph("bulk:"), graph("bulk+"), graph("cache:")],
     quirks: &[Quirk::CaseSensitiveTags],
+    // Fuseki's ResponseResultSet.java, once status 200 has been sent. Before that it is a 503, "Query timed out".
+    error_signatures: &["##  query cancelled due to timeout"],
+    complaints: &[("query cancelled", Complaint::Timeout)],
+    late_failure_marker: Some("##  Query cancelled"),
     ..Dialect::STANDARD
 };

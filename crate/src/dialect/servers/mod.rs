@@ -8,15 +8,16 @@ mod neptune;
 mod oxigraph;
 mod qlever;
 mod rdf4j;
+mod standard;
 mod stardog;
 mod virtuoso;
 mod wikibase;
 mod wikidata;
 
-use super::{Dialect, InternalService, Quirk, ServiceKind};
+use super::{Complaint, Dialect, InternalService, QueryEcho, Quirk, ReplyHeaders, ServiceKind};
 
 pub static ALL: &[&Dialect] = &[
-    &Dialect::STANDARD,
+    &standard::DIALECT,
     &blazegraph::DIALECT,
     &dbpedia::DIALECT,
     &graphdb::DIALECT,

@@ -15,5 +15,11 @@ pub static DIALECT: Dialect = Dialect {
         ],
     )],
     quirks: &[Quirk::QueryHints],
+    // "Optional HTTP trailing headers": an error is a JSON object, which in mid-reply is appended to the rows.
+    error_signatures: &["timelimitexceededexception"],
+    complaints: &[
+        ("timelimitexceededexception", Complaint::Timeout),
+        ("deadline exceeded", Complaint::Timeout),
+    ],
     ..Dialect::STANDARD
 };

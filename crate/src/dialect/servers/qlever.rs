@@ -27,7 +27,9 @@ pub static DIALECT: Dialect = Dialect {
         procedure("https://qlever.cs.uni-freiburg.de/materializedView/", &[]),
         procedure("http://qlever.cs.uni-freiburg.de/builtin-functions/", &[]),
     ],
-    // ExportIds.cpp
-    quirks: &[Quirk::RespellsNumbers],
+    // ExportIds.cpp and Server.cpp
+    quirks: &[Quirk::RespellsNumbers, Quirk::TimesOutWith429],
+    error_signatures: &["!!!!>>#", "operation timed out. last operation"],
+    late_failure_marker: Some("!!!!>>#"),
     ..Dialect::STANDARD
 };

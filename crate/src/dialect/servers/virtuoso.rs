@@ -14,6 +14,30 @@ pub static DIALECT: Dialect = Dialect {
         Quirk::MisreadsComparedKeys,
         Quirk::EchoesLoneKey,
         Quirk::Rdf10Strings,
+        Quirk::DraftResults,
     ],
+    // An error reads "Virtuoso <SQL state> Error <code>: <message>", and then repeats the query.
+    error_signatures: &[
+        "virtuoso 22023 error",
+        "virtuoso 37000 error",
+        "virtuoso 42000 error",
+        "virtuoso s1t00 error",
+    ],
+    complaints: &[
+        ("sr353", Complaint::SortTooLarge),
+        ("sorting key too long", Complaint::SortKeyTooLong),
+        ("estimated execution time", Complaint::Timeout),
+        ("s1t00", Complaint::Timeout),
+        ("sp030: too many", Complaint::TooLarge),
+        ("sq074", Complaint::TooLarge),
+        ("sq199", Complaint::TooLarge),
+    ],
+    query_echo: Some(QueryEcho { after: "SPARQL query:", until: None }),
+    // An "anytime" query gives what it has when time runs out: wiki.dbpedia.org/public-sparql-endpoint
+    reply_headers: Some(ReplyHeaders {
+        row_cap: "x-sparql-maxrows",
+        interrupted: ("x-sql-state", "S1TAT"),
+        message: "x-sql-message",
+    }),
     ..Dialect::STANDARD
 };

@@ -38,5 +38,10 @@ pub static DIALECT: Dialect = Dialect {
         // CategoriesStoredQuery.java
         procedure("https://www.mediawiki.org/ontology#", &["https://www.mediawiki.org/ontology#start"]),
     ],
+    // Its servlet filters are in every stack trace.
+    error_signatures: &["org.wikidata.query.rdf."],
+    // ThrottlingFilter.java, and the refill periods in ThrottlingFilterConfig.java
+    quirks: &[Quirk::ThrottlesWithoutCors],
+    throttle_window_ms: Some(60_000.0),
     ..Dialect::STANDARD
 };

@@ -30,6 +30,8 @@ pub static DIALECT: Dialect = Dialect {
     ],
     // The halves of the graph since its split. Each server knows the other's by this alias.
     services: &[graph("https://query.wikidata.org/subgraph/")],
+    // Other Wikibases set limits of their own.
+    time_limit_ms: Some(60_000.0),
     ..Dialect::STANDARD
 };
 

@@ -1,5 +1,6 @@
 //! SPARQL results in JSON.
 
+use super::columns::Lookup;
 use super::json_cursor::{Cursor, Stop};
 use super::{Cells, ReadError, is_node_id};
 use crate::solutions::{Dictionary, Kind, MAX_TRIPLE_DEPTH, PlainTerm, Rows, TermId, UNBOUND};
@@ -26,6 +27,8 @@ struct Reader<'r, 'a, 'c> {
     cursor: Cursor<'a>,
     cells: &'r mut Cells<'c>,
     terms: &'r mut Dictionary,
+    /// Whether the buffer has all the rest of the reply.
+    last: bool,
     row: Vec<TermId>,
     /// The cells that are interned together, once the chunk has been read.
     deferred: Vec<PlainTerm<'a>>,
@@ -41,7 +44,7 @@ pub fn read(
     rows: &mut Rows,
 ) -> (usize, Result<(), ReadError>) {
     let row = vec![UNBOUND; rows.width()];
-    let mut reader = Reader { cursor: Cursor::new(bytes), row, deferred: Vec::new(), cells, terms };
+    let mut reader = Reader { cursor: Cursor::new(bytes), last, row, deferred: Vec::new(), cells, terms };
     let (used, stop) = loop {
         let start = reader.cursor.at;
         match reader.piece(place, rows) {
@@ -88,10 +91,12 @@ impl<'a> Reader<'_, 'a, '_> {
                 Some("exception" | "error") if place.seen_rows && self.cursor.peek()? != b'n' => {
                     return Err(Stop::Invalid);
                 }
-                Some(name) => {
-                    place.seen_head |= name == "head";
-                    self.cursor.skip_value().map(|()| Level::Document)?
+                Some("head") => {
+                    place.seen_head = true;
+                    self.cells.columns.set_head(variables(&mut self.cursor)?);
+                    Level::Document
                 }
+                Some(_) => self.cursor.skip_value().map(|()| Level::Document)?,
             },
             Level::Results => match self.cursor.member()?.as_deref() {
                 None => Level::Document,
@@ -112,24 +117,46 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     fn solution(&mut self, first_cell: usize) -> Result<(), Stop> {
+        let (start, deferred) = (self.cursor.at, self.deferred.len());
         self.cursor.expect(b'{')?;
         // Most servers write the cells in the order of the columns, and then no name has to be read and looked up.
         for column in 0..self.row.len() {
-            let is_next = self.cursor.skip_name(&self.cells.columns[column]);
+            let is_next = self.cursor.skip_name(&self.cells.columns.asked[column]);
             self.row[column] =
                 if is_next && !self.defer(first_cell + column) { self.term(0)? } else { UNBOUND };
         }
         if self.cursor.skip(b"}") {
             return Ok(());
         }
+        let (mut strays, mut has_text) = (Vec::new(), false);
         while let Some(name) = self.cursor.member()? {
-            match self.cells.column(name.as_bytes()) {
-                Some(column) if self.cursor.peek()? == b'{' => self.row[column] = self.term(0)?,
-                Some(_) if self.cursor.peek()? != b'n' => return Err(Stop::Invalid),
-                _ => self.cursor.skip_value()?,
+            let next = self.cursor.peek()?;
+            match (self.cells.columns.find(&name), next) {
+                (Lookup::Column(column), b'{') => self.row[column] = self.term(0)?,
+                (Lookup::Column(_), _) if next != b'n' => return Err(Stop::Invalid),
+                (Lookup::NeedsHead, b'{') if !self.last => return Err(Stop::Short),
+                (Lookup::NeedsHead, b'{') => {
+                    self.cells.columns.set_head(head_after_rows(&self.cursor.bytes[start..])?);
+                    self.cursor.at = start;
+                    self.deferred.truncate(deferred);
+                    return self.solution(first_cell);
+                }
+                _ => {
+                    has_text |= next == b'"';
+                    strays.extend((next == b'{').then_some(name));
+                    self.cursor.skip_value()?;
+                }
             }
         }
-        Ok(())
+        if strays.is_empty() && !has_text {
+            return Ok(());
+        }
+        let mut is_bound: Vec<bool> = self.row.iter().map(|id| *id != UNBOUND).collect();
+        self.deferred[deferred..].iter().for_each(|term| is_bound[term.cell - first_cell] = true);
+        // An error that is written as a JSON object, where a row should be, must not pass for an empty row.
+        let is_error = has_text && !is_bound.contains(&true);
+        let is_row = !is_error && strays.iter().all(|stray| self.cells.columns.can_drop(stray, &is_bound));
+        if is_row { Ok(()) } else { Err(Stop::Invalid) }
     }
 
     /// Takes the next term if it is an IRI or a simple string, spelt as most servers spell them.
@@ -193,4 +220,42 @@ impl<'a> Reader<'_, 'a, '_> {
         }
         self.terms.triple(parts).ok_or(Stop::Invalid)
     }
+}
+
+/// The names in the head that comes next.
+fn variables(cursor: &mut Cursor<'_>) -> Result<Vec<String>, Stop> {
+    let mut names = Vec::new();
+    if !cursor.eat(b'{')? {
+        return cursor.skip_value().map(|()| names);
+    }
+    while let Some(member) = cursor.member()? {
+        if member != "vars" || !cursor.eat(b'[')? {
+            cursor.skip_value()?;
+            continue;
+        }
+        while !cursor.eat(b']')? {
+            names.push(cursor.scalar()?.into_owned());
+            cursor.eat(b',')?;
+        }
+    }
+    Ok(names)
+}
+
+/// Looks ahead for the head, from the start of a row.
+fn head_after_rows(bytes: &[u8]) -> Result<Vec<String>, Stop> {
+    let mut cursor = Cursor::new(bytes);
+    while !cursor.eat(b']')? {
+        cursor.skip_value()?;
+        cursor.eat(b',')?;
+    }
+    while cursor.member()?.is_some() {
+        cursor.skip_value()?;
+    }
+    while let Some(name) = cursor.member()? {
+        if name == "head" {
+            return variables(&mut cursor);
+        }
+        cursor.skip_value()?;
+    }
+    Ok(Vec::new())
 }

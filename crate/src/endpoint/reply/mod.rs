@@ -3,11 +3,13 @@
 //! It is lenient about terms, since one malformed IRI must not lose a reply, and strict about the frame,
 //! since a reply that stops between two rows must not pass for a whole one.
 
+mod columns;
 mod json;
 mod json_cursor;
 mod xml;
 
 use crate::solutions::{Dictionary, Rows, TermId};
+use columns::Columns;
 use oxrdf::vocab::xsd;
 use rustc_hash::FxHashMap;
 
@@ -41,7 +43,7 @@ pub struct ReplyReader<'a> {
 
 /// Turns what a format says about a term into its id.
 struct Cells<'a> {
-    columns: &'a [String],
+    columns: Columns<'a>,
     /// A label means something only within its reply.
     blanks: FxHashMap<String, TermId>,
     quirks: Quirks,
@@ -53,13 +55,17 @@ impl<'a> ReplyReader<'a> {
             format: Format::Unknown,
             unread: Vec::new(),
             retry_at: 0,
-            cells: Cells { columns, blanks: FxHashMap::default(), quirks: Quirks::default() },
+            cells: Cells {
+                columns: Columns::new(columns),
+                blanks: FxHashMap::default(),
+                quirks: Quirks::default(),
+            },
         }
     }
 
     /// Reads the next chunk, or with `None` the end. Gives the rows that it completes.
     pub fn read(&mut self, chunk: Option<&[u8]>, terms: &mut Dictionary) -> (Rows, Result<(), ReadError>) {
-        let mut rows = Rows::new(self.cells.columns.len());
+        let mut rows = Rows::new(self.cells.columns.asked.len());
         self.unread.extend_from_slice(chunk.unwrap_or_default());
         let last = chunk.is_none();
         if !last && self.unread.len() < self.retry_at {
@@ -94,6 +100,11 @@ impl<'a> ReplyReader<'a> {
         self.cells.quirks
     }
 
+    /// A variable that the reply lacks, and the name that may be meant for it. The reply is then of no use.
+    pub fn mismatch(&self) -> Option<&(String, String)> {
+        self.cells.columns.mismatch.as_ref()
+    }
+
     pub fn bytes(&self) -> usize {
         self.unread.capacity() + self.cells.blanks.capacity() * 48
     }
@@ -111,10 +122,6 @@ fn is_node_id(iri: &str) -> bool {
 }
 
 impl Cells<'_> {
-    fn column(&self, name: &[u8]) -> Option<usize> {
-        self.columns.iter().position(|column| column.as_bytes() == name)
-    }
-
     fn iri(&mut self, iri: &str, terms: &mut Dictionary) -> TermId {
         if is_node_id(iri) { self.blank(iri, terms) } else { terms.iri(iri) }
     }

@@ -123,7 +123,9 @@ fn with_fallback(node: &Rc<Node>, scope: &Scope, keys: Option<Rc<Keys>>) -> Batc
         let endpoint = endpoint_of(remote, &scope).await?;
         let leaf = Leaf::at(&node, &endpoint, &scope);
         let Some(fallback) = &remote.fallback else { return leaf.read(&scope, keys.as_deref(), out).await };
-        if !endpoint.refuses_service().get() {
+        // The inner endpoint's password is not for the outer one.
+        let is_secret = crate::credentials::has_password(&leaf.question.rows(Default::default(), None));
+        if !is_secret && !endpoint.refuses_service().get() {
             let (inner, own_keys) = (scope.clone(), keys.clone());
             let mut batches = generate(async move |out| leaf.read(&inner, own_keys.as_deref(), out).await);
             match batches.try_next().await {
@@ -144,7 +146,11 @@ fn with_fallback(node: &Rc<Node>, scope: &Scope, keys: Option<Rc<Keys>>) -> Batc
         scope.context.explain(
             node.id,
             "",
-            "the endpoint refused the nested SERVICE, so its parts were joined here",
+            if is_secret {
+                "the nested SERVICE has a password, so its parts were joined here"
+            } else {
+                "the endpoint refused the nested SERVICE, so its parts were joined here"
+            },
         );
         out.forward(open(fallback, &scope, keys)).await
     })

@@ -1,0 +1,19 @@
+//! A server with no ways of its own. Its phrases are those of many servers and gateways, so they hold for all.
+
+use super::*;
+
+pub static DIALECT: Dialect = Dialect {
+    complaints: &[
+        ("timed out", Complaint::Timeout),
+        ("query timeout", Complaint::Timeout),
+        ("time limit", Complaint::Timeout),
+        ("time-out", Complaint::Timeout),
+        ("timeoutexception", Complaint::Timeout),
+        ("too large", Complaint::TooLarge),
+        ("too long", Complaint::TooLarge),
+        ("too many arguments", Complaint::TooLarge),
+        ("stackoverflow", Complaint::TooLarge),
+        ("memory exhausted", Complaint::TooLarge),
+    ],
+    ..Dialect::STANDARD
+};
