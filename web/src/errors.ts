@@ -1,3 +1,4 @@
+import { maskPasswords } from "./core/passwords.js";
 import type { ErrorCode as CoreErrorCode } from "./generated/core.js";
 
 export type ErrorCode = CoreErrorCode | "already-read" | "load-failed" | "internal-error";
@@ -20,7 +21,7 @@ export class TributaryError extends Error {
   declare readonly to?: number;
 
   constructor(code: ErrorCode, message: string, { endpoint, from, to, cause }: ErrorDetails = {}) {
-    super(message, cause === undefined ? undefined : { cause });
+    super(maskPasswords(message), cause === undefined ? undefined : { cause });
     this.code = code;
     if (endpoint != null) this.endpoint = endpoint;
     if (from != null) this.from = from;

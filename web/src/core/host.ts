@@ -4,11 +4,13 @@ import { invalidOption } from "../errors.js";
 import type { AllowFunction, QueryOptions } from "../options.js";
 import { withGatheredBody } from "./gather.js";
 import type { Host } from "./glue.js";
+import { NODE_PATIENCE_MS, patientFetch } from "./patient-fetch.js";
 
 /** `fail` ends the query with what one of the caller's callbacks threw. */
-export function createHost({ fetch: ownFetch, onEvent, allow }: QueryOptions, fail: (error: unknown) => void): Host {
+export function createHost(options: QueryOptions, fail: (error: unknown) => void): Host {
+  const { onEvent, allow } = options;
   const later = <T>(callback: () => T | Promise<T>) => Promise.resolve().then(callback);
-  const host: Host = { fetch: (...request) => later(() => (ownFetch ?? fetch)(...request)).then(withGatheredBody) };
+  const host: Host = { fetch: (...request) => later(() => fetchFor(options)(...request)).then(withGatheredBody) };
   if (onEvent) host.onEvent = (event) => void later(() => onEvent(event)).catch(fail);
   if (allow != null) {
     const decide = toAllowFunction(allow);
@@ -21,12 +23,20 @@ export function createHost({ fetch: ownFetch, onEvent, allow }: QueryOptions, fa
   return host;
 }
 
+/** The caller's own `fetch` is left as it is, since it may have a dispatcher of its own. */
+function fetchFor({ fetch: ownFetch, endpoints }: QueryOptions): typeof fetch {
+  if (ownFetch && ownFetch !== globalThis.fetch) return ownFetch;
+  const waitsLong = Object.values(endpoints ?? {}).some(({ timeoutMs }) => (timeoutMs ?? 0) >= NODE_PATIENCE_MS);
+  return waitsLong ? patientFetch : fetch;
+}
+
 function toAllowFunction(allow: NonNullable<QueryOptions["allow"]>): AllowFunction {
   if (typeof allow === "function") return allow;
   if (typeof allow === "boolean") return () => allow;
   const allowed = new Set(
     allow.map((entry) => {
-      if (URL.canParse(entry)) return new URL(entry).href;
+      // The core names an endpoint without its password.
+      if (URL.canParse(entry)) return Object.assign(new URL(entry), { password: "" }).href;
       throw invalidOption(`"${entry}" in the option "allow" is not an endpoint IRI or an origin.`);
     }),
   );
