@@ -22,6 +22,9 @@ const MISTAKES = [
   [["query", "-", "--header", "A: b", "-s", A, "-s", B], /is for one endpoint/],
   [["query", "-", "-s", A, "--header", "secret"], /"Name: value"\.\n$/],
   [["query", "-", "-s", A, "--timeout", "soon"], /--timeout needs a number/],
+  [["query", "-", "-s", A, "--method", "put"], /"put".*get, post, direct/],
+  [["query", "-", "-s", A, "--dialect", "mysql"], /"mysql".*virtuoso/],
+  [["query", "-", "--prefix", "ex"], /NAME=IRI/],
   [["query", "-", "--limit", "rows=1"], /rows/],
   [["query", "-", "--bind", "x=Ada"], /--bind cannot read Ada/],
 ];

@@ -1,4 +1,5 @@
 // Diagnostics as a compiler prints them: the place, the message, and the source line underlined.
+import { maskPasswords } from "../core/passwords.js";
 import { labelOf } from "../fixes.js";
 import type { Diagnostic } from "../generated/core.js";
 import type { QueryFile } from "./files.js";
@@ -24,7 +25,7 @@ export function renderDiagnostic(file: QueryFile, diagnostic: Diagnostic, paint:
   const place = paint("strong", `${safeLine(file.name)}:${line}:${column}`);
   const lastLine = positionOf(file.text, Math.max(diagnostic.from, ...related.map(({ from }) => from))).line;
   const excerpt = (range: Range, underline: (width: number) => string) =>
-    renderExcerpt(file.text, range, String(lastLine).length, underline);
+    renderExcerpt(maskPasswords(file.text), range, String(lastLine).length, underline);
 
   return [
     `${place}: ${paint(severity, `${severity}[${code}]`)}: ${safeLine(message)}`,

@@ -2,13 +2,15 @@
 // with a secret in it goes to that endpoint alone.
 import { invalidOption } from "../errors.js";
 import type { EndpointOptions } from "../generated/core.js";
-import { type Arguments, positiveNumber } from "./arguments.js";
+import { type Arguments, oneOf, positiveNumber } from "./arguments.js";
 
 /** The = of IRI=URL, but not one in a query string such as ?default-graph-uri=http://… */
 const MAPPING = /(?<![?&][^=&]*)=(?=https?:\/\/)/i;
 
 const SETTERS: Record<string, (settings: EndpointOptions, value: string) => EndpointOptions> = {
   header: ({ headers }, value) => ({ headers: { ...headers, ...readHeader(value) } }),
+  dialect: (_, value) => ({ dialect: value.toLowerCase() }),
+  method: (_, value) => ({ method: oneOf("method", value, ["get", "post", "direct"]) }),
   timeout: (_, value) => ({ timeoutMs: Math.ceil(positiveNumber("timeout", value) * 1000) }),
   "max-rows": (_, value) => ({ maxRows: positiveNumber("max-rows", value) }),
   "batch-size": (_, value) => ({ batchSize: positiveNumber("batch-size", value) }),

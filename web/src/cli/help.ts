@@ -11,6 +11,8 @@ What to query
   -s, --source URL         An endpoint or RDF document for the patterns outside SERVICE
       --bind NAME=TERM     A value for a variable: <iri>, 42, "text", "text"@en, "1"^^<iri>
       --base IRI           The base of relative IRIs
+      --prefix NAME=IRI    A prefix that the query need not declare
+      --language TAG       The language that stands in for [AUTO_LANGUAGE]
       --encoding NAME      The encoding of files that are not Unicode, such as windows-1252
 
 Output
@@ -32,6 +34,8 @@ How to run
 Settings for an endpoint, each for the --endpoint or --source before it
   -e, --endpoint IRI[=URL] Name an endpoint, and optionally send its requests to URL
   -H, --header "NAME: VALUE"
+      --dialect NAME       The kind of server, such as wikibase or virtuoso
+      --method NAME        How queries are sent to it: get, post, direct
       --timeout SECONDS    How long a request may stay silent
       --max-rows NUMBER    Its row cap
       --batch-size NUMBER  Join keys per request

@@ -23,6 +23,8 @@ export async function optionsFrom(args: Arguments): Promise<QueryOptions> {
     partial: flags.partial,
     allow: flags.allow,
     baseIRI: flags.base,
+    prefixes: flags.prefix && Object.fromEntries(flags.prefix.map(readPrefix)),
+    language: flags.language,
     limits: readPairs("limit", flags.limit, (value) => positiveNumber("limit", value)),
     initialBindings: readPairs("bind", flags.bind, readTerm),
     data: await Promise.all(flags.data?.map((path) => readData(path, args)) ?? []),
@@ -48,6 +50,13 @@ function readPairs<T>(flag: string, pairs: string[] | undefined, read: (value: s
     return [pair.slice(0, at), read(pair.slice(at + 1))];
   });
   return entries && Object.fromEntries(entries);
+}
+
+/** The name may be empty, and may be written as in a query: ex:=<http://example.org/> */
+function readPrefix(pair: string): [string, string] {
+  const [, name, iri] = /^([^=:]*):?=<?(.+?)>?$/.exec(pair) ?? [];
+  if (name === undefined || iri === undefined) throw invalidOption(`--prefix needs the form NAME=IRI, not "${pair}".`);
+  return [name, iri];
 }
 
 const BARE_LITERALS: [RegExp, string][] = [

@@ -1,4 +1,5 @@
 // Writing to the terminal. Text from queries, files and endpoints passes through here before a person sees it.
+import { maskPasswords } from "../core/passwords.js";
 
 /** Control characters, and those that reorder or break a line. */
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
@@ -75,5 +76,5 @@ export function print(text: string): Promise<void> {
   return new Promise((resolve) => process.stdout.write(text, () => resolve()));
 }
 
-/** The escapes are valid JSON, so the value is unchanged. */
-export const printJson = (value: unknown) => print(`${safeText(JSON.stringify(value, null, 2))}\n`);
+/** The escapes are valid JSON, so the value is unchanged, but for a password in the text of a fix. */
+export const printJson = (value: unknown) => print(`${safeText(maskPasswords(JSON.stringify(value, null, 2)))}\n`);
