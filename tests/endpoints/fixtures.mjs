@@ -57,3 +57,12 @@ export function atFirst(count, hook) {
   let seen = 0;
   return (...parts) => (seen++ < count ? hook(...parts) : undefined);
 }
+
+/** Makes the engine take itself to be on a web page, until the test `t` ends. */
+export function onPage(t, origin = "http://page.example") {
+  Object.assign(globalThis, { origin, location: new URL(origin) });
+  t.after(() => {
+    delete globalThis.origin;
+    delete globalThis.location;
+  });
+}

@@ -16,6 +16,7 @@ import {
   JOIN,
   joinWith,
   keys,
+  onPage,
   runOn,
   SCAN,
   scanOf,
@@ -24,7 +25,8 @@ import {
 const LONG = { local: keys(600), strategy: "values" };
 
 describe("the form of a request", () => {
-  test("GET when short, a form POST otherwise, and neither needs a preflight", async () => {
+  test("GET when short, a form POST otherwise, and neither needs a preflight", async (t) => {
+    onPage(t);
     const short = await runOn({ a: { data: facts(3) } }, SCAN);
     const long = await runOn({ a: { data: facts(600) } }, JOIN, { ...LONG, endpoints: { [A]: { batchSize: 600 } } });
     assertWhole(long, factRows(600));
@@ -152,13 +154,18 @@ describe("retries", { concurrency: true }, () => {
     assert.ok(moments.slice(1).every((at, i) => at - moments[i] >= 25));
   });
 
-  for (const status of [401, 403, 404]) {
+  // 403 and 404 may be about the method, so the other two are tested.
+  for (const [status, requests] of [
+    [401, 1],
+    [403, 3],
+    [404, 3],
+  ]) {
     test(`${status} is not retried`, async () => {
       const network = mockNetwork({ a: { before: () => textReply(status, "No such luck") } });
       await assertFails(run(SCAN, { fetch: network.fetch }), "endpoint-error", {
         message: new RegExp(`${status}.*No such luck`, "s"),
       });
-      assert.equal(network.requests.length, 1);
+      assert.equal(network.requests.length, requests);
     });
   }
 
@@ -233,14 +240,6 @@ describe("the idle time-out", { concurrency: true }, () => {
 });
 
 describe("an endpoint that cannot be reached", () => {
-  function onPage(t, origin) {
-    Object.assign(globalThis, { origin, location: new URL(origin) });
-    t.after(() => {
-      delete globalThis.origin;
-      delete globalThis.location;
-    });
-  }
-
   test("from a page, a server that answers but may not be read is put down to CORS", (t) => {
     onPage(t, "http://page.example");
     const before = ({ mode }) => {
