@@ -13,7 +13,7 @@ const LIMITS = [
   { key: "batchSize", label: "Keys a request", placeholder: "automatic", unit: 1 },
   { key: "maxRows", label: "Row cap", placeholder: "detected", unit: 1 },
   { key: "concurrency", label: "Requests at once", placeholder: "4", unit: 1 },
-  { key: "timeoutMs", label: "Idle time-out (s)", placeholder: "60", unit: 1000 },
+  { key: "timeoutMs", label: "Idle time-out (s)", placeholder: "auto", unit: 1000 },
 ] as const;
 
 function LimitsFromLink({ endpoint }: { endpoint: string }) {
