@@ -7,12 +7,14 @@ mod choice;
 mod hints;
 mod labels;
 mod prefixes;
+mod replies;
 mod servers;
 mod setting;
 
 pub use choice::Dialects;
 pub use hints::{Hint, hint};
 pub use labels::spell_out_labels;
+pub use replies::{Candidates, Complaint, QueryEcho, ReplyHeaders};
 pub use servers::{ALL, UNKNOWN};
 pub use setting::Setting;
 
@@ -33,6 +35,18 @@ pub struct Dialect {
     pub prefixes: &'static [(&'static str, &'static str)],
     pub services: &'static [InternalService],
     pub quirks: &'static [Quirk],
+    /// Text, in lower case, that only this server's errors have.
+    pub error_signatures: &'static [&'static str],
+    /// Phrases of its errors, in lower case, and what each means.
+    pub complaints: &'static [(&'static str, Complaint)],
+    pub query_echo: Option<QueryEcho>,
+    /// The start of the message that it appends to a reply that fails after it has begun.
+    pub late_failure_marker: Option<&'static str>,
+    pub reply_headers: Option<ReplyHeaders>,
+    /// How long it lets a query run.
+    pub time_limit_ms: Option<f64>,
+    /// How long it may take to renew the allowance of a client that it throttles.
+    pub throttle_window_ms: Option<f64>,
 }
 
 /// A way in which a server departs from the standard, and which the engine therefore uses or works around.
@@ -59,6 +73,14 @@ pub enum Quirk {
     CaseSensitiveTags,
     /// It gives numbers back with another datatype or lexical form than they were stored with.
     RespellsNumbers,
+    /// Its results have the `ordered` of a 2006 draft of the formats.
+    DraftResults,
+    /// Status 429 may mean that the query ran out of time.
+    TimesOutWith429,
+    /// Status 405 means too many requests.
+    ThrottlesWith405,
+    /// Its 429 may lack CORS headers, so that a page sees no response at all.
+    ThrottlesWithoutCors,
 }
 
 impl Dialect {
@@ -72,6 +94,13 @@ impl Dialect {
         prefixes: &[],
         services: &[],
         quirks: &[],
+        error_signatures: &[],
+        complaints: &[],
+        query_echo: None,
+        late_failure_marker: None,
+        reply_headers: None,
+        time_limit_ms: None,
+        throttle_window_ms: None,
     };
 
     pub fn named(name: &str) -> Option<&'static Self> {
