@@ -1,24 +1,54 @@
 // Loaded stores, right answers and floor plans are kept between runs, keyed by the code that made them.
 import { createHash } from "node:crypto";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { mkdir, readFile, rename, rm, writeFile } from "node:fs/promises";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { cache } from "../../scripts/lib/paths.mjs";
 import { say } from "../../scripts/lib/programs.mjs";
 import { loadOxigraph, OXIGRAPH_VERSION } from "../support/oxigraph-server.mjs";
-import { BASE, DATASETS } from "./datasets.mjs";
-import { floorPlansOf } from "./floor-plans.mjs";
-import { downloadParts, expectedOf } from "./reference.mjs";
+import { BASE } from "./datasets.mjs";
+import { SERVED_DATA } from "./workloads.mjs";
 
-/** @param {string[]} files */
-export function versionOf(...files) {
+/** @param {Iterable<string | Buffer>} pieces */
+function hashOf(pieces) {
   const hash = createHash("sha256").update(OXIGRAPH_VERSION);
-  for (const file of files) hash.update(readFileSync(new URL(file, import.meta.url)));
+  for (const piece of pieces) hash.update(piece);
   return hash.digest("hex").slice(0, 12);
 }
 
-const STORES = join(cache, "bench", versionOf("datasets.mjs"));
-const ANSWERS = join(STORES, `answers-${versionOf("queries.mjs", "digest.mjs", "reference.mjs", "floor-plans.mjs")}`);
+/**
+ * A version of the code that defines the shapes and their answers, and of some more.
+ * @param {string[]} paths Files, or folders with a closing slash, relative to this one.
+ */
+export function versionOf(...paths) {
+  const files = ["datasets.mjs", "digest.mjs", "queries.mjs", "reference.mjs", "shapes/", ...paths].flatMap((path) =>
+    path.endsWith("/")
+      ? readdirSync(new URL(path, import.meta.url))
+          .sort()
+          .map((file) => path + file)
+      : [path],
+  );
+  return hashOf(
+    files.filter((file) => !file.endsWith(".test.mjs")).map((file) => readFileSync(new URL(file, import.meta.url))),
+  );
+}
+
+/**
+ * @template T
+ * @param {string} name A path in the cache folder, with a version in it.
+ * @param {() => Promise<T>} make
+ * @returns {Promise<T>}
+ */
+export async function kept(name, make) {
+  const file = join(cache, `${name}.json`);
+  if (!existsSync(file)) {
+    const text = JSON.stringify(await make());
+    await mkdir(dirname(file), { recursive: true });
+    await writeFile(`${file}.${process.pid}`, text);
+    await rename(`${file}.${process.pid}`, file);
+  }
+  return JSON.parse(await readFile(file, "utf8"));
+}
 
 /**
  * @param {string} folder
@@ -33,36 +63,22 @@ export async function loadStore(folder, lines) {
   await rm(file);
 }
 
+/** @type {Map<string, string>} */
+const stores = new Map();
+
 /**
- * The folder of a dataset's store.
+ * The folder of a dataset's store. It is keyed by the data itself, since loading is slow and generating is not.
  * @param {string} name
  */
 export async function storeOf(name) {
-  const folder = join(STORES, name);
-  const generate = DATASETS[name];
+  const generate = SERVED_DATA[name];
   if (!generate) throw new Error(`There is no dataset ${name}`);
+  const folder = stores.get(name) ?? join(cache, "bench", `${name}-${hashOf(generate())}`);
+  stores.set(name, folder);
   if (!existsSync(folder)) {
     say(`Generating and loading ${name}`);
-    await mkdir(STORES, { recursive: true });
+    await mkdir(dirname(folder), { recursive: true });
     await loadStore(folder, generate());
   }
   return folder;
-}
-
-/**
- * @param {import("./queries.mjs").Query} query
- * @param {Record<string, string>} urls
- * @returns {Promise<{ expected: import("./reference.mjs").Expected, floorPlans: import("./floor-plans.mjs").FloorPlan[] }>}
- */
-export async function referenceOf(query, urls) {
-  const file = join(ANSWERS, `${query.name}.json`);
-  if (!existsSync(file)) {
-    say(`Working out the answer to ${query.name}`);
-    const tables = await downloadParts(query, urls);
-    const reference = { expected: expectedOf(query, tables), floorPlans: floorPlansOf(query, tables) };
-    await mkdir(ANSWERS, { recursive: true });
-    await writeFile(`${file}.part`, JSON.stringify(reference));
-    await rename(`${file}.part`, file);
-  }
-  return JSON.parse(await readFile(file, "utf8"));
 }

@@ -7,23 +7,23 @@ import { realQueries } from "../support/corpora.mjs";
 import { AUTO, SOURCES } from "./contenders.mjs";
 import { startFederation } from "./federation.mjs";
 import { megabytes, milliseconds, ratio } from "./format.mjs";
-import { datasetsOf, joinOf, QUERIES, variablesOf } from "./queries.mjs";
+import { FAR, NEAR } from "./profiles.mjs";
+import { joinOf } from "./queries.mjs";
 import { startTrial } from "./trial.mjs";
+import { PAPERS, workloadOf } from "./workloads.mjs";
 
 /** @typedef {import("./targets.mjs").Verdict} Verdict */
 
 const LIMIT_MS = 180_000;
-/** A delay that dwarfs the servers' work and its noise, so that a time divided by it counts round trips. */
-const FAR_DELAY_MS = 1000;
 
 /**
  * Measures two queries, which take turns. Throws if an answer is not right, or a request is sent twice.
- * @param {[import("./queries.mjs").Query, import("./contenders.mjs").Contender][]} pair
- * @param {{ delayMs?: number, repeats?: number }} [settings]
+ * @param {[import("./workloads.mjs").Workload, import("./contenders.mjs").Contender][]} pair
+ * @param {{ profile?: import("./profiles.mjs").Profile, repeats?: number }} [settings]
  */
-async function measurePair(pair, { delayMs, repeats = 1 } = {}) {
-  const datasets = pair.flatMap(([query]) => datasetsOf(query));
-  const federation = await startFederation(datasets, delayMs);
+async function measurePair(pair, { profile = NEAR, repeats = 1 } = {}) {
+  const datasets = pair.flatMap(([query]) => query.datasets);
+  const federation = await startFederation(datasets, profile);
   const results = [];
   try {
     const trials = [];
@@ -47,10 +47,10 @@ async function measurePair(pair, { delayMs, repeats = 1 } = {}) {
 async function memory() {
   const [small, large] = await measurePair(
     [
-      [joinOf(100_000), AUTO],
-      [joinOf(1_000_000), AUTO],
+      [workloadOf(joinOf(100_000)), AUTO],
+      [workloadOf(joinOf(1_000_000)), AUTO],
     ],
-    { repeats: 5 },
+    { repeats: 3 },
   );
   const [time, space] = [large.ms / small.ms, large.wasmBytes / small.wasmBytes];
   return [
@@ -69,12 +69,12 @@ async function memory() {
 
 /** @returns {Promise<Verdict[]>} */
 async function streaming() {
-  const query = /** @type {import("./queries.mjs").Query} */ (QUERIES.find(({ name }) => name === "B5"));
+  const query = /** @type {import("./workloads.mjs").Workload} */ (PAPERS.find(({ name }) => name === "B5"));
   const [fast, slow] = await measurePair([
     [query, AUTO],
     [query, { ...AUTO, job: { read: "slowly" } }],
   ]);
-  const heldBytes = query.rows * variablesOf(query).length * 4;
+  const heldBytes = Number(query.rows?.answer) * query.variables.length * 4;
   const extraBytes = slow.peakBytes - fast.peakBytes;
   return [
     {
@@ -88,15 +88,15 @@ async function streaming() {
 /** @returns {Promise<Verdict[]>} */
 async function trips() {
   const more = [];
-  for (const query of QUERIES.filter(({ sources }) => sources)) {
+  for (const query of PAPERS.filter(({ withoutService }) => withoutService)) {
     const [withService, without] = await measurePair(
       [
         [query, AUTO],
         [query, SOURCES],
       ],
-      { delayMs: FAR_DELAY_MS },
+      { profile: FAR },
     );
-    more.push({ name: query.name, trips: (without.ms - withService.ms) / FAR_DELAY_MS });
+    more.push({ name: query.name, trips: (without.ms - withService.ms) / FAR.roundTripMs });
   }
   return [
     {

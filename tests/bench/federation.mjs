@@ -7,21 +7,19 @@ import { installOxigraph, serveOxigraph } from "../support/oxigraph-server.mjs";
 import { loadStore, storeOf } from "./cache.mjs";
 import { catalogue } from "./datasets.mjs";
 import { startLineProcess } from "./line-process.mjs";
-
-export const DELAY_MS = 40;
-export const AT_ONCE = 6;
+import { AT_ONCE } from "./profiles.mjs";
 
 /** @typedef {Awaited<ReturnType<typeof startFederation>>} Federation */
 
 /**
  * @param {string[]} datasets
- * @param {number} [delayMs]
+ * @param {import("./profiles.mjs").Profile} profile
  */
-export async function startFederation(datasets, delayMs = DELAY_MS) {
+export async function startFederation(datasets, profile) {
   await installOxigraph();
   const scratch = await mkdtemp(join(tmpdir(), "tributary-bench-"));
   const script = fileURLToPath(new URL("proxy.mjs", import.meta.url));
-  const proxy = startLineProcess(process.execPath, [script, String(delayMs), String(AT_ONCE)]);
+  const proxy = startLineProcess(process.execPath, [script, JSON.stringify({ ...profile, atOnce: AT_ONCE })]);
   /** @type {Record<string, string>} */
   const urls = {};
   /** @type {Map<string, { folder: string, stop(): Promise<void> }>} */

@@ -3,14 +3,15 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { addRow, emptyFingerprint } from "./digest.mjs";
 import { lineUp } from "./measure.mjs";
-import { expectedOf, isRight } from "./reference.mjs";
-import { repeatVerdicts, speedVerdicts } from "./targets.mjs";
+import { expectedFrom, isRight, joinAll } from "./reference.mjs";
+import { everydayVerdicts, repeatVerdicts, speedVerdicts } from "./targets.mjs";
 
 const parts = [
   { at: "left", pattern: "?a :p ?key" },
   { at: "right", pattern: "?key :q ?b", optional: true },
 ];
 const tables = { left: [{ a: "1", key: "k" }, { a: "2" }, { a: "3", key: "none" }], right: [{ key: "k", b: "x" }] };
+const variables = ["a", "key", "b"];
 const RIGHT = [
   ["3", "none", undefined],
   ["1", "k", "x"],
@@ -24,7 +25,7 @@ function fingerprintOf(rows) {
 }
 
 test("an answer is right in any order, and wrong with a row changed, lost or repeated", () => {
-  const expected = expectedOf({ parts, rows: 3 }, tables);
+  const expected = expectedFrom(joinAll(parts, tables), { variables });
   const answers = [RIGHT, RIGHT.with(0, ["3", undefined, "none"]), RIGHT.slice(1), RIGHT.with(1, RIGHT[2])];
   assert.deepEqual(
     answers.map((rows) => isRight(fingerprintOf(rows), expected)),
@@ -33,7 +34,7 @@ test("an answer is right in any order, and wrong with a row changed, lost or rep
 });
 
 test("under LIMIT any different rows of the full answer are right", () => {
-  const expected = expectedOf({ parts, limit: 2 }, tables);
+  const expected = expectedFrom(joinAll(parts, tables), { variables, limit: 2 });
   const answers = [RIGHT.slice(1), [RIGHT[0], RIGHT[0]], [RIGHT[0], ["4", "k", "x"]]];
   assert.deepEqual(
     answers.map((rows) => isRight(fingerprintOf(rows), expected)),
@@ -58,15 +59,28 @@ test("a repeated request is a miss, and is named", () => {
   assert.deepEqual([verdict(1).isMet, verdict(1).result], [false, "missed on B0 auto"]);
 });
 
-test("turns rotate, and only a contender that is far behind runs out of them", () => {
+test("the everyday targets are the floor's, and Oxigraph's time", () => {
+  const ok = (ms) => ({ status: "ok", ms });
+  const verdicts = (auto, pyoxigraph) =>
+    everydayVerdicts([
+      { query: { name: "top" }, by: { floor: ok(100), auto: ok(auto), pyoxigraph: ok(pyoxigraph) } },
+    ]).map(({ isMet }) => isMet);
+  assert.deepEqual(verdicts(140, 130), [true, true, true]);
+  assert.deepEqual(verdicts(140, 120), [true, true, false]);
+  assert.deepEqual(verdicts(260, 900), [false, false, true]);
+});
+
+test("turns rotate, and end for a contender that is far behind or has had its time", () => {
   const after = (runs, ms) => ({ ms, times: Array(runs).fill(ms) });
   const standings = Object.entries({
-    auto: after(5, 3000),
-    close: after(5, 5000),
+    auto: after(2, 3000),
+    close: after(3, 5000),
+    quick: after(5, 100),
     slow: after(1, 9000),
     spent: after(2, 9000),
     stopped: { ms: 1000 },
   });
-  assert.deepEqual(lineUp(1, standings), ["close", "slow", "auto"]);
-  assert.deepEqual(lineUp(2, standings), ["slow", "auto", "close"]);
+  assert.deepEqual(lineUp(1, standings, true), ["close", "quick", "slow", "auto"]);
+  assert.deepEqual(lineUp(2, standings, true), ["quick", "slow", "auto", "close"]);
+  assert.deepEqual(lineUp(0, standings, false), ["auto", "quick"]);
 });

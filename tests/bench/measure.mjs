@@ -4,11 +4,12 @@ import { startTrial } from "./trial.mjs";
 /**
  * @typedef {import("./trial.mjs").Measurement} Measurement
  * @typedef {import("./contenders.mjs").Contender} Contender
- * @typedef {{ repeats: number, limitMs: number, patient?: boolean }} Budget
+ * @typedef {{ repeats: number, limitMs: number, patient?: boolean, full?: boolean }} Budget
  */
 
-/** Once a contender's runs of a query have taken this long, it gets no more turns, unless it is close to `auto`. */
-const REPEAT_UP_TO_MS = 10_000;
+/** A contender gets turns until its runs have taken `spentMs`, and `runsIfClose` anyway if it is close to `auto`. */
+const USUAL_TURNS = { spentMs: 1500, runsIfClose: 3 };
+const FULL_TURNS = { spentMs: 10_000, runsIfClose: Number.POSITIVE_INFINITY };
 /** Within this factor of `auto`, noise could decide a verdict. */
 const CLOSE = 2;
 
@@ -16,11 +17,16 @@ const CLOSE = 2;
  * Who runs in a turn, in order. Each turn starts with another, so that none is always first or last.
  * @param {number} turn
  * @param {[name: string, soFar: Pick<Measurement, "ms" | "times">][]} standings
+ * @param {boolean} isFull
  */
-export function lineUp(turn, standings) {
+export function lineUp(turn, standings, isFull) {
   const autoMs = standings.find(([name]) => name === "auto")?.[1].ms ?? 0;
+  const { runsIfClose, spentMs } = isFull ? FULL_TURNS : USUAL_TURNS;
   const names = standings
-    .filter(([, { ms, times }]) => times && (ms <= CLOSE * autoMs || ms * times.length < REPEAT_UP_TO_MS))
+    .filter(
+      ([, { ms, times }]) =>
+        times && ((ms <= CLOSE * autoMs && times.length < runsIfClose) || ms * times.length < spentMs),
+    )
     .map(([name]) => name);
   return [...names.slice(turn % names.length), ...names.slice(0, turn % names.length)];
 }
@@ -38,7 +44,7 @@ function limitFor({ patience }, earlier, { patient, limitMs }) {
 
 /**
  * @param {import("./federation.mjs").Federation} federation
- * @param {import("./queries.mjs").Query} query
+ * @param {import("./workloads.mjs").Workload} query
  * @param {Contender[]} contenders
  * @param {Budget} budget
  * @returns {Promise<Record<string, Measurement>>}
@@ -49,15 +55,23 @@ export async function measure(federation, query, contenders, budget) {
   for (const contender of contenders) {
     trials.set(contender.name, await startTrial(federation, query, contender, limitFor(contender, trials, budget)));
   }
+  /** @param {string} name */
+  const mostRunsOf = (name) => contenders.find((contender) => contender.name === name)?.mostRuns ?? budget.repeats;
   for (let turn = 1; turn < budget.repeats; turn++) {
     const names = lineUp(
       turn,
-      [...trials].map(([name, trial]) => [name, trial.soFar()]),
+      [...trials]
+        .filter(([name]) => budget.full || turn < mostRunsOf(name))
+        .map(([name, trial]) => [name, trial.soFar()]),
+      Boolean(budget.full),
     );
     for (const name of names) await trials.get(name)?.repeat();
   }
   /** @type {Record<string, Measurement>} */
   const by = {};
-  for (const [name, trial] of trials) by[name] = await trial.finish();
+  for (const { name, isHashed } of contenders)
+    by[name] = await /** @type {import("./trial.mjs").Trial} */ (trials.get(name)).finish(
+      Boolean(budget.full || isHashed),
+    );
   return by;
 }

@@ -1,14 +1,18 @@
 // Stands in for the network, in a process of its own. Each endpoint gets a port that delays every request,
-// serves a few at once as a browser does for one host, and counts what passes.
+// serves a few at once as a browser does for one host, and counts what passes. All ports share one line.
 import { once } from "node:events";
 import { createServer, request } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { listen } from "../support/processes.mjs";
+import { createGate } from "./gate.mjs";
+import { createLine } from "./line.mjs";
 import { answerLines } from "./line-process.mjs";
 
-const [delayMs, atOnce] = /** @type {[number, number]} */ (process.argv.slice(2).map(Number));
+/** @type {import("./profiles.mjs").Profile & { atOnce: number }} */
+const { roundTripMs, downMbits, upMbits, atOnce } = JSON.parse(String(process.argv[2]));
+const [down, up] = [createLine(downMbits), createLine(upMbits)];
 
 /**
  * @typedef {{ name: string, target: string } | "traffic"} Command
@@ -22,24 +26,10 @@ let traffic = { requests: 0, bytes: 0 };
 /** @type {Map<string, ReturnType<typeof createGate>>} */
 const gates = new Map();
 
-function createGate() {
-  let free = atOnce;
-  /** @type {(() => void)[]} */
-  const waiting = [];
-  return {
-    /** @returns {Promise<void>} */
-    enter: () => new Promise((resolve) => (free-- > 0 ? resolve() : waiting.push(resolve))),
-    leave() {
-      free++;
-      waiting.shift()?.();
-    },
-  };
-}
-
 /** @param {string} name */
 async function openPort(name) {
   const server = createServer({ maxHeaderSize: 2 ** 20, keepAliveTimeout: 60_000 }, async (incoming, outgoing) => {
-    const [counted, gate] = [traffic, gates.get(name) ?? createGate()];
+    const [counted, gate] = [traffic, gates.get(name) ?? createGate(atOnce)];
     gates.set(name, gate);
     const closed = new AbortController();
     const { signal } = closed;
@@ -47,7 +37,9 @@ async function openPort(name) {
     counted.requests++;
     await gate.enter();
     try {
-      const [body] = await Promise.all([buffer(incoming), sleep(delayMs, undefined, { signal })]);
+      await buffer(up([Buffer.from(incoming.url ?? "")]));
+      const body = await buffer(up(incoming));
+      await sleep(roundTripMs, undefined, { signal });
       counted.bytes += body.length + (incoming.url?.length ?? 0);
       const { accept = "*/*", "content-type": type, host } = incoming.headers;
       const headers = { accept, host, "content-length": body.length, ...(type && { "content-type": type }) };
@@ -60,10 +52,20 @@ async function openPort(name) {
         "access-control-allow-origin": "*",
         "cache-control": "no-store",
       });
-      reply.on("data", (chunk) => {
-        counted.bytes += chunk.length;
-      });
-      await pipeline(reply, outgoing);
+      /** @param {AsyncIterable<Buffer>} chunks */
+      async function* count(chunks) {
+        for await (const chunk of chunks) {
+          counted.bytes += chunk.length;
+          yield chunk;
+        }
+      }
+      // Without a limit the proxy does as little as it can, since it shares the cores with what is measured.
+      if (downMbits) await pipeline(reply, down, count, outgoing);
+      else
+        await pipeline(
+          reply.on("data", (chunk) => (counted.bytes += chunk.length)),
+          outgoing,
+        );
     } catch {
       outgoing.destroy();
     } finally {

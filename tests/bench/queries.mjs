@@ -1,5 +1,5 @@
 // The benchmark's queries. Each is a chain of SERVICE clauses, joined from left to right.
-import { BASE, SHARDS } from "./datasets.mjs";
+import { BASE } from "./datasets.mjs";
 
 /**
  * @typedef {object} Part
@@ -178,12 +178,6 @@ export function variablesOf({ parts }) {
   const names = parts.flatMap(({ pattern }) => pattern.match(/(?<=\?)\w+/g) ?? []);
   return [...new Set(names)].filter((name) => name !== "endpoint");
 }
-
-/** @param {Query} query */
-export const datasetsOf = ({ parts, sources = [] }) => [
-  ...sources,
-  ...parts.flatMap(({ at }) => (at === "shards" ? SHARDS : [at])),
-];
 
 /**
  * The query's text: with SERVICE clauses for these endpoints, or with none.

@@ -1,50 +1,11 @@
-// The right answer to each query, worked out without any contender: every part is downloaded and joined here.
-import assert from "node:assert/strict";
-import { SHARDS } from "./datasets.mjs";
+// The right answer to each query, worked out without any contender: its parts are joined here.
 import { addRow, emptyFingerprint, hashOfRow } from "./digest.mjs";
-import { variablesOf, withPrefixes } from "./queries.mjs";
 
 /**
  * @typedef {Record<string, string>} Row
  * @typedef {{ rows: number, sum: number, allowed?: number[], order?: number[] }} Expected
  *   With LIMIT, any of `allowed` will do. With ORDER BY, the first rows must be those of `order`.
  */
-
-/**
- * @param {string} url
- * @param {string} pattern
- * @returns {Promise<Row[]>}
- */
-async function download(url, pattern) {
-  const body = new URLSearchParams({ query: withPrefixes(`SELECT * { ${pattern} }`) });
-  const reply = await fetch(url, { method: "POST", body, headers: { accept: "text/tab-separated-values" } });
-  const text = await reply.text();
-  assert.ok(reply.ok, text);
-  const [header = "", ...lines] = text.split("\n").slice(0, -1);
-  const names = header.replaceAll("?", "").split("\t");
-  return lines.map((line) =>
-    Object.fromEntries(line.split("\t").flatMap((cell, i) => (cell ? [[names[i], cell]] : []))),
-  );
-}
-
-/**
- * The rows of each part, by the name of its dataset.
- * @param {import("./queries.mjs").Query} query
- * @param {Record<string, string>} urls
- */
-export async function downloadParts({ name, parts }, urls) {
-  /** @type {Record<string, Row[]>} */
-  const tables = {};
-  for (const { at, pattern, rows } of parts) {
-    /** @param {string} shard */
-    const fromShard = async (shard) =>
-      (await download(String(urls[shard]), pattern)).map((row) => ({ ...row, endpoint: `<${urls[shard]}>` }));
-    tables[at] =
-      at === "shards" ? (await Promise.all(SHARDS.map(fromShard))).flat() : await download(String(urls[at]), pattern);
-    assert.equal(tables[at].length, rows, `${name}: the part at ${at} has ${tables[at].length} rows`);
-  }
-  return tables;
-}
 
 /**
  * @template T
@@ -122,16 +83,6 @@ export function expectedFrom(answer, { variables, limit, isOrdered }) {
     return { rows: limit, sum: 0, allowed: [...answer].map((row) => hashOfRow(variables.map((name) => row[name]))) };
   const { rows, sum, first } = fingerprintOf(answer, variables);
   return { rows, sum, ...(isOrdered && { order: first }) };
-}
-
-/**
- * @param {import("./queries.mjs").Query} query
- * @param {Record<string, Row[]>} tables
- */
-export function expectedOf(query, tables) {
-  const expected = expectedFrom(joinAll(query.parts, tables), { variables: variablesOf(query), limit: query.limit });
-  if (!query.limit) assert.equal(expected.rows, query.rows, `${query.name} has ${expected.rows} rows`);
-  return expected;
 }
 
 /**

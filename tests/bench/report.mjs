@@ -1,8 +1,8 @@
-// The benchmark's results as Markdown, for the terminal and for docs/benchmarks.md.
+// The real servers' results as Markdown, for the terminal and for docs/benchmarks.md.
 import { readFile, writeFile } from "node:fs/promises";
 import { availableParallelism, cpus, totalmem } from "node:os";
 import { OXIGRAPH_VERSION } from "../support/oxigraph-server.mjs";
-import { milliseconds, table, whole } from "./format.mjs";
+import { table, whole } from "./format.mjs";
 import { COMUNICA_VERSION } from "./sessions.mjs";
 
 /**
@@ -10,82 +10,65 @@ import { COMUNICA_VERSION } from "./sessions.mjs";
  * @typedef {import("./targets.mjs").QueryResult} QueryResult
  */
 
-/** @param {number | undefined} value @param {number} unit */
-const inUnits = (value, unit) => (value === undefined ? undefined : value / unit);
+/** @param {Measurement | undefined} measurement */
+function timeOf(measurement) {
+  if (!measurement) return "";
+  if (measurement.status === "wrong" || measurement.status === "failed") return measurement.status;
+  return (measurement.status === "stopped" ? ">" : "") + whole(measurement.ms);
+}
 
-/** @type {[string, (measurement: Measurement) => number | undefined][]} */
-const MEASURES = [
-  ["Time (ms)", ({ ms }) => ms],
-  [
-    "Spread of the times (slowest less fastest, ms)",
-    ({ times = [] }) => (times.length > 1 ? Math.max(...times) - Math.min(...times) : undefined),
-  ],
-  ["Time to the first row (ms)", ({ firstRowMs }) => firstRowMs],
-  ["Requests", ({ requests }) => requests],
-  ["Bytes sent and received (KB)", ({ bytes }) => inUnits(bytes, 1e3)],
-  ["Peak memory of the process (MB)", ({ peakBytes }) => inUnits(peakBytes, 1e6)],
-  ["WASM memory (MB)", ({ wasmBytes }) => inUnits(wasmBytes, 1e6)],
+/** @param {number | undefined} value */
+const figure = (value, unit = 1) => (value === undefined ? "" : whole(value / unit));
+/** @param {Measurement} [measurement] */
+const spreadOf = (measurement) => {
+  const times = measurement?.times ?? [];
+  return times.length > 1 ? `${whole(Math.min(...times))}–${whole(Math.max(...times))} (${times.length})` : "";
+};
+
+/** @type {[string, (by: QueryResult["by"]) => string][]} */
+const DETAILS = [
+  ["Range (runs)", ({ auto }) => spreadOf(auto)],
+  ["First row (ms)", ({ auto }) => figure(auto?.firstRowMs)],
+  ["Requests", ({ auto }) => figure(auto?.requests)],
+  ["KB", ({ auto }) => figure(auto?.bytes, 1e3)],
+  ["Process (MB)", ({ auto }) => figure(auto?.peakBytes, 1e6)],
+  ["WASM (MB)", ({ auto }) => figure(auto?.wasmBytes, 1e6)],
+  ["Floor's KB", ({ floor }) => figure(floor?.bytes, 1e3)],
+  ["Floor's plan", ({ floor }) => floor?.note ?? ""],
 ];
 
-/**
- * @param {Measurement | undefined} measurement
- * @param {(measurement: Measurement) => number | undefined} pick
- */
-function cell(measurement, pick) {
-  const value = measurement && pick(measurement);
-  if (!measurement || value === undefined) return "";
-  if (measurement.status === "wrong" || measurement.status === "failed") return measurement.status;
-  return (measurement.status === "stopped" ? ">" : "") + whole(value);
-}
-
-/** @param {QueryResult[]} results */
-function measureTables(results) {
+/** Every contender's time, more about `auto`, and what went wrong. @param {QueryResult[]} results */
+export function tablesOf(results) {
   const names = [...new Set(results.flatMap(({ by }) => Object.keys(by)))];
-  return MEASURES.flatMap(([title, pick]) => {
-    const columns = names.filter((name) => results.some(({ by }) => cell(by[name], pick)));
-    const rows = results.map(({ query, by }) => [query.name, ...columns.map((name) => cell(by[name], pick))]);
-    return columns.length > 0 ? [`### ${title}`, table(["Query", ...columns], rows, true)] : [];
-  });
-}
-
-/** @param {QueryResult[]} results */
-function notes(results) {
-  const rows = results.flatMap(({ query, by }) =>
-    Object.entries(by).flatMap(([name, { note }]) => (note ? [[query.name, name, note.replace(/[\s|]+/g, " ")]] : [])),
+  const times = results.map(({ query, by }) => [query.name, ...names.map((name) => timeOf(by[name]))]);
+  const details = results.map(({ query, by }) => [query.name, ...DETAILS.map(([, cell]) => cell(by))]);
+  const mishaps = results.flatMap(({ query, by }) =>
+    Object.entries(by).flatMap(([name, { status, note }]) =>
+      note && status !== "ok" ? [[query.name, name, note.replace(/[\s|]+/g, " ")]] : [],
+    ),
   );
-  return rows.length > 0
-    ? ["### The floor's plans, and runs that went wrong", table(["Query", "Contender", "Note"], rows)]
-    : [];
+  return [
+    table(["Time (ms)", ...names], times, true),
+    ...(names.includes("auto") ? [table(["`auto`", ...DETAILS.map(([title]) => title)], details, true)] : []),
+    ...(mishaps.length > 0 ? [table(["Query", "Contender", "What went wrong"], mishaps)] : []),
+  ];
 }
 
-/**
- * @param {{ results: QueryResult[], verdicts: import("./targets.mjs").Verdict[], roundTripMs: number }} run
- * @returns {{ setting: string, targets: string, details: string }}
- */
-export function sectionsOf({ results, verdicts, roundTripMs }) {
+export function machineSetting() {
   const command = ["npm run bench", ...(process.argv.length > 2 ? ["--", ...process.argv.slice(2)] : [])].join(" ");
   const machine = `${availableParallelism()} cores (${cpus()[0]?.model}) with ${Math.round(totalmem() / 2 ** 30)} GiB`;
   const versions = `Node ${process.versions.node}, Oxigraph ${OXIGRAPH_VERSION} and Comunica ${COMUNICA_VERSION}`;
-  const trip = results.length > 0 ? ` A round trip took ${milliseconds(roundTripMs)} ms.` : "";
-  const rows = verdicts.map(({ target, result, isMet }) => [
-    target,
-    isMet === undefined ? "not measured" : isMet ? "met" : "missed",
-    result,
-  ]);
-  return {
-    setting: `Measured by \`${command}\` on ${machine}, with ${versions}.${trip}`,
-    targets: table(["Target", "Verdict", "Result"], rows),
-    details: [...measureTables(results), ...notes(results)].join("\n\n"),
-  };
+  return `Measured by \`${command}\` on ${machine}, with ${versions}.`;
 }
 
 /**
- * Replaces the figures in docs/benchmarks.md.
+ * Replaces one part's figures in docs/benchmarks.md.
+ * @param {string} part
  * @param {string} markdown
  */
-export async function writeDocs(markdown) {
+export async function writeDocs(part, markdown) {
   const file = new URL("../../docs/benchmarks.md", import.meta.url);
-  const [start, end] = ["<!-- figures -->", "<!-- end of figures -->"];
+  const [start, end] = [`<!-- figures: ${part} -->`, `<!-- end of figures: ${part} -->`];
   const page = await readFile(file, "utf8");
   if (!page.includes(start) || !page.includes(end)) throw new Error(`docs/benchmarks.md lacks ${start} or ${end}`);
   await writeFile(

@@ -50,6 +50,9 @@ export async function comunica() {
   return startLineProcess(join(folder, "node_modules", nodePackage, "bin/node"), [worker("comunica.mjs"), folder]);
 }
 
+/** A TSV cell as `cellOf` spells it: a number in quotes, and no language. @param {string} cell */
+const withoutType = (cell) => (/^\d/.test(cell) ? `"${cell}"` : cell.replace(/"@[\w-]+$/, '"'));
+
 /** @returns {Promise<Session>} */
 export async function pyoxigraph() {
   const scratch = await mkdtemp(join(tmpdir(), "tributary-bench-"));
@@ -61,7 +64,7 @@ export async function pyoxigraph() {
       if (!job.check) return outcome;
       const fingerprint = emptyFingerprint();
       for await (const line of createInterface({ input: createReadStream(tsvFile) })) {
-        if (!line.startsWith("?")) addRow(fingerprint, line.split("\t"));
+        if (!line.startsWith("?")) addRow(fingerprint, line.split("\t").map(withoutType));
       }
       return { ...outcome, fingerprint };
     },

@@ -4,7 +4,7 @@ import { ratio } from "./format.mjs";
 
 /**
  * @typedef {import("./measure.mjs").Measurement} Measurement
- * @typedef {{ query: import("./queries.mjs").Query, by: Record<string, Measurement> }} QueryResult
+ * @typedef {{ query: { name: string, limit?: number, isReorderable?: boolean }, by: Record<string, Measurement> }} QueryResult
  * @typedef {{ target: string, result: string, isMet: boolean | undefined }} Verdict Undefined: not measured.
  * @typedef {{ name: string, ours: number, theirs: number, isStopped: boolean }} Pair
  */
@@ -78,15 +78,40 @@ export function repeatVerdicts(results) {
   return results.length > 0 ? [{ target: "No request is sent twice", result, isMet: repeats.length === 0 }] : [];
 }
 
+/** @param {number} limit @returns {(pair: Pair) => boolean} */
+const within = (limit) => (pair) => slowdown(pair) <= limit;
+
+/** @param {QueryResult[]} results @returns {Verdict[]} */
+function nearTheFloor(results) {
+  const pairs = pairsOf(results, "auto", ["floor"]);
+  if (pairs.length === 0) return [];
+  const mean = geometricMean(pairs.map(slowdown));
+  return [
+    { target: "At most 1.5× the floor (geometric mean)", result: ratio(mean), isMet: mean <= 1.5 },
+    ...onEachQuery("No query over 2.5× the floor", pairs, slowdown, within(2.5)),
+  ];
+}
+
+/** @param {QueryResult[]} results */
+export const everydayVerdicts = (results) => [
+  ...nearTheFloor(results),
+  ...onEachQuery(
+    "On no query more than 10% behind native Oxigraph",
+    pairsOf(results, "auto", ["pyoxigraph"]),
+    slowdown,
+    within(1.1),
+  ),
+];
+
 /**
- * The verdict on each target for which these results have the runs.
+ * For the papers' shapes: the verdict on each target for which these results have the runs.
  * @param {QueryResult[]} results
  * @param {number} roundTripMs
  * @returns {Verdict[]}
  */
 export function speedVerdicts(results, roundTripMs) {
-  const floor = pairsOf(results, "auto", ["floor"]);
-  const mean = geometricMean(floor.map(slowdown));
+  const forced = FORCED.filter((name) => results.some(({ by }) => by[name]));
+  const hasComunicaSources = results.some(({ by }) => by["comunica-sources"]);
   const limited = results.flatMap(({ query, by: { auto } }) =>
     query.limit && auto
       ? [
@@ -103,14 +128,9 @@ export function speedVerdicts(results, roundTripMs) {
   const tripsMore = ({ ours, theirs }) => (ours - theirs) / roundTripMs;
   /** @param {number} count */
   const trips = (count) => `${count.toFixed(1)} trips`;
-  /** @param {number} limit @returns {(pair: Pair) => boolean} */
-  const within = (limit) => (pair) => slowdown(pair) <= limit;
 
   return [
-    ...(floor.length > 0
-      ? [{ target: "At most 1.5× the floor (geometric mean)", result: ratio(mean), isMet: mean <= 1.5 }]
-      : []),
-    ...onEachQuery("No query over 2.5× the floor", floor, slowdown, within(2.5)),
+    ...nearTheFloor(results),
     ...fasterOnAverage("At least 15× faster than Comunica", pairsOf(results, "rows", ["comunica"]), 15),
     ...fasterOnAverage("At least 2× faster than native Oxigraph", pairsOf(results, "rows", ["pyoxigraph"]), 2),
     ...onEachQuery(
@@ -120,7 +140,7 @@ export function speedVerdicts(results, roundTripMs) {
       within(1.1),
     ),
     ...onEachQuery(
-      "`auto` at most 1.3× the best forced strategy, or one round trip more",
+      `\`auto\` at most 1.3× the best forced strategy (of ${forced.join(", ")}), or one round trip more`,
       pairsOf(results, "auto", FORCED),
       slowdown,
       (pair) => slowdown(pair) <= 1.3 || tripsMore(pair) <= 1,
@@ -149,8 +169,8 @@ export function speedVerdicts(results, roundTripMs) {
       trips,
     ),
     ...fasterOnAverage(
-      "Without SERVICE, at least 10× faster than Comunica",
-      pairsOf(results, "sources-rows", ["comunica-sources"]),
+      `Without SERVICE, at least 10× faster than Comunica${hasComunicaSources ? "" : " is with SERVICE"}`,
+      pairsOf(results, "sources-rows", [hasComunicaSources ? "comunica-sources" : "comunica"]),
       10,
     ),
   ];

@@ -1,7 +1,7 @@
 // One contender on one query: its process, its timed runs, and the check of its answer.
-import { referenceOf } from "./cache.mjs";
-import { datasetsOf, textOf, variablesOf } from "./queries.mjs";
+import { preparationOf } from "./preparation.mjs";
 import { isRight } from "./reference.mjs";
+import { urlOf } from "./shapes/shape.mjs";
 
 /**
  * @typedef {import("./workers/job.mjs").Job} Job
@@ -13,6 +13,8 @@ import { isRight } from "./reference.mjs";
  */
 
 const UNTIMED_LIMIT_MS = 180_000;
+/** Two runs of the same requests differ by up to this factor. */
+const NOISE = 1.5;
 
 class Stopped extends Error {}
 
@@ -46,7 +48,7 @@ function warmUp(urls) {
     query,
     variables: ["s"],
     sources: [],
-    steps: [{ waits: false, requests: urls.map((url) => ({ url, query: `ASK ${ask}` })) }],
+    steps: { ask: { after: [], requests: urls.map((url) => ({ url, query: `ASK ${ask}` })) } },
   };
 }
 
@@ -66,17 +68,18 @@ function medianOf({ runs, note }) {
 /**
  * Opens the contender and times its first run, which is stopped at `firstLimitMs`.
  * @param {import("./federation.mjs").Federation} federation
- * @param {import("./queries.mjs").Query} query
+ * @param {import("./workloads.mjs").Workload} query
  * @param {import("./contenders.mjs").Contender} contender
  * @param {number} firstLimitMs
  */
 export async function startTrial(federation, query, contender, firstLimitMs) {
   const { urls } = federation;
-  const { expected, floorPlans } = await referenceOf(query, urls);
-  const sources = contender.withoutService ? (query.sources ?? []).map((name) => String(urls[name])) : [];
-  const text = textOf(query, contender.withoutService ? undefined : urls);
+  const { expected, floorPlans } = await preparationOf(query, urls);
+  const form = (contender.withoutService && query.withoutService) || { query: query.query, sources: [] };
+  const sources = form.sources.map((name) => String(urls[name]));
+  const text = Object.entries(urls).reduce((text, [name, url]) => text.replaceAll(urlOf(name), url), form.query);
   /** @type {Job} */
-  const job = { query: text, variables: variablesOf(query), sources, ...contender.job };
+  const job = { query: text, variables: query.variables, sources, ...contender.job };
   const isFloor = contender.name === "floor";
   const session = await contender.open();
   /** @type {Series[]} */
@@ -90,30 +93,33 @@ export async function startTrial(federation, query, contender, firstLimitMs) {
     return { ...(await within(session, job, limitMs)), ...(await federation.takeTraffic()) };
   }
 
-  /** Tries every hand-made plan once, and keeps the two fastest. */
+  /** Tries every hand-made plan once, and keeps the fastest, and the next if noise could have put it behind. */
   async function bestPlans() {
     const tried = [];
     for (const { name, steps } of floorPlans) {
-      const addressed = steps.map(({ requests, waits }) => ({
-        waits,
-        requests: requests.map(({ at, query }) => ({ url: String(urls[at]), query })),
-      }));
-      const planJob = { ...job, steps: addressed };
+      const addressed = Object.entries(steps).map(([step, { requests, after }]) => [
+        step,
+        { after, requests: requests.map(({ at, query }) => ({ url: String(urls[at]), query })) },
+      ]);
+      const planJob = { ...job, steps: Object.fromEntries(addressed) };
       // The servers' caches are filled first, or the first plan would lose for being first.
       if (tried.length === 0) await timed(planJob, firstLimitMs);
       tried.push({ note: name, job: planJob, runs: [await timed(planJob, firstLimitMs)] });
     }
-    return tried.toSorted((a, b) => medianOf(a).ms - medianOf(b).ms).slice(0, 2);
+    const bestMs = Math.min(...tried.map((each) => medianOf(each).ms));
+    const close = tried.filter((each) => medianOf(each).ms <= NOISE * bestMs);
+    return close.toSorted((a, b) => medianOf(a).ms - medianOf(b).ms).slice(0, 2);
   }
 
   /** @returns {Measurement} */
   const soFar = () => verdict ?? series.map(medianOf).reduce((best, each) => (each.ms < best.ms ? each : best));
 
-  /** @returns {Promise<Measurement>} */
-  async function checked() {
+  /** @param {boolean} isHashed @returns {Promise<Measurement>} */
+  async function checked(isHashed) {
     if (isFloor) return { ...soFar(), peakBytes: undefined };
     const wrong = series[0]?.runs.find(({ fingerprint }) => fingerprint?.rows !== expected.rows);
     if (wrong) return { ...soFar(), status: "wrong", note: `${wrong.fingerprint?.rows} rows, not ${expected.rows}` };
+    if (!isHashed) return soFar();
     const { fingerprint } = await within(session, { ...job, check: true }, UNTIMED_LIMIT_MS);
     if (fingerprint && isRight(fingerprint, expected)) return soFar();
     return { ...soFar(), status: "wrong", note: "the right number of rows, but not the right rows" };
@@ -137,7 +143,7 @@ export async function startTrial(federation, query, contender, firstLimitMs) {
   }
 
   await attempt(async () => {
-    await within(session, warmUp([...new Set(datasetsOf(query))].map((name) => String(urls[name]))), UNTIMED_LIMIT_MS);
+    await within(session, warmUp(query.datasets.map((name) => String(urls[name]))), UNTIMED_LIMIT_MS);
     series = isFloor ? await bestPlans() : [{ job, runs: [await timed(job, firstLimitMs)] }];
   });
 
@@ -147,10 +153,10 @@ export async function startTrial(federation, query, contender, firstLimitMs) {
       attempt(async () => {
         for (const { job, runs } of series) runs.push(await timed(job, UNTIMED_LIMIT_MS));
       }),
-    /** Checks the answer, and ends the contender's process. */
-    async finish() {
+    /** Checks the number of rows, or every term in one more run, and ends the contender's process. */
+    async finish(isHashed = true) {
       await attempt(async () => {
-        verdict = await checked();
+        verdict = await checked(isHashed);
         await session.close();
       });
       return soFar();

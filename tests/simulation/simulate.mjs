@@ -1,8 +1,8 @@
 // Runs the engine, or a case's hand plans, on the simulated network, and checks the answer.
 import { execute, parse, termAt } from "tributary-sparql";
 import { addRow, cellOf, emptyFingerprint } from "../bench/digest.mjs";
-import { expectedFrom, fingerprintOf, isRight } from "../bench/reference.mjs";
-import { candidatesOf, carryOut, rowsOfReply, sendWith } from "../bench/shapes/hand-plan.mjs";
+import { expectedFrom, isRight } from "../bench/reference.mjs";
+import { candidatesOf, carryOut, checkAnswer, rowsOfReply, sendWith } from "../bench/shapes/hand-plan.mjs";
 import { urlOf } from "../bench/shapes/shape.mjs";
 import { Clock } from "./clock.mjs";
 import { createNetwork } from "./network.mjs";
@@ -108,9 +108,6 @@ export async function runFloor(each, expected) {
   }
   if (!best) throw new Error(`No hand plan of ${each.id} ends`);
   const { plan, tables, ...run } = best;
-  const answer = each.limit ? [...plan.answer(tables)].slice(0, each.limit) : plan.answer(tables);
-  if (!isRight(fingerprintOf(answer, each.variables), expected)) {
-    throw new Error(`The hand plan "${plan.name}" of ${each.id} gives a wrong answer`);
-  }
+  checkAnswer(each, plan, tables, expected);
   return { ...run, name: plan.name };
 }

@@ -1,4 +1,5 @@
 // Carries out a hand plan over any `fetch`: as bare requests, each sent as soon as its keys are known.
+import { fingerprintOf, isRight } from "../reference.mjs";
 
 /**
  * @typedef {import("./shape.mjs").Step} Step
@@ -44,6 +45,20 @@ export async function carryOut(steps, batchCount, send) {
   const start = (name) => (started[name] ??= run(name));
   await Promise.all(Object.keys(steps).map(start));
   return { tables, sent };
+}
+
+/**
+ * Throws unless the rows that a hand plan brought make the right answer.
+ * @param {import("./shape.mjs").Shape} shape
+ * @param {ReturnType<typeof candidatesOf>[0]} plan
+ * @param {import("./shape.mjs").Tables} tables
+ * @param {import("../reference.mjs").Expected} expected
+ */
+export function checkAnswer({ name, limit, variables }, plan, tables, expected) {
+  const answer = limit ? [...plan.answer(tables)].slice(0, limit) : plan.answer(tables);
+  if (!isRight(fingerprintOf(answer, variables), expected)) {
+    throw new Error(`The hand plan "${plan.name}" of ${name} gives a wrong answer`);
+  }
 }
 
 /**

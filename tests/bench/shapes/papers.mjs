@@ -1,5 +1,5 @@
 // The papers' queries as shapes, with the hand plans that queries.mjs lists for them.
-import { catalogue, DATASETS, papersDatasets, SHARDS } from "../datasets.mjs";
+import { BASE, catalogue, DATASETS, papersDatasets } from "../datasets.mjs";
 import { QUERIES, textOf, variablesOf } from "../queries.mjs";
 import { joinAll } from "../reference.mjs";
 import { asQuery, read, textIn, urlOf, valuesClauses } from "./shape.mjs";
@@ -23,9 +23,9 @@ function readWhole({ at, pattern }) {
   return {
     after: ["catalogue"],
     requests: (tables) =>
-      tables.catalogue.map((/** @type {import("./shape.mjs").Row} */ { endpoint }) => ({
-        at: SHARDS.find((shard) => URLS[shard] === textIn(endpoint)),
-        query: asQuery(`BIND(${endpoint} AS ?endpoint) ${pattern}`),
+      tables.catalogue.map((/** @type {import("./shape.mjs").Row} */ { dataset }) => ({
+        at: textIn(dataset).replace(BASE, ""),
+        query: asQuery(`BIND(${dataset} AS ?dataset) ${pattern}`),
       })),
   };
 }
@@ -66,8 +66,8 @@ function handPlan({ parts, limit, sample }, plan, isEager) {
   return { name: isEager ? `${plan}, eagerly` : plan, steps: Object.fromEntries(steps) };
 }
 
-/** @type {import("./shape.mjs").Shape[]} */
-export const PAPER_SHAPES = QUERIES.map((query) => ({
+/** @param {import("../queries.mjs").Query} query @returns {import("./shape.mjs").Shape} */
+export const shapeOf = (query) => ({
   name: query.name,
   query: textOf(query, URLS),
   variables: variablesOf(query),
@@ -77,4 +77,6 @@ export const PAPER_SHAPES = QUERIES.map((query) => ({
   plans: query.plans.flatMap((plan) =>
     (/\*.*\*/.test(plan) ? [false, true] : [false]).map((isEager) => handPlan(query, plan, isEager)),
   ),
-}));
+});
+
+export const PAPER_SHAPES = QUERIES.map(shapeOf);

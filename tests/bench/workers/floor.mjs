@@ -14,13 +14,13 @@ async function send({ url, query }) {
   await finished(reply.resume());
 }
 
-await serveJobs(async ({ steps = [] }) => {
+await serveJobs(async ({ steps = {} }) => {
   const start = performance.now();
-  /** @type {Promise<unknown>[]} */
-  const started = [];
-  for (const { requests, waits } of steps) {
-    started.push(Promise.all(waits ? started : []).then(() => Promise.all(requests.map(send))));
+  /** @type {Record<string, Promise<unknown>>} A step comes after those that it needs. */
+  const started = {};
+  for (const [name, { requests, after }] of Object.entries(steps)) {
+    started[name] = Promise.all(after.map((earlier) => started[earlier])).then(() => Promise.all(requests.map(send)));
   }
-  await Promise.all(started);
+  await Promise.all(Object.values(started));
   return { ms: performance.now() - start };
 });

@@ -9,7 +9,7 @@ import { addRow, emptyFingerprint } from "../digest.mjs";
  * @property {boolean} [check] Whether to look at every term. Such a run is not timed.
  * @property {import("tributary-sparql").QueryOptions} [options]
  * @property {"batches" | "rows" | "slowly"} [read] How Tributary's result is read.
- * @property {{ requests: { url: string, query: string }[], waits: boolean }[]} [steps] The floor's requests.
+ * @property {Record<string, { requests: { url: string, query: string }[], after: string[] }>} [steps] The floor's requests.
  *
  * @typedef {object} Outcome
  * @property {number} ms
