@@ -32,6 +32,9 @@ const UNREAD_BYTES = 1 << 20;
  * @property {boolean} isKeyless
  */
 
+/** @param {URL} url */
+const addressOf = ({ origin, pathname }) => origin + pathname;
+
 /** @param {URL} url @param {RequestInit} init */
 function queryOf(url, { body, headers }) {
   if (!body) return url.searchParams.get("query") ?? "";
@@ -42,7 +45,7 @@ function queryOf(url, { body, headers }) {
 /**
  * @param {import("./clock.mjs").Clock} clock
  * @param {import("../bench/profiles.mjs").Profile} profile
- * @param {Record<string, Pick<import("./server.mjs").Server, "answer">>} servers
+ * @param {Record<string, Pick<import("./server.mjs").Server, "answer">>} servers By name, or by address.
  * @param {Record<string, Fault>} [faults]
  */
 export function createNetwork(clock, { roundTripMs, downMbits, upMbits }, servers, faults = {}) {
@@ -50,7 +53,7 @@ export function createNetwork(clock, { roundTripMs, downMbits, upMbits }, server
   const down = new SharedCapacity(clock, bytesPerMs(downMbits));
   const hosts = new Map(
     Object.entries(servers).map(([name, server]) => [
-      new URL(urlOf(name)).host,
+      addressOf(new URL(name.includes(":") ? name : urlOf(name))),
       { name, server, cores: new SharedCapacity(clock, CORES, 1), connections: createGate(AT_ONCE) },
     ]),
   );
@@ -60,8 +63,8 @@ export function createNetwork(clock, { roundTripMs, downMbits, upMbits }, server
   /** @param {string | URL | Request} input @param {RequestInit} init @returns {Promise<Response>} */
   async function fetch(input, init = {}) {
     const url = new URL(String(input));
-    const host = hosts.get(url.host);
-    if (!host) throw new TypeError(`There is no simulated server at ${url.host}`);
+    const host = hosts.get(addressOf(url));
+    if (!host) throw new TypeError(`There is no simulated server at ${addressOf(url)}`);
     const { name, server, cores, connections } = host;
     const { hangsOnKeyless, slow } = faults[name] ?? {};
     const query = queryOf(url, init);
