@@ -16,6 +16,9 @@ export const DATA = [
   String.raw`:quoted :text "say \"hi\" } #\nC:\\users" .`,
   ':integer :value 1 . :decimal :value 1.5 . :double :value 1.0e0 . :date :value "2020-01-02"^^xsd:date .',
   ':n0 :p :n1, 2, "s"@en . :n1 :p :n2 ; :q :n3 . :n2 :p :n3 ; :q :n0, "s"@en . :n3 :q 2 .',
+  ':long :precise "1.2345678901"^^xsd:double .',
+  ':yes :kind true . :odd :kind "x"^^:odd . :seven :kind 7 . :year :kind "2020"^^xsd:gYear .',
+  ':moment :kind "2020-01-02T03:04:05Z"^^xsd:dateTime . :minus :kind -2.25 . :empty :kind "" .',
   ":k0 :address [ :city :c0 ] . :k1 :address [ :city :c1 ] .",
 ];
 
@@ -79,6 +82,25 @@ export const CASES = [
     local: ':x :key 1, 1.5, 7, "2020-01-02"^^xsd:date .',
     query: keyed(":value"),
     rows: ["k=:integer", "k=:decimal", "k=:date"],
+  },
+  {
+    title: "dates, odd datatypes and the empty string as keys",
+    local: ':x :key "x"^^:odd, "x"^^:other, "2020"^^xsd:gYear, "2020-01-02T03:04:05Z"^^xsd:dateTime, -2.25, "" .',
+    query: keyed(":kind"),
+    rows: ["k=:odd", "k=:year", "k=:moment", "k=:minus", "k=:empty"],
+  },
+  { title: "a boolean as a key", local: ":x :key true, false .", query: keyed(":kind"), rows: ["k=:yes"] },
+  {
+    title: "a number meets only its own spelling",
+    local: ':x :key 7, 07, +7, 7.0, 7e0, "7"^^xsd:long, "7" .',
+    query: "SELECT * { :x :key ?v SERVICE <remote> { ?k :kind ?v } }",
+    rows: ["k=:seven v=7"],
+  },
+  {
+    title: "a row that equals several keys in value comes once",
+    local: ":x :key :n1, 2, 02, 2.0 .",
+    query: "SELECT ?k ?v { :x :key ?v SERVICE <remote> { ?k :p ?v } }",
+    rows: ["k=:n0 v=:n1", "k=:n0 v=2"],
   },
   {
     title: "blank nodes on both sides",

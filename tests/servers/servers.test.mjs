@@ -1,33 +1,20 @@
-// Every strategy against a real Virtuoso that cuts at 1,000 rows, and a real Oxigraph server.
+// Every strategy against a real Virtuoso that cuts at 1,000 rows, a real Oxigraph server and a real Jena.
 import assert from "node:assert/strict";
-import { mkdtemp, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { after, before, describe, test } from "node:test";
-import { assertWhole, run, STRATEGIES } from "../support/answers.mjs";
-import { PREFIXES, times, turtle } from "../support/example-data.mjs";
-import { installOxigraph, loadOxigraph, serveOxigraph } from "../support/oxigraph-server.mjs";
+import { assertIncomplete, assertWhole, run, STRATEGIES } from "../support/answers.mjs";
+import { PREFIXES, times } from "../support/example-data.mjs";
 import { CASES, DATA, LARGE } from "./cases.mjs";
-import { installVirtuoso, ROW_CAP, serveVirtuoso } from "./virtuoso.mjs";
+import { DESCRIBED, testDescriptions } from "./descriptions.mjs";
+import { SERVER_NAMES, serveEverywhere } from "./real-servers.mjs";
+import { TAGGED, testLookups, testTags } from "./tags.mjs";
+import { ROW_CAP } from "./virtuoso.mjs";
 
-let folder;
-const servers = {};
-
+let servers;
+let stop;
 before(async () => {
-  await installVirtuoso();
-  await installOxigraph();
-  folder = await mkdtemp(join(tmpdir(), "tributary-servers-"));
-  const file = join(folder, "data.ttl");
-  await writeFile(file, turtle(DATA));
-  await loadOxigraph(join(folder, "oxigraph"), file);
-  servers.Oxigraph = await serveOxigraph(join(folder, "oxigraph"));
-  servers.Virtuoso = await serveVirtuoso(join(folder, "virtuoso"), file);
+  ({ servers, stop } = await serveEverywhere([...DATA, ...TAGGED, ...DESCRIBED]));
 });
-
-after(async () => {
-  await Promise.all(Object.values(servers).map((server) => server.stop()));
-  if (folder) await rm(folder, { recursive: true, force: true });
-});
+after(() => stop?.());
 
 describe("Virtuoso, asked directly,", () => {
   async function rowCount(query) {
@@ -46,7 +33,7 @@ describe("Virtuoso, asked directly,", () => {
     assert.equal(await rowCount("SELECT * { VALUES ?X { :a } { { ?Y :d :e } UNION { ?X :d :e } } }"), 1));
 });
 
-for (const name of ["Virtuoso", "Oxigraph"]) {
+for (const name of SERVER_NAMES) {
   describe(name, () => {
     const on = (query) => query.replaceAll("<remote>", `<${servers[name].url}>`);
 
@@ -57,6 +44,18 @@ for (const name of ["Virtuoso", "Oxigraph"]) {
         }
       });
     }
+
+    describe("language tags:", () => testTags(() => ({ url: servers[name].url })));
+    describe("DESCRIBE", () => testDescriptions(() => ({ url: servers[name].url })));
+
+    test("a join on a long double finds its row, unless the server rounds it and the report says so", async () => {
+      const query = on("SELECT ?k { :x :key ?v SERVICE <remote> { ?k :precise ?v } }");
+      for (const strategy of STRATEGIES) {
+        const answer = await run(query, { local: ':x :key "1.2345678901"^^xsd:double .', strategy });
+        if (name === "Virtuoso") assertIncomplete(answer, servers[name].url);
+        else assertWhole(answer, ["k=:long"]);
+      }
+    });
 
     test("as one of two sources, it lets no unbound variable pass a negated test", async () => {
       for (const condition of ["?v != :n1", "?v NOT IN (:n1, :n2)", "!sameTerm(?v, :n1) || ?v = 7"]) {
@@ -110,15 +109,22 @@ for (const name of ["Virtuoso", "Oxigraph"]) {
       );
     });
 
-    test("an error quotes the server", () =>
+    // Jena takes an unknown function for an error in the expression, as the standard allows.
+    test("an error quotes the server", { skip: name === "Jena" }, () =>
       assert.rejects(run(on("SELECT * { SERVICE <remote> { ?k :d ?v FILTER(<bif:no_such_function>(?v)) } }")), {
         code: "endpoint-error",
         message: /no_such_function/,
-      }));
+      }),
+    );
   });
 }
 
-describe("both servers", () => {
+describe("Jena's language tags", () => {
+  describe("in a store that matches by value:", () => testTags(() => ({ url: servers.Jena.byValueUrl })));
+  testLookups(() => servers.Jena.url);
+});
+
+describe("two servers", () => {
   for (const strategy of STRATEGIES) {
     test(`joined with each other, under ${strategy}`, async () => {
       const query = `SELECT * { SERVICE <${servers.Oxigraph.url}> { ?k :number ?v FILTER(?v < 40) } SERVICE <${servers.Virtuoso.url}> { ?k :number ?v } }`;

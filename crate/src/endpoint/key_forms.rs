@@ -38,7 +38,12 @@ impl KeyBatch {
         self.keys.values.rows().cells().iter().any(|id| test(*id))
     }
 
-    /// Virtuoso tells "x" from "x"^^xsd:string, and misses "x"@en in a VALUES of several columns.
+    pub(super) fn has_tags(&self, terms: &Dictionary) -> bool {
+        self.any_term(|id| terms.kind(id) == Kind::Tagged)
+    }
+
+    /// A server with [`Quirk::Rdf10Strings`] tells "x" from "x"^^xsd:string, and misses "x"@en in a VALUES of
+    /// several columns.
     pub(super) fn trips_rdf_1_0(&self, terms: &Dictionary) -> bool {
         let has_columns = self.keys.vars.len() > 1 || self.is_numbered(Strategy::Values, terms);
         self.any_term(|id| terms.kind(id) == Kind::String || (has_columns && terms.kind(id) == Kind::Tagged))
@@ -65,8 +70,19 @@ impl KeyBatch {
         }
         let pattern = &question.select().pattern;
         let objection = match wanted {
-            Strategy::Values if self.maybe_unbound => {
-                Some("the pattern may leave the key unbound, and Virtuoso loses such rows under VALUES")
+            Strategy::Values if self.maybe_unbound => Some(
+                "the pattern may leave the key unbound, and under VALUES such a row would come back for every key",
+            ),
+            Strategy::Values
+                if endpoint.has_case_sensitive_tags() == Some(true)
+                    && self
+                        .keys
+                        .iter()
+                        .any(|key| key.iter().filter(|id| terms.kind(**id) == Kind::Tagged).count() > 1) =>
+            {
+                Some(
+                    "this server minds the case of language tags, and a key with several has too many spellings",
+                )
             }
             Strategy::Values if endpoint.has(Quirk::Rdf10Strings) && self.trips_rdf_1_0(terms) => {
                 Some("this server misses some strings in VALUES")
@@ -100,13 +116,17 @@ impl KeyBatch {
     ) {
         let numbered = self.is_numbered(wording.form, wording.terms);
         match wording.form {
+            Strategy::Values if printer.minds_tag_case() && self.has_tags(wording.terms) => {
+                self.values_in_each_spelling(printer, numbered, wording.terms);
+                body(printer, true);
+            }
             Strategy::Values => {
-                self.values(printer, numbered, wording.terms);
+                self.values(printer, numbered, wording);
                 body(printer, true);
             }
             Strategy::Union => {
                 printer.separated(0..self.len().max(1), " UNION", |printer, index| {
-                    // Virtuoso ignores a FILTER that has a BIND beside it.
+                    // A server that misreads filters ignores one that has a BIND beside it.
                     body(printer.next_copy().text(if numbered { " { {" } else { " {" }), false);
                     self.filter(printer, index..self.len().min(index + 1), wording);
                     if numbered {
@@ -122,7 +142,19 @@ impl KeyBatch {
         }
     }
 
-    fn values(&self, printer: &mut Printer<'_>, numbered: bool, terms: &Dictionary) {
+    fn values_in_each_spelling(&self, printer: &mut Printer<'_>, numbered: bool, terms: &Dictionary) {
+        let variables = printer.variables();
+        let names = self.keys.vars.iter().map(|var| variables.name(*var).to_owned());
+        let columns: Vec<String> = names.chain(numbered.then(|| variables.reserved_name("key"))).collect();
+        let rows = self.keys.iter().enumerate().map(|(index, key)| {
+            let number = numbered.then(|| oxrdf::Literal::from(index as u64).into());
+            key.iter().map(|id| terms.to_term(*id)).chain(number).collect()
+        });
+        printer.text(" ").values_in_each_spelling(&columns, rows);
+    }
+
+    fn values(&self, printer: &mut Printer<'_>, numbered: bool, wording: &Wording<'_>) {
+        let terms = wording.terms;
         let (open, close) = if numbered || self.keys.vars.len() > 1 { ("(", ")") } else { ("", "") };
         printer
             .text(" VALUES ")
@@ -139,7 +171,7 @@ impl KeyBatch {
             }
             printer.text(close);
         }
-        if self.needs_decoy(0..self.len(), terms) {
+        if self.needs_decoy(0..self.len(), wording) {
             printer
                 .text(" ")
                 .text(open)
@@ -149,9 +181,12 @@ impl KeyBatch {
         printer.text(" }");
     }
 
-    /// Given a single literal, Virtuoso echoes it in place of each stored term that equals it in value.
-    fn needs_decoy(&self, range: std::ops::Range<usize>, terms: &Dictionary) -> bool {
-        range.len() == 1
+    /// A second key, which matches nothing, keeps a server from echoing a lone literal in place of each stored term
+    /// that equals it in value.
+    fn needs_decoy(&self, range: std::ops::Range<usize>, wording: &Wording<'_>) -> bool {
+        let terms = wording.terms;
+        wording.endpoint.has(Quirk::EchoesLoneKey)
+            && range.len() == 1
             && self
                 .keys
                 .row(range.start)
@@ -161,9 +196,24 @@ impl KeyBatch {
 
     fn filter(&self, printer: &mut Printer<'_>, range: std::ops::Range<usize>, wording: &Wording<'_>) {
         let first = self.keys.vars[0];
+        let asks_for_unbound = self.owns_unbound && range.start == 0;
         printer.text(" FILTER(");
-        if self.owns_unbound && range.start == 0 {
+        if asks_for_unbound {
             printer.text("!BOUND(").variable(first).text(if range.is_empty() { ")" } else { ") || " });
+        }
+        // Some optimisers run the pattern once for each operand of a top-level `||`, with the key in place of the
+        // variable. A row then comes once for each test that it passes, and one that leaves the key unbound passes
+        // them all. Beneath `&&` the tests are left together.
+        let keeps_together = match range.len() {
+            0 => false,
+            1 => asks_for_unbound,
+            _ => self.maybe_unbound || self.may_overlap(wording.terms),
+        };
+        if keeps_together {
+            printer
+                .text(if asks_for_unbound { "(BOUND(" } else { "false || (BOUND(" })
+                .variable(first)
+                .text(") && (");
         }
         disjunction(printer, range.clone(), &|printer, index| {
             printer.separated(
@@ -172,10 +222,15 @@ impl KeyBatch {
                 |printer, (var, id)| matches_term(printer, *var, *id, wording),
             );
         });
-        if self.needs_decoy(range, wording.terms) {
+        if self.needs_decoy(range, wording) {
             printer.text(" || ").variable(first).text(" = ").text(NOTHING);
         }
-        printer.text(")");
+        printer.text(if keeps_together { ")))" } else { ")" });
+    }
+
+    /// Whether one term may pass the tests of several keys.
+    fn may_overlap(&self, terms: &Dictionary) -> bool {
+        self.any_term(|id| matches!(terms.kind(id), Kind::Typed | Kind::Triple) || !can_send(id, terms))
     }
 
     /// Whether a row of the reply belongs to this batch. `number` is the key that it came back for.
@@ -189,7 +244,7 @@ impl KeyBatch {
 pub(super) struct Wording<'a> {
     pub form: Strategy,
     pub terms: &'a Dictionary,
-    pub is_rdf_1_0: bool,
+    pub endpoint: &'a Endpoint,
 }
 
 /// Brackets long chains of `||` into a tree, since servers recurse along them.
@@ -241,7 +296,8 @@ fn print_term(printer: &mut Printer<'_>, id: TermId, terms: &Dictionary) {
 
 /// A test that the term passes. Others may pass it too; they are dropped on arrival.
 ///
-/// It is `=` and never sameTerm, which on Virtuoso loses rows in many settings.
+/// It is `=` and never sameTerm, with which a server that misreads filters loses rows, and one that minds the
+/// case of tags finds only one spelling.
 fn matches_term(printer: &mut Printer<'_>, var: Var, id: TermId, wording: &Wording<'_>) {
     let terms = wording.terms;
     let equal = |printer: &mut Printer<'_>| print_term(printer.variable(var).text(" = "), id, terms);
@@ -253,7 +309,7 @@ fn matches_term(printer: &mut Printer<'_>, var: Var, id: TermId, wording: &Wordi
             let text = Term::from(oxrdf::Literal::new_simple_literal(terms.text(id)));
             printer.text("STR(").variable(var).text(") = ").term(text.as_ref());
         }
-        Kind::String if wording.is_rdf_1_0 => {
+        Kind::String if wording.endpoint.has(Quirk::Rdf10Strings) => {
             equal(printer.text("("));
             equal(printer.text(" || "));
             printer.text("^^<http://www.w3.org/2001/XMLSchema#string>)");

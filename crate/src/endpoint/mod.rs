@@ -7,6 +7,7 @@
 
 mod address;
 mod client;
+mod description;
 mod exchange;
 mod failure;
 mod journal;
@@ -20,19 +21,24 @@ mod reading;
 mod redirect;
 mod refusal;
 mod reply;
+mod respelt_numbers;
 mod retry;
 mod session;
+mod tag_case;
+mod tag_lookups;
 mod transport;
 mod verify;
 mod whole;
 
 pub use client::{Collector, Request};
+pub use description::{BlankPart, Describer};
 pub use failure::{Failure, Fault};
 pub use journal::{RequestOutcome, RequestPurpose, RequestRecord, RunEvent, Warning};
 pub use key_forms::KeyBatch;
 pub use profile::{Endpoint, far_from_round, is_round};
 pub use question::{Only, Question, Restriction};
 pub use reading::{Reading, Signal};
+pub use respelt_numbers::NumberWatch;
 pub use session::Session;
 pub use transport::{HttpRequest, HttpResponse, Obstacle, Transport};
 pub use whole::Reader;

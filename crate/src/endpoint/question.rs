@@ -1,16 +1,15 @@
 //! The text of the requests for one remote pattern.
 
 use super::key_forms::Wording;
-use super::{Endpoint, KeyBatch, Session, Warning};
+use super::{Endpoint, KeyBatch, NumberWatch, Session, tag_lookups};
 use crate::analysis::Boundness;
 use crate::dialect::Quirk;
 use crate::options::Strategy;
 use crate::plan::{Node, Op, Probe, Program, Remote};
-use crate::solutions::{Kind, Rows, TermId};
+use crate::solutions::{Rows, TermId};
 use crate::syntax::*;
 use async_lock::{Mutex, OnceCell};
 use oxrdf::Term;
-use oxrdf::vocab::xsd;
 use std::rc::Rc;
 
 /// A remote pattern, at one endpoint and in one setting.
@@ -27,6 +26,9 @@ pub struct Question {
     pub total: OnceCell<u64>,
     /// Held while the endpoint is tested for a cap, which may spare the count.
     pub cap_test: Mutex<()>,
+    pub numbers: Rc<NumberWatch>,
+    /// Whether the pattern looks up or compares a language tag, once that has been worked out.
+    pub has_tags: std::cell::OnceCell<bool>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -66,6 +68,8 @@ impl Question {
             substitutions: Vec::new(),
             total: OnceCell::new(),
             cap_test: Mutex::new(()),
+            numbers: Rc::default(),
+            has_tags: std::cell::OnceCell::new(),
         }
     }
 
@@ -135,7 +139,7 @@ impl Question {
 
     /// Turns rows of a reply into rows of the pattern, dropping those that belong to no key of the batch.
     pub(super) fn claim(&self, restriction: Restriction<'_>, mut rows: Rows) -> Rows {
-        self.warn_of_xsd_int(&rows);
+        self.numbers.note(self, restriction.keys.map(|(batch, _)| batch), &rows);
         let Some((batch, form)) = restriction.keys else { return rows };
         let (select, terms) = (self.select(), self.session.terms.borrow());
         let columns: Vec<usize> = self.columns_of(&batch.keys.vars).collect();
@@ -164,25 +168,17 @@ impl Question {
         narrow
     }
 
-    /// QLever gives every integer as xsd:int, and a join compares terms.
-    fn warn_of_xsd_int(&self, rows: &Rows) {
-        for (column, var) in
-            self.select().projected().enumerate().filter(|(_, var)| self.remote().joined_on.contains(*var))
-        {
-            let terms = self.session.terms.borrow();
-            let found = rows.iter().any(|row| {
-                terms.kind(row[column]) == Kind::Typed
-                    && terms.text(terms.extra(row[column])) == xsd::INT.as_str()
-            });
-            drop(terms);
-            if found {
-                let name = self.program.query.variables.name(var);
-                let what = format!(
-                    "gives ?{name} as xsd:int, which does not join with an equal xsd:integer; if rows are missing, use two variables and compare them with FILTER(=)"
-                );
-                self.session.warn(Warning::about("integer-datatype", &self.endpoint.iri, what));
-            }
-        }
+    /// Whether the request would be worded otherwise if the endpoint proved to mind the case of language tags.
+    pub(super) fn awaits_tag_test(&self, keys: Option<&KeyBatch>) -> bool {
+        let text = |is_case_sensitive| {
+            let all = Restriction::default();
+            self.write_for(all, is_case_sensitive, |printer| {
+                self.query(printer, all, true, &self.select().order)
+            })
+        };
+        self.endpoint.has_case_sensitive_tags().is_none()
+            && (keys.is_some_and(|batch| batch.has_tags(&self.session.terms.borrow()))
+                || *self.has_tags.get_or_init(|| text(true) != text(false)))
     }
 
     /// All the rows, or with `limit` at most so many.
@@ -220,7 +216,7 @@ impl Question {
         };
         let simple = triples.iter().filter(|triple| matches!(triple.verb, Verb::Slot(_)));
         match simple.rev().max_by_key(merit).filter(|_| !self.is_one_triple()) {
-            None => (self.count(Restriction::default(), Some(bound)), true),
+            None => (self.count(Restriction::default(), Some(bound)), !self.awaits_tag_test(None)),
             Some(triple) => {
                 let text = self.write(Restriction::default(), |printer| {
                     self.open_where(printer.text("SELECT (COUNT(*) AS ").reserved("count").text(")"), true);
@@ -276,6 +272,15 @@ impl Question {
     }
 
     fn write(&self, restriction: Restriction<'_>, print: impl FnOnce(&mut Printer<'_>)) -> String {
+        self.write_for(restriction, self.endpoint.has_case_sensitive_tags() == Some(true), print)
+    }
+
+    fn write_for(
+        &self,
+        restriction: Restriction<'_>,
+        case_sensitive_tags: bool,
+        print: impl FnOnce(&mut Printer<'_>),
+    ) -> String {
         let mut substitutions = self.substitutions.clone();
         if let Some((batch, Strategy::Nested)) = restriction.keys {
             let terms = self.session.terms.borrow();
@@ -283,7 +288,11 @@ impl Question {
                 batch.keys.vars.iter().zip(batch.keys.row(0)).map(|(var, id)| (*var, terms.to_term(*id))),
             );
         }
-        let mut printer = self.program.query.printer().with_substitutions(&substitutions);
+        let query = &self.program.query;
+        let tags = tag_lookups::wording(query, &substitutions, case_sensitive_tags, |lookups| {
+            lookups.select(self.select(), &Vec::new());
+        });
+        let mut printer = query.printer().with_substitutions(&substitutions).with_tags(&tags);
         printer = printer.with_named_subqueries(self.endpoint.has(Quirk::NamedSubqueries));
         print(&mut printer);
         let has_pragmas = self.remote().at_home && self.endpoint.has(Quirk::Pragmas);
@@ -351,11 +360,7 @@ impl Question {
         let is_subquery = matches!(self.select().pattern.kind, PatternKind::Select(_));
         match restriction.keys.filter(|(_, form)| *form != Strategy::Nested) {
             Some((batch, form)) => {
-                let wording = Wording {
-                    form,
-                    terms: &self.session.terms.borrow(),
-                    is_rdf_1_0: self.endpoint.has(Quirk::Rdf10Strings),
-                };
+                let wording = Wording { form, terms: &self.session.terms.borrow(), endpoint: &self.endpoint };
                 let leading = self.bound_by_leading_joins();
                 batch.print(printer, &wording, &|printer, inline| {
                     body(printer, inline && !is_subquery && batch.keys.var_set().is_subset(&leading))

@@ -60,14 +60,12 @@ impl Reader {
         self.spawn(changed, async move |reader| {
             let (question, restriction) = (&*reader.question, Restriction::default());
             let mut pass = Pass::new(question, &reader.reading, restriction);
-            let reply = reader
-                .ask(
-                    &question.rows(restriction, Some(most as u64)),
-                    restriction,
-                    RequestPurpose::Probe,
-                    &mut pass,
-                )
-                .await?;
+            let reply = loop {
+                let asked = reader.ask_rows(restriction, Some(most as u64), RequestPurpose::Probe, &mut pass);
+                if let Some(reply) = asked.await? {
+                    break reply;
+                }
+            };
             if reply.rows < most
                 && reply.interrupted.is_none()
                 && matches!(reader.verify(restriction, &reply).await?, Verdict::Whole)
@@ -129,17 +127,29 @@ impl Reader {
         purpose: RequestPurpose,
         sink: &mut dyn client::Sink,
     ) -> Result<Reply, Failure> {
-        let question = &*self.question;
-        let optional = purpose == RequestPurpose::Probe;
-        let request = Request {
-            endpoint: &question.endpoint,
-            text,
-            purpose,
-            node: Some(question.node.id),
-            columns: &question.columns(restriction),
-            optional,
-        };
-        question.session.select(&request, sink).await
+        let columns = self.question.columns(restriction);
+        self.question.session.select(&self.request(text, &columns, purpose), sink).await
+    }
+
+    /// `None` if the endpoint has just proved to mind the case of language tags, and must be asked again.
+    async fn ask_rows(
+        &self,
+        restriction: Restriction<'_>,
+        limit: Option<u64>,
+        purpose: RequestPurpose,
+        sink: &mut dyn client::Sink,
+    ) -> Result<Option<Reply>, Failure> {
+        let (question, text) = (&*self.question, self.question.rows(restriction, limit));
+        if !question.awaits_tag_test(restriction.keys.map(|(batch, _)| batch)) {
+            return self.ask(&text, restriction, purpose, sink).await.map(Some);
+        }
+        let columns = question.columns(restriction);
+        question.session.select_testing_tag_case(&self.request(&text, &columns, purpose), sink).await
+    }
+
+    fn request<'a>(&'a self, text: &'a str, columns: &'a [String], purpose: RequestPurpose) -> Request<'a> {
+        let (endpoint, node) = (&*self.question.endpoint, Some(self.question.node.id));
+        Request { endpoint, text, purpose, node, columns, optional: purpose == RequestPurpose::Probe }
     }
 
     /// Reads all the rows for `keys`, and gives the number that it vouches for.
@@ -174,14 +184,15 @@ impl Reader {
                     && question.remote().repeatable
                     && !question.select().is_sliced()
                 {
+                    if question.awaits_tag_test(None) {
+                        question.session.test_tag_case(endpoint).await;
+                    }
                     return self.read_in_pages(restriction, None, None).await;
                 }
                 let knew_dialect = endpoint.has(Quirk::Rdf10Strings);
                 let mut pass = Pass::new(question, &self.reading, restriction);
-                let failure = match self
-                    .ask(&question.rows(restriction, None), restriction, purpose, &mut pass)
-                    .await
-                {
+                let failure = match self.ask_rows(restriction, None, purpose, &mut pass).await {
+                    Ok(None) => continue,
                     Ok(_)
                         if endpoint.has(Quirk::Rdf10Strings) != knew_dialect
                             && keys.is_some_and(|batch| {
@@ -190,7 +201,7 @@ impl Reader {
                     {
                         continue;
                     }
-                    Ok(reply) => return self.conclude(restriction, pass, &reply).await,
+                    Ok(Some(reply)) => return self.conclude(restriction, pass, &reply).await,
                     Err(failure) => failure,
                 };
                 let divisible = keys.filter(|batch| batch.len() > 1 && self.only == Only::All);
@@ -201,6 +212,10 @@ impl Reader {
                         endpoint.limit_keys(batch.len().div_ceil(4))
                     }
                     (Fault::Timeout, ..) if !timed_out => timed_out = true,
+                    // Pages are not sent beside the test, so it must be over before them.
+                    (Fault::Timeout | Fault::SortTooLarge, ..) if question.awaits_tag_test(keys) => {
+                        question.session.test_tag_case(endpoint).await
+                    }
                     (Fault::Timeout, ..) => return self.read_in_smaller_pages(restriction, failure).await,
                     (Fault::SortTooLarge, ..) => return self.read_in_pages(restriction, None, None).await,
                     (

@@ -7,6 +7,7 @@ mod aggregate;
 mod closure;
 mod compute;
 mod context;
+mod describe;
 mod driver;
 mod expression;
 mod graph;

@@ -1,11 +1,10 @@
 //! From solutions to what each form of query returns.
 
+use super::describe::describe;
 use super::local::Place;
 use super::{Batches, Output, Scope, generate, open};
-use crate::endpoint::Warning;
 use crate::error::Result;
-use crate::plan::Description;
-use crate::solutions::{Dictionary, Keys, Kind, RowSet, Rows, TermId, UNBOUND};
+use crate::solutions::{Dictionary, Kind, RowSet, Rows, TermId, UNBOUND};
 use crate::syntax::{QueryForm, Slot, VarKind, Verb};
 use futures::TryStreamExt;
 use std::rc::Rc;
@@ -13,17 +12,22 @@ use std::rc::Rc;
 /// The answer's rows, and which of their columns to show.
 pub fn answer(scope: Scope) -> (Batches, Vec<usize>) {
     let program = Rc::clone(&scope.context.program);
-    let solutions = open(&program.root, &scope, None);
     let columns = match program.query.form {
-        QueryForm::Select => return (solutions, program.query.select.projected().map(|var| var.0).collect()),
-        QueryForm::Ask => return (solutions, Vec::new()),
+        QueryForm::Select => program.query.select.projected().map(|var| var.0).collect(),
+        QueryForm::Ask => Vec::new(),
         QueryForm::Construct | QueryForm::Describe => vec![0, 1, 2],
     };
-    let triples = generate(async move |out| match &program.description {
-        Some(description) => describe(solutions, description, &scope, out).await,
-        None => construct(solutions, &scope, out).await,
+    let rows = generate(async move |out| {
+        let solutions = open(&program.root, &scope, None);
+        match &program.description {
+            Some(description) => describe(solutions, description, &scope, out).await?,
+            None if program.query.form == QueryForm::Construct => construct(solutions, &scope, out).await?,
+            None => out.forward(solutions).await?,
+        }
+        scope.context.remotes.numbers.review(scope.session()).await;
+        Ok(())
     });
-    (triples, columns)
+    (rows, columns)
 }
 
 fn is_triple([subject, predicate, object]: [TermId; 3], terms: &Dictionary) -> bool {
@@ -63,64 +67,6 @@ async fn construct(mut solutions: Batches, scope: &Scope, out: &Output) -> Resul
                 out.emit(triples.take()).await;
                 session.breathe().await?;
             }
-        }
-    }
-    Ok(())
-}
-
-/// The triples whose subject is a described resource, or a local blank node that they lead to.
-async fn describe(
-    mut solutions: Batches,
-    description: &Description,
-    scope: &Scope,
-    out: &Output,
-) -> Result<()> {
-    let session = scope.session();
-    let places: Vec<Place> = scope
-        .context
-        .program
-        .query
-        .described
-        .iter()
-        .map(|slot| Place::new(slot, &mut session.terms.borrow_mut()))
-        .collect();
-    let mut subjects = RowSet::new(1);
-    let mut note = |row: &[TermId]| {
-        places
-            .iter()
-            .for_each(|place| _ = subjects.insert(&[place.resolve(row, &mut session.terms.borrow_mut())]))
-    };
-    note(&scope.seed);
-    while let Some(rows) = solutions.try_next().await? {
-        rows.iter().for_each(&mut note);
-    }
-    if subjects.rows().cells().iter().any(|id| session.terms.borrow().is_remote_blank(*id)) {
-        session.warn(
-            Warning::new(
-                "blank-node-described",
-                "a blank node from an endpoint cannot be asked about, so it was not described",
-            )
-            .incomplete(),
-        );
-    }
-    let (mut seen, mut done, held) = (RowSet::new(3), 0, session.budget.share());
-    while done < subjects.len() {
-        let level = subjects.rows().cells()[done..].iter().copied().filter(|id| *id != UNBOUND);
-        let keys = Rc::new(Keys::of_one(description.vars[0], level));
-        done = subjects.len();
-        let mut batches = open(&description.triples, scope, Some(Rc::clone(&keys)));
-        while let Some(rows) = batches.try_next().await? {
-            let mut triples = Rows::new(3);
-            for triple in rows.iter().map(|row| description.vars.map(|var| row[var.0])) {
-                if keys.values.find(&triple[..1]).is_some() && seen.insert(&triple).1 {
-                    triples.push(&triple);
-                    if session.terms.borrow().kind(triple[2]) == Kind::Blank {
-                        subjects.insert(&triple[2..]);
-                    }
-                }
-            }
-            held.set(seen.bytes())?;
-            out.emit(triples).await;
         }
     }
     Ok(())

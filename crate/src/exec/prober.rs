@@ -4,7 +4,7 @@ use super::size::PROBE_ROWS;
 use crate::credentials::without_passwords;
 use crate::endpoint::{Collector, Endpoint, Failure, Fault, Request, RequestPurpose, Session};
 use crate::plan::Probe;
-use crate::syntax::{Query, is_printable};
+use crate::syntax::{Query, TagWording, is_printable, is_tagged};
 use futures::future::{LocalBoxFuture, join_all};
 use oxrdf::Term;
 use std::cell::RefCell;
@@ -39,7 +39,7 @@ impl Prober<'_> {
     pub async fn holds(&self, probes: &[Probe]) -> Result<Vec<bool>, Failure> {
         let dataset = self.query.printer().dataset(self.query.dataset.as_ref()).fragment();
         let name = without_passwords(&self.endpoint.iri);
-        let key = |probe: &Probe| format!("{name}{dataset} {}", self.pattern(probe));
+        let key = |probe: &Probe| format!("{name}{dataset} {}", self.pattern(probe, &TagWording::default()));
         let unknown: Vec<&Probe> =
             probes.iter().filter(|probe| !self.knowledge.borrow().contains_key(&key(probe))).collect();
         let answers = join_all(unknown.chunks(self.most_rows()).map(|chunk| self.ask(chunk, &dataset))).await;
@@ -63,33 +63,43 @@ impl Prober<'_> {
     /// Row `i` says that pattern `i` has a match. Where there is room, row `i + n` says that it has many, which
     /// spares the planner the round trip that would find that out.
     fn question(&self, probes: &[&Probe], dataset: &str) -> String {
+        let tags = match self.endpoint.has_case_sensitive_tags() {
+            Some(true) => TagWording::case_sensitive(&self.query.source),
+            _ => TagWording::default(),
+        };
         if let [only] = probes {
-            return format!("SELECT (0 AS ?i){dataset} WHERE {{ {} }} LIMIT 1", self.pattern(only));
+            return format!("SELECT (0 AS ?i){dataset} WHERE {{ {} }} LIMIT 1", self.pattern(only, &tags));
         }
         let far = format!(" OFFSET {PROBE_ROWS}");
         let sized =
             probes.iter().filter(|_| 2 * probes.len() <= self.most_rows()).map(|probe| (probe, &*far));
         let branches: Vec<String> = (probes.iter().map(|probe| (probe, "")).chain(sized).enumerate())
             .map(|(i, (probe, offset))| {
-                format!("{{ SELECT ({i} AS ?i) WHERE {{ {} }}{offset} LIMIT 1 }}", self.pattern(probe))
+                format!("{{ SELECT ({i} AS ?i) WHERE {{ {} }}{offset} LIMIT 1 }}", self.pattern(probe, &tags))
             })
             .collect();
         format!("SELECT ?i{dataset} WHERE {{ {} }}", branches.join(" UNION "))
     }
 
-    fn pattern(&self, probe: &Probe) -> String {
-        let mut printer = self.query.printer();
+    fn pattern(&self, probe: &Probe, tags: &TagWording) -> String {
+        let (mut printer, mut terms) = (self.query.printer().with_tags(tags), probe.terms.clone());
+        if let Some(tagged) = terms[2].take_if(|term| tags.is_case_sensitive && is_tagged(term)) {
+            printer.values_in_each_spelling(&["o".to_owned()], [vec![tagged]].into_iter());
+            printer.text(" ");
+        }
         printer.text(if probe.in_named_graph { "GRAPH ?g { " } else { "" });
-        printer.separated(probe.terms.iter().zip(["?s", "?p", "?o"]), " ", |printer, (term, variable)| {
-            match term {
+        printer.separated(
+            terms.iter().zip(["?s", "?p", "?o"]),
+            " ",
+            |printer, (term, variable)| match term {
                 Some(term @ (Term::NamedNode(_) | Term::Literal(_)))
                     if is_printable(term.as_ref()) && (variable == "?o" || term.is_named_node()) =>
                 {
                     _ = printer.term(term.as_ref())
                 }
                 _ => _ = printer.text(variable),
-            }
-        });
+            },
+        );
         printer.text(if probe.in_named_graph { " }" } else { "" }).fragment()
     }
 
@@ -109,8 +119,14 @@ impl Prober<'_> {
                 optional: false,
             };
             let mut rows = Collector::default();
-            match self.session.select(&request, &mut rows).await {
-                Ok(reply) => {
+            let has_tags = patterns.iter().any(|probe| probe.terms[2].as_ref().is_some_and(is_tagged));
+            let outcome = match has_tags && self.endpoint.has_case_sensitive_tags().is_none() {
+                true => self.session.select_testing_tag_case(&request, &mut rows).await,
+                false => self.session.select(&request, &mut rows).await.map(Some),
+            };
+            match outcome {
+                Ok(None) => self.ask(patterns, dataset).await,
+                Ok(Some(reply)) => {
                     let terms = self.session.terms.borrow();
                     let found: Vec<usize> =
                         rows.0.cells().iter().filter_map(|id| terms.text(*id).parse().ok()).collect();

@@ -19,7 +19,8 @@ pub struct Program {
 
 /// For DESCRIBE: every triple, to be looked up by subject.
 pub struct Description {
-    pub triples: Rc<Node>,
+    /// The local data, and each endpoint.
+    pub sources: Vec<Rc<Node>>,
     pub vars: [Var; 3],
 }
 

@@ -18,7 +18,7 @@ use crate::endpoint::{Session, Warning};
 use crate::error::{Error, ErrorCode, Result};
 use crate::plan::Program;
 use crate::solutions::{Kind, TermId, UNBOUND};
-use crate::syntax::{Arithmetic, Expr, Operator};
+use crate::syntax::{Arithmetic, Expr, Operator, caseless_comparison};
 use oxiri::Iri;
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Term};
@@ -96,6 +96,9 @@ impl Evaluator {
     }
 
     fn code(&self, expr: &Expr) -> Code {
+        if let Some(caseless) = caseless_comparison(expr, false) {
+            return self.code(&caseless);
+        }
         match expr {
             Expr::Term(term) => Code::Constant(self.session.terms.borrow_mut().constant(term)),
             Expr::Var(mention) => Code::Var(mention.var.0),

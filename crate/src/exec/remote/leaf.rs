@@ -61,7 +61,8 @@ impl Leaf {
             return Rc::clone(leaf);
         }
         let general = Question::new(&context.session, &context.program, Rc::clone(node), endpoint);
-        let question = Rc::new(Question { graph, substitutions, ..general });
+        let numbers = Rc::clone(&context.remotes.numbers);
+        let question = Rc::new(Question { graph, substitutions, numbers, ..general });
         let leaf = Rc::new(Self {
             identity: format!("{} {}", endpoint.iri, question.rows(Restriction::default(), None)).into(),
             question,

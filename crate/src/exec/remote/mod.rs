@@ -10,7 +10,7 @@ pub use leaf::Leaf;
 pub use readings::Subscription;
 
 use super::{Batches, Output, Scope, compute, generate, open};
-use crate::endpoint::{Endpoint, Signal, Warning};
+use crate::endpoint::{Endpoint, NumberWatch, Signal, Warning};
 use crate::error::{Error, ErrorCode, Result};
 use crate::plan::{Node, Program, Remote};
 use crate::solutions::{Keys, Rows, TermId, UNBOUND};
@@ -27,6 +27,7 @@ const MOST_RECHECKS: usize = 16;
 pub struct Remotes {
     /// Rings when more is known about any pattern's size.
     pub changed: Rc<Signal>,
+    pub numbers: Rc<NumberWatch>,
     leaves: RefCell<FxHashMap<(usize, String), Rc<Leaf>>>,
     readings: readings::Readings,
     /// The patterns that read each source.
@@ -44,6 +45,7 @@ impl Remotes {
         });
         Self {
             changed: Rc::default(),
+            numbers: Rc::new(NumberWatch::new(program)),
             leaves: RefCell::default(),
             readings: Default::default(),
             by_source,

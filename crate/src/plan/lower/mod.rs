@@ -57,7 +57,10 @@ impl Planner<'_> {
         let vars = [(); 3].map(|()| self.fresh());
         let pattern = self.triple(vars[0], Verb::Slot(vars[1].into()), vars[2], Span::default());
         let local = Op::Triples(vec![vars.map(Slot::from)]);
-        Description { triples: self.everywhere(&pattern, local, &Demand::of(home, vars), true), vars }
+        let mut sources = Vec::new();
+        let everywhere = self.everywhere(&pattern, local, &Demand::of(home, vars), true);
+        everywhere.op.each_child(&mut |source| sources.push(Rc::clone(source)));
+        Description { sources, vars }
     }
 
     fn next_id(&mut self) -> usize {

@@ -39,11 +39,28 @@ pub fn guard_unbound(condition: Expr, certain: &VarSet) -> Expr {
         );
     }
     let doubtful = needed(&condition).without(certain);
-    if doubtful.is_empty() {
+    let mut guards: Vec<Expr> = doubtful.iter().map(|var| Expr::Bound(var.into())).collect();
+    guards.extend(literal_guard(&condition));
+    if guards.is_empty() {
         return condition;
     }
-    let guards = doubtful.iter().map(|var| Expr::Bound(var.into()));
-    Expr::Apply(Operator::And, guards.chain([condition]).collect())
+    guards.push(condition);
+    Expr::Apply(Operator::And, guards)
+}
+
+/// Virtuoso gives an IRI the language "", which passes `LANG(?x) != "en"`.
+fn literal_guard(condition: &Expr) -> Option<Expr> {
+    let compared = match condition {
+        Expr::Apply(Operator::Compare(Comparison::NotEqual), sides) => &sides[..],
+        Expr::Apply(Operator::NotIn, operands) if operands.len() > 1 => &operands[..1],
+        _ => return None,
+    };
+    compared.iter().find_map(|side| match side {
+        Expr::Apply(Operator::Call(Function::Lang), of) => {
+            Some(Expr::call(Function::IsLiteral, of[0].clone()))
+        }
+        _ => None,
+    })
 }
 
 /// Variables without which the expression is certainly an error.

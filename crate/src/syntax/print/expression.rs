@@ -7,6 +7,9 @@ fn spelling<T: PartialEq>(table: &[(&'static str, T)], wanted: &T) -> &'static s
 
 impl Printer<'_> {
     pub fn expression(&mut self, expr: &Expr) -> &mut Self {
+        if let Some(caseless) = self.caseless(expr) {
+            return self.expression(&caseless);
+        }
         match expr {
             Expr::Term(term) => self.term(term.as_ref()),
             Expr::Var(mention) => match self.substitution(mention.var) {
@@ -57,6 +60,7 @@ impl Printer<'_> {
     /// Brackets every operator within another, so that precedence never decides.
     fn operand(&mut self, expr: &Expr) {
         match expr {
+            _ if self.caseless(expr).is_some() => self.bracketed(expr),
             Expr::Apply(Operator::Call(_) | Operator::If | Operator::Coalesce | Operator::SameTerm, _) => {
                 self.expression(expr)
             }

@@ -2,9 +2,11 @@
 
 mod expression;
 mod pattern;
+mod tags;
 mod term;
 mod written;
 
+pub use tags::{TagWording, TaggedEnd};
 pub use term::{NOTHING, is_printable};
 
 use super::*;
@@ -20,6 +22,9 @@ pub struct Printer<'a> {
     variables: &'a Variables,
     /// Terms to print in place of variables.
     substitutions: &'a [(Var, Term)],
+    /// Set for a request, whose language tags must be found whatever their case.
+    tags: Option<&'a TagWording>,
+    names_blank_nodes: bool,
     out: String,
     prefixes: BTreeSet<&'a str>,
     uses_base: bool,
@@ -48,6 +53,8 @@ impl<'a> Printer<'a> {
             source,
             variables,
             substitutions: &[],
+            tags: None,
+            names_blank_nodes: false,
             out: String::new(),
             prefixes: BTreeSet::new(),
             uses_base: false,

@@ -11,7 +11,11 @@ impl Printer<'_> {
     /// What stands between the pattern's braces.
     pub fn members(&mut self, pattern: &Pattern) -> &mut Self {
         match (&pattern.kind, pattern.written) {
-            (_, Some(braces)) if self.substitutions.is_empty() && !self.readable => self.as_written(braces),
+            (_, Some(braces))
+                if self.substitutions.is_empty() && !self.readable && !self.rewords_tags_in(pattern) =>
+            {
+                self.as_written(braces)
+            }
             (PatternKind::Group(steps), _) => self.steps(steps),
             (PatternKind::Select(select), _) => {
                 self.line().select_clause(select).text(" WHERE ").group(&select.pattern).modifiers(select);
@@ -98,6 +102,9 @@ impl Printer<'_> {
     }
 
     pub(super) fn triples(&mut self, triples: &[TriplePattern]) {
+        if self.triples_with_tags(triples) {
+            return;
+        }
         for triple in triples {
             self.line().triple(triple).text(" .");
         }

@@ -30,7 +30,7 @@ pub fn is_printable(term: TermRef<'_>) -> bool {
 }
 
 /// Writes a term that is printable.
-fn write_term(out: &mut String, term: TermRef<'_>) {
+pub(super) fn write_term(out: &mut String, term: TermRef<'_>) {
     match term {
         TermRef::NamedNode(iri) => out.extend(["<", iri.as_str(), ">"]),
         TermRef::BlankNode(_) => out.push_str(NOTHING),
@@ -76,6 +76,10 @@ impl Printer<'_> {
         match term {
             TermRef::NamedNode(iri) if self.readable => return self.short_iri(iri.as_str()),
             TermRef::Literal(literal) if has_short_form(literal) => self.out.push_str(literal.value()),
+            TermRef::Literal(literal) => {
+                let authored = self.as_authored(literal);
+                write_term(&mut self.out, authored.as_ref().map_or(term, Term::as_ref));
+            }
             _ => write_term(&mut self.out, term),
         }
         self
@@ -104,7 +108,7 @@ impl Printer<'_> {
             Slot::Var(Mention { var, .. }) => match self.substitution(*var) {
                 Some(term) if is_printable(term.as_ref()) => self.term(term.as_ref()),
                 Some(_) => self.text(NOTHING),
-                None if self.variables.kind(*var) == VarKind::Blank => {
+                None if self.variables.kind(*var) == VarKind::Blank && !self.names_blank_nodes => {
                     self.text(&format!("_:b{}x{}", var.0, self.copy))
                 }
                 None => self.variable(*var),
@@ -143,13 +147,18 @@ impl Printer<'_> {
             }
             (subject, _) => self.slot(subject),
         }
-        .text(" ");
-        match &triple.verb {
+        .text(" ")
+        .verb(&triple.verb)
+        .text(" ")
+        .slot(&triple.object)
+    }
+
+    pub(super) fn verb(&mut self, verb: &Verb) -> &mut Self {
+        match verb {
             Verb::Slot(Slot::Term(Term::NamedNode(iri))) if *iri == rdf::TYPE => self.text("a"),
             Verb::Slot(slot) => self.iri_slot(slot),
             Verb::Path(path) => self.path(path),
-        };
-        self.text(" ").slot(&triple.object)
+        }
     }
 
     fn path(&mut self, path: &Path) -> &mut Self {
