@@ -4,14 +4,14 @@
 //! through here. Rows, the outline of a query and the edits of a fix are the caller's own data, and stay whole.
 
 use crate::analysis::Diagnostic;
-use crate::credentials::without_passwords;
-use crate::endpoint::{RequestRecord, Warning};
+use crate::credentials::Redact;
+use crate::endpoint::RequestRecord;
 use crate::error::{Error, Result};
 use crate::options::Options;
 use crate::plan::{Plan, PlanNode};
 use crate::prepare::{self, Analysis};
 use crate::syntax::ParsedQuery;
-use std::borrow::Cow;
+use crate::warning::Warning;
 
 /// Parses a query.
 pub fn parse(text: &str, options: &Options) -> Result<ParsedQuery> {
@@ -22,35 +22,6 @@ pub fn parse(text: &str, options: &Options) -> Result<ParsedQuery> {
 /// It fails only if the options are invalid.
 pub fn analyse(text: &str, options: &Options, has_data: bool) -> Result<Analysis> {
     prepare::analyse(text, options, has_data).map(Redact::redacted).map_err(Redact::redacted)
-}
-
-pub trait Redact: Sized {
-    fn redact(&mut self);
-
-    fn redacted(mut self) -> Self {
-        self.redact();
-        self
-    }
-}
-
-impl Redact for String {
-    fn redact(&mut self) {
-        if let Cow::Owned(clean) = without_passwords(self) {
-            *self = clean;
-        }
-    }
-}
-
-impl<T: Redact> Redact for Option<T> {
-    fn redact(&mut self) {
-        self.iter_mut().for_each(T::redact);
-    }
-}
-
-impl<T: Redact> Redact for Vec<T> {
-    fn redact(&mut self) {
-        self.iter_mut().for_each(T::redact);
-    }
 }
 
 macro_rules! redact_fields {

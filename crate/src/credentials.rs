@@ -99,6 +99,36 @@ fn base64(bytes: &[u8]) -> String {
     bytes.chunks(3).flat_map(encode).collect()
 }
 
+/// Takes the passwords out of a value's text. `boundary` lists the fields.
+pub trait Redact: Sized {
+    fn redact(&mut self);
+
+    fn redacted(mut self) -> Self {
+        self.redact();
+        self
+    }
+}
+
+impl Redact for String {
+    fn redact(&mut self) {
+        if let Cow::Owned(clean) = without_passwords(self) {
+            *self = clean;
+        }
+    }
+}
+
+impl<T: Redact> Redact for Option<T> {
+    fn redact(&mut self) {
+        self.iter_mut().for_each(T::redact);
+    }
+}
+
+impl<T: Redact> Redact for Vec<T> {
+    fn redact(&mut self) {
+        self.iter_mut().for_each(T::redact);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

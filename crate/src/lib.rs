@@ -5,6 +5,8 @@ mod syntax;
 
 mod credentials;
 mod error;
+mod warning;
+
 mod options;
 
 mod dialect;
@@ -15,7 +17,13 @@ mod plan;
 
 mod solutions;
 
+mod expression;
+
+mod cost;
+
 mod endpoint;
+
+mod source;
 
 mod prepare;
 
@@ -31,7 +39,6 @@ pub use analysis::{Diagnostic, DiagnosticCode, Edit, Fix, Related, Severity};
 pub use boundary::{analyse, parse};
 pub use endpoint::{
     HttpRequest, HttpResponse, Obstacle, RequestOutcome, RequestPurpose, RequestRecord, RunEvent, Transport,
-    Warning,
 };
 pub use error::{Error, ErrorCode};
 pub use exec::{Execution, Report};
@@ -41,3 +48,4 @@ pub use prepare::Analysis;
 pub use serialise::{ResultFormat, Serialiser};
 pub use solutions::{Data, RowBatch};
 pub use syntax::{Algebra, ParsedQuery, QueryForm, ServiceInfo, Span};
+pub use warning::Warning;

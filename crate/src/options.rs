@@ -1,4 +1,3 @@
-use crate::dialect::{self, Dialect};
 use crate::error::{Error, ErrorCode, Result};
 use oxiri::Iri;
 use serde::{Deserialize, Serialize};
@@ -82,7 +81,7 @@ pub struct Limits {
     /// Default 100,000.
     #[serde(deserialize_with = "count")]
     pub requests: Option<usize>,
-    /// Default 100.
+    /// Default 100, besides the `sources`.
     #[serde(deserialize_with = "count")]
     pub endpoints: Option<usize>,
 }
@@ -224,10 +223,6 @@ impl EndpointOptions {
         }
         if self.timeout_ms.is_some_and(|ms| ms.is_nan() || ms <= 0.0) {
             return Err("timeoutMs must be above 0".to_owned());
-        }
-        if let Some(name) = self.dialect.as_deref().filter(|name| Dialect::named(name).is_none()) {
-            let names: Vec<&str> = dialect::ALL.iter().map(|dialect| dialect.name).collect();
-            return Err(format!("there is no dialect {name:?}; there are {}", names.join(", ")));
         }
         let is_name = |name: &str| {
             !name.is_empty()

@@ -2,12 +2,12 @@
 
 use crate::analysis::{self, Diagnostic, DiagnosticCode, Severity, syntax_error};
 use crate::dialect::{Dialects, Setting};
-use crate::endpoint::Warning;
 use crate::error::{Error, ErrorCode, Result};
 use crate::options::{Options, invalid};
 use crate::plan::{self, Holdings, Home, Observations, Plan};
 use crate::solutions::Data;
 use crate::syntax::{self, Cause, ParsedQuery, Query, ServiceInfo, SyntaxError};
+use crate::warning::Warning;
 use serde::Serialize;
 
 /// What is wrong with a query, and how it would be run.
@@ -133,6 +133,7 @@ pub(crate) fn distinct_sources(options: &Options) -> Vec<String> {
 fn read(text: &str, setting: &Setting<'_>) -> Result<Result<Query, Vec<SyntaxError>>> {
     let options = setting.options;
     options.validate()?;
+    Dialects::validate_names(options)?;
     let mut parsed = syntax::parse(text, options.base()?, setting);
     for (name, value) in &options.initial_bindings {
         let term = syntax::parse_term(value).ok_or_else(|| {

@@ -1,5 +1,6 @@
 //! What can be known about a query without running it. The editor and the planner share these verdicts.
 
+mod anchor;
 mod boundness;
 mod diagnostic;
 mod fixes;
@@ -8,6 +9,7 @@ mod reasons;
 mod rules;
 mod substitution;
 
+pub use anchor::Anchor;
 pub use boundness::{Boundness, bound_by_filters, endpoints_needed};
 pub use diagnostic::{Diagnostic, DiagnosticCode, Edit, Fix, Related, Severity};
 pub use inputs::inputs_needed;

@@ -63,6 +63,14 @@ impl Select {
     }
 }
 
+impl Aggregate {
+    /// Whether its value is the same however often each row comes.
+    pub fn ignores_duplicates(&self) -> bool {
+        use AggregateFunction::*;
+        self.argument.is_some() && (self.distinct || matches!(self.function, Min | Max | Sample))
+    }
+}
+
 impl Expr {
     pub fn has_arbitrary(&self) -> bool {
         self.any(Self::is_arbitrary)

@@ -1,7 +1,8 @@
 //! Which dialect each endpoint speaks, as far as that is known before any request.
 
 use super::{ALL, Dialect, Quirk, UNKNOWN};
-use crate::options::Options;
+use crate::error::Result;
+use crate::options::{Options, invalid};
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Default)]
@@ -12,6 +13,18 @@ pub struct Dialects {
 }
 
 impl Dialects {
+    pub fn validate_names(options: &Options) -> Result<()> {
+        for (iri, settings) in &options.endpoints {
+            if let Some(name) = settings.dialect.as_deref().filter(|name| Dialect::named(name).is_none()) {
+                let names = ALL.iter().map(|dialect| dialect.name).collect::<Vec<_>>().join(", ");
+                return Err(invalid(format!(
+                    "endpoints[{iri:?}]: there is no dialect {name:?}; there are {names}"
+                )));
+            }
+        }
+        Ok(())
+    }
+
     /// What the options say, by name or through the address that requests really go to.
     pub(super) fn configured(options: &Options) -> Self {
         let by_endpoint = options.endpoints.iter().filter_map(|(iri, settings)| {

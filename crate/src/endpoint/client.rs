@@ -10,6 +10,8 @@ use crate::dialect::{Dialect, Quirk};
 use crate::error::{ErrorCode, Result};
 use crate::options::Method;
 use crate::solutions::Rows;
+use futures::future::{Either, select};
+use std::pin::pin;
 
 const MAX_REDIRECTS: usize = 8;
 
@@ -20,8 +22,35 @@ pub struct Request<'a> {
     pub node: Option<usize>,
     /// The variables to read, in the order of the columns.
     pub columns: &'a [String],
-    /// Whether the query can do without it, so that it is not worth retrying.
-    pub optional: bool,
+    pub priority: Priority<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Priority<'a> {
+    Needed,
+    /// Its failure is an answer too, so it is not retried.
+    NeededOnce,
+    /// The query can do without it. It is not retried, and gives up its slot to a needed request.
+    Speculative,
+    /// Speculative until the query needs the reading.
+    Of(&'a Reading),
+}
+
+impl Priority<'_> {
+    pub(super) fn is_speculative(self) -> bool {
+        match self {
+            Self::Of(reading) => reading.demand() == Demand::Speculative,
+            other => matches!(other, Self::Speculative),
+        }
+    }
+
+    /// A probe that fails is followed by a scan if its rows are needed, and that is retried.
+    pub(super) fn is_retried(self) -> bool {
+        match self {
+            Self::Of(reading) => reading.extent() == Extent::All,
+            other => matches!(other, Self::Needed),
+        }
+    }
 }
 
 /// Takes the rows of a reply as they arrive.
@@ -88,7 +117,7 @@ impl Session {
             purpose: RequestPurpose::Document,
             node: None,
             columns: &[],
-            optional: false,
+            priority: Priority::Needed,
         };
         self.with_retries(&request, async |exchange| {
             let (mut body, held) = (Vec::new(), self.budget.share());
@@ -109,17 +138,23 @@ impl Session {
         let endpoint = request.endpoint;
         let mut retries = Retries::default();
         loop {
-            let slot = endpoint.slots.as_ref().unwrap_or(&endpoint.host.slots).acquire().await;
+            let slots = endpoint.slots.as_ref().unwrap_or(&endpoint.host.slots);
+            let is_speculative = || request.priority.is_speculative();
+            let slot = slots.acquire(&is_speculative).await;
             let mut route = Route::new(request);
-            if route.has_query() {
-                route.method = endpoint.methods.choose(route.fits_in_url()).await;
-            }
-            let outcome = match self.open(request, route.clone(), retries.attempt()).await {
-                Ok(mut exchange) => {
-                    let outcome = read(&mut exchange).await;
-                    exchange.close(outcome)
+            let attempt = async {
+                if route.has_query() {
+                    route.method = endpoint.methods.choose(route.fits_in_url()).await;
                 }
-                Err(failure) => Err(failure),
+                let mut exchange = self.open(request, route.clone(), retries.attempt()).await?;
+                let outcome = read(&mut exchange).await;
+                exchange.close(outcome)
+            };
+            let outcome = match select(pin!(attempt), pin!(slots.until_displaced(&is_speculative))).await {
+                Either::Left((Err(Failure { fault: Fault::BrokenOff, .. }), _)) | Either::Right(_) => {
+                    return Err(Failure::broken_off(&endpoint.iri));
+                }
+                Either::Left((outcome, _)) => outcome,
             };
             let failure = match outcome {
                 Ok(value) => return Ok(value),
@@ -161,9 +196,10 @@ impl Session {
                 sent.map_err(|detail| Failure::of_network(&endpoint.iri, &detail, Obstacle::Unknown))
             });
             let response = sent.map_err(|failure| entry.fail(failure))?;
-            self.rested();
+            self.note_yield();
             entry.update(|record| {
-                (record.status, record.first_byte_ms) = (Some(response.status), Some(self.elapsed()))
+                (record.status, record.first_byte_ms) = (Some(response.status), Some(self.elapsed()));
+                self.line.note_round_trip(self.elapsed() - record.start_ms);
             });
             if route.follow(endpoint, &response, posted).map_err(|failure| entry.fail(failure))? {
                 entry.update(|record| record.outcome = RequestOutcome::Ok);
@@ -195,7 +231,8 @@ impl Session {
         sink: &mut dyn Sink,
     ) -> Result<Reply, Failure> {
         let Request { endpoint, columns, .. } = *request;
-        let (mut reader, held, mut count) = (ReplyReader::new(columns), self.budget.share(), 0);
+        let (mut reader, held, mut count, mut bytes) =
+            (ReplyReader::new(columns), self.budget.share(), 0, 0u64);
         sink.restart();
         loop {
             let chunk = match exchange.chunk().await {
@@ -208,6 +245,16 @@ impl Session {
                 }
                 Err(failure) => return Err(failure),
             };
+            // A reply is broken off only when more of it comes, since one that has all come costs nothing to keep.
+            if let Some(chunk) = &chunk {
+                if !request.priority.is_speculative() {
+                    self.line.note_needed(chunk.len());
+                } else if bytes as f64 > self.model().speculative_bytes(self.line.needed_bytes()) {
+                    return Err(Failure::broken_off(&endpoint.iri));
+                }
+                bytes += chunk.len() as u64;
+                exchange.entry.update(|record| self.line.note_transfer(record, self.elapsed()));
+            }
             let (rows, outcome) = reader.read(chunk.as_deref(), &mut self.terms.borrow_mut());
             held.set(reader.bytes())?;
             if let Some((asked, given)) = reader.mismatch() {
@@ -233,7 +280,7 @@ impl Session {
             if chunk.is_none() {
                 return Ok(Reply::new(count, &exchange.response));
             }
-            self.breathe().await?;
+            self.yield_if_due().await?;
         }
     }
 

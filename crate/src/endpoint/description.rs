@@ -128,7 +128,7 @@ impl Describer<'_> {
             purpose: if counts { RequestPurpose::Count } else { RequestPurpose::BlankNodes },
             node: None,
             columns: &if counts { vec![count] } else { vec![s, p, o] },
-            optional: false,
+            priority: Priority::Needed,
         };
         let mut rows = Collector::default();
         match self.session.select(&request, &mut rows).await {

@@ -80,6 +80,9 @@ impl Exchange<'_> {
 
     /// Writes the outcome in the journal.
     pub fn close<T>(self, outcome: Result<T, Failure>) -> Result<T, Failure> {
+        if outcome.as_ref().is_err_and(|failure| failure.fault == Fault::BrokenOff) {
+            return outcome;
+        }
         self.entry.update(|record| record.outcome = RequestOutcome::Ok);
         outcome.map_err(|failure| self.entry.fail(failure))
     }

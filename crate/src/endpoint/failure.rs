@@ -31,6 +31,8 @@ pub enum Fault {
     WrongMethod,
     /// It sent RDF, so it may be a document.
     Document,
+    /// It was speculative, and gave way to a needed request or grew too long.
+    BrokenOff,
     /// Asking in another way would not help.
     Final,
 }
@@ -70,6 +72,15 @@ fn mentions(text: &str, phrases: &[&str]) -> bool {
 }
 
 impl Failure {
+    pub(super) fn broken_off(endpoint: &str) -> Self {
+        Self::new(
+            Fault::BrokenOff,
+            ErrorCode::EndpointError,
+            endpoint,
+            "was not waited for, since the query can do without this reply",
+        )
+    }
+
     pub(super) fn new(fault: Fault, code: ErrorCode, endpoint: &str, what: impl std::fmt::Display) -> Self {
         Self { fault, ..Error::at_endpoint(code, endpoint, what).into() }
     }

@@ -1,6 +1,7 @@
-//! The record of a run's requests and warnings.
+//! The record of a run's requests.
 
 use crate::plan::Plan;
+use crate::warning::Warning;
 use serde::Serialize;
 
 /// One HTTP request, and how it went.
@@ -54,17 +55,6 @@ pub enum RequestOutcome {
     Cancelled,
 }
 
-/// Something about a run that its reader should know.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
-pub struct Warning {
-    pub code: String,
-    pub message: String,
-    pub endpoint: Option<String>,
-    /// Whether this is a reason why the answer may not be whole.
-    pub incomplete: bool,
-}
-
 /// What a run reports as it goes.
 #[derive(Clone, Debug, Serialize)]
 #[serde(tag = "type", rename_all = "lowercase")]
@@ -74,19 +64,4 @@ pub enum RunEvent {
     Request { request: RequestRecord },
     Response { request: RequestRecord },
     Warning { warning: Warning },
-}
-
-impl Warning {
-    pub(crate) fn new(code: &str, message: impl Into<String>) -> Self {
-        Self { code: code.to_owned(), message: message.into(), endpoint: None, incomplete: false }
-    }
-
-    pub(crate) fn about(code: &str, endpoint: &str, what: impl std::fmt::Display) -> Self {
-        Self { endpoint: Some(endpoint.to_owned()), ..Self::new(code, format!("{endpoint} {what}")) }
-    }
-
-    #[must_use]
-    pub(crate) fn incomplete(self) -> Self {
-        Self { incomplete: true, ..self }
-    }
 }

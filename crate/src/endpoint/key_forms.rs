@@ -4,7 +4,7 @@
 //! as the pattern gives it. A row belongs to the key that it equals, term for term. One that leaves the key
 //! unbound belongs to the first key of the first batch alone, which asks for it with Theorem 2's `!BOUND`.
 
-use super::{Endpoint, Question};
+use super::{Endpoint, Subquery};
 use crate::analysis::can_substitute;
 use crate::dialect::Quirk;
 use crate::options::Strategy;
@@ -59,16 +59,16 @@ impl KeyBatch {
     /// The form to send these keys in and, if it is not the one wanted, why.
     pub fn form(
         &self,
-        question: &Question,
+        subquery: &Subquery,
         endpoint: &Endpoint,
         terms: &Dictionary,
     ) -> (Strategy, Option<&'static str>) {
-        let wanted = endpoint.key_form(endpoint.strategy);
-        if !question.remote().inputs.is_empty() {
+        let wanted = subquery.key_form();
+        if !subquery.remote().inputs.is_empty() {
             let objection = "a service in the pattern must be given its inputs before it runs";
             return (Strategy::Values, (wanted != Strategy::Values).then_some(objection));
         }
-        let pattern = &question.select().pattern;
+        let pattern = &subquery.select().pattern;
         let objection = match wanted {
             Strategy::Values if self.maybe_unbound => Some(
                 "the pattern may leave the key unbound, and under VALUES such a row would come back for every key",
@@ -89,7 +89,7 @@ impl KeyBatch {
             }
             Strategy::Nested
                 if self.maybe_unbound
-                    || !question.is_plain()
+                    || !subquery.is_plain()
                     || pattern.has_computed_service()
                     || !can_substitute(pattern, &self.keys.var_set()) =>
             {
@@ -186,6 +186,7 @@ impl KeyBatch {
     fn needs_decoy(&self, range: std::ops::Range<usize>, wording: &Wording<'_>) -> bool {
         let terms = wording.terms;
         wording.endpoint.has(Quirk::EchoesLoneKey)
+            && !wording.is_computed
             && range.len() == 1
             && self
                 .keys
@@ -245,6 +246,8 @@ pub(super) struct Wording<'a> {
     pub form: Strategy,
     pub terms: &'a Dictionary,
     pub endpoint: &'a Endpoint,
+    /// Whether a service computes something from each key, and so must be given no other.
+    pub is_computed: bool,
 }
 
 /// Brackets long chains of `||` into a tree, since servers recurse along them.

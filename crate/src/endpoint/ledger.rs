@@ -4,7 +4,7 @@
 //! more. They are subtracted as a bag, so the server's order does not matter.
 
 use super::client::Sink;
-use super::{Question, Reading, Restriction};
+use super::{Reading, Restriction, Subquery};
 use crate::error::Result;
 use crate::solutions::{RowSet, Rows, TermId};
 
@@ -46,7 +46,7 @@ impl Tally {
 
 /// One pass over the rows of some keys: a single reply, or all the pages.
 pub(super) struct Pass<'a> {
-    question: &'a Question,
+    subquery: &'a Subquery,
     reading: &'a Reading,
     restriction: Restriction<'a>,
     delivered: Tally,
@@ -57,9 +57,9 @@ pub(super) struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    pub fn new(question: &'a Question, reading: &'a Reading, restriction: Restriction<'a>) -> Self {
+    pub fn new(subquery: &'a Subquery, reading: &'a Reading, restriction: Restriction<'a>) -> Self {
         Self {
-            question,
+            subquery,
             reading,
             restriction,
             delivered: Tally::default(),
@@ -70,14 +70,14 @@ impl<'a> Pass<'a> {
 
     /// The rows from here on come from another reply.
     pub fn next_reply(&mut self) {
-        self.withheld.push(Rows::new(self.question.select().projection.len()));
+        self.withheld.push(Rows::new(self.subquery.select().projection.len()));
     }
 
     /// Delivers what was withheld, and says how many of the reading's streamed rows the pass vouches for.
     pub fn commit(mut self) -> Result<usize> {
-        let terms = self.question.session.terms.borrow();
+        let terms = self.subquery.session.terms.borrow();
         let withheld = std::mem::take(&mut self.withheld);
-        if streams(self.question) {
+        if streams(self.subquery) {
             self.reading.blank_rows.borrow_mut().extend(withheld.into_iter().filter(|rows| !rows.is_empty()));
             return Ok(self.confirmed);
         }
@@ -97,33 +97,35 @@ impl<'a> Pass<'a> {
         rows.append(new);
         // Under a LIMIT, each attempt may pick other rows. Any of them will do, but only so many.
         rows.truncate(
-            self.question
+            self.subquery
                 .select()
                 .limit
                 .map_or(usize::MAX, |limit| usize::try_from(limit).unwrap_or(usize::MAX)),
         );
-        self.reading.changed.notify();
+        self.reading.notify();
         self.reading.held.set(rows.bytes() + self.withheld.iter().map(Rows::bytes).sum::<usize>())
     }
 }
 
 /// Rows stream unless their order matters, or asking again might give others that contradict them.
-pub(super) fn streams(question: &Question) -> bool {
-    question.remote().repeatable && !question.is_ordered() && question.select().offset == 0
+pub(super) fn streams(subquery: &Subquery) -> bool {
+    subquery.remote().repeatable && !subquery.is_ordered() && subquery.select().offset == 0
 }
 
 impl Sink for Pass<'_> {
     fn restart(&mut self) {
         self.delivered = Tally::of(&self.reading.rows.borrow());
         self.confirmed = 0;
+        self.reading.note(|progress| (progress.latest_rows, progress.is_being_verified) = (0, false));
         self.withheld.clear();
         self.next_reply();
     }
 
     fn accept(&mut self, rows: Rows) -> Result<()> {
-        let mut rows = self.question.claim(self.restriction, rows);
-        let (terms, streams) = (self.question.session.terms.borrow(), streams(self.question));
+        let mut rows = self.subquery.claim(self.restriction, rows);
+        let (terms, streams) = (self.subquery.session.terms.borrow(), streams(self.subquery));
         let reply = self.withheld.len() - 1;
+        self.reading.note_arrival(&rows, &terms);
         rows.retain(|row| {
             if !streams || row.iter().any(|id| terms.has_blank(*id)) {
                 self.withheld[reply].push(row);

@@ -100,7 +100,7 @@ impl Session {
             purpose: RequestPurpose::Probe,
             node: None,
             columns: &[],
-            optional: false,
+            priority: Priority::Needed,
         };
         let (mut route, mut retries) = (Route::new(&request), Retries::default());
         route.method = method;

@@ -6,7 +6,7 @@
 
 use super::client::Sink;
 use super::ledger::Pass;
-use super::question::Page;
+use super::subquery::Page;
 use super::*;
 use crate::error::{ErrorCode, Result};
 use crate::options::Strategy;
@@ -48,16 +48,16 @@ impl Seen {
     }
 
     /// Notes a page, and gives the rows that are safe to deliver now.
-    fn sift(&mut self, page: Rows, question: &Question, restriction: Restriction<'_>) -> Rows {
-        let has_blank = |row: &[u32]| row.iter().any(|id| question.session.terms.borrow().has_blank(*id));
+    fn sift(&mut self, page: Rows, subquery: &Subquery, restriction: Restriction<'_>) -> Rows {
+        let has_blank = |row: &[u32]| row.iter().any(|id| subquery.session.terms.borrow().has_blank(*id));
         let with_blanks = page.iter().filter(|row| has_blank(row)).count();
         self.total += page.len() as u64;
         self.without_blank_nodes += (page.len() - with_blanks) as u64;
         self.pages_with_blank_nodes += usize::from(with_blanks > 0);
-        let (mut page, earlier) = (question.claim(restriction, page), self.rows.len());
+        let (mut page, earlier) = (subquery.claim(restriction, page), self.rows.len());
         page.retain(|row| {
             // The pattern's own ORDER BY may put equal rows apart, and must not be disturbed.
-            if has_blank(row) || question.is_ordered() {
+            if has_blank(row) || subquery.is_ordered() {
                 return true;
             }
             let (number, _) = self.rows.insert(row);
@@ -113,7 +113,7 @@ impl Reader {
             },
         };
         // An overlap need not recur, so the pages get a second try, one at a time.
-        for at_once in [self.question.endpoint.concurrency(), 1] {
+        for at_once in [self.subquery.endpoint.concurrency(), 1] {
             if let Some(rows) = self.try_pages(restriction, count, size, at_once).await? {
                 return Ok(rows);
             }
@@ -123,7 +123,7 @@ impl Reader {
 
     fn lost(&self, what: &str) -> Failure {
         let advice = format!("{what}; narrow the query, or ask for partial results");
-        Failure::new(Fault::Final, ErrorCode::IncompleteAnswer, &self.question.endpoint.iri, advice)
+        Failure::new(Fault::Final, ErrorCode::IncompleteAnswer, &self.subquery.endpoint.iri, advice)
     }
 
     /// `None` if the pages overlap.
@@ -134,12 +134,12 @@ impl Reader {
         size: Option<u64>,
         at_once: usize,
     ) -> Result<Option<usize>, Failure> {
-        let (question, endpoint) = (&*self.question, &*self.question.endpoint);
-        let (total, counted) = (count.or(question.select().limit).unwrap_or(u64::MAX), count.is_some());
-        let mut pass = Pass::new(question, &self.reading, restriction);
+        let (subquery, endpoint) = (&*self.subquery, &*self.subquery.endpoint);
+        let (total, counted) = (count.or(subquery.select().limit).unwrap_or(u64::MAX), count.is_some());
+        let mut pass = Pass::new(subquery, &self.reading, restriction);
         pass.restart();
-        let mut seen = Seen::new(question.select().projection.len());
-        let held = question.session.budget.share();
+        let mut seen = Seen::new(subquery.select().projection.len());
+        let held = subquery.session.budget.share();
         let mut ended = false;
         while seen.total < total && !ended {
             let size = size.unwrap_or(u64::MAX).min(endpoint.cap().map_or(DEFAULT_PAGE, |cap| cap as u64));
@@ -152,7 +152,7 @@ impl Reader {
             while let Some(page) = pages.next().await {
                 let (rows, asked) = page?;
                 let got = rows.len();
-                pass.accept(seen.sift(rows, question, restriction))?;
+                pass.accept(seen.sift(rows, subquery, restriction))?;
                 pass.next_reply();
                 held.set(seen.rows.bytes() + seen.repeats.bytes())?;
                 if (got as u64) < asked {
@@ -182,19 +182,19 @@ impl Reader {
                 "was read in pages, but could not count its rows, so they could not be checked",
             );
         }
-        if !question.remote().repeatable {
+        if !subquery.remote().repeatable {
             self.doubt("unverified", "was read in pages, but the pattern need not give the same rows each time (it has LIMIT, SAMPLE, RAND or the like)");
         }
         Ok(Some(pass.commit()?))
     }
 
     async fn counts_agree(&self, restriction: Restriction<'_>, seen: &Seen) -> Result<bool, Failure> {
-        let select = self.question.select();
+        let select = self.subquery.select();
         // Within a slice these counts depend on which rows it picks, so there is nothing to compare with.
         if seen.pages_with_blank_nodes > 1 && !select.is_sliced() {
             let others = self.count(Restriction { only: Only::WithoutBlankNodes, ..restriction }).await?;
             // A triple term with a blank node in it passes the endpoint's test, but not ours.
-            if others != seen.without_blank_nodes && !self.question.program.query.source.has_triple_terms() {
+            if others != seen.without_blank_nodes && !self.subquery.program.query.source.has_triple_terms() {
                 return Ok(false);
             }
         }
@@ -220,19 +220,19 @@ impl Reader {
     }
 
     async fn page(&self, restriction: Restriction<'_>, page: Page) -> Result<(Rows, u64), Failure> {
-        let (learnt, mut timed_out) = (&self.question.endpoint.learnt, false);
+        let (learnt, mut timed_out) = (&self.subquery.endpoint.learnt, false);
         loop {
             let (in_subquery, by_hash) = (learnt.sorts_in_subquery.get(), learnt.sorts_by_hash.get());
             let mut rows = Collector::default();
             match self
-                .ask(&self.question.page(restriction, &page), restriction, RequestPurpose::Page, &mut rows)
+                .ask(&self.subquery.page(restriction, &page), restriction, RequestPurpose::Page, &mut rows)
                 .await
             {
                 Ok(reply) if reply.interrupted.is_some() => {
                     return Err(Failure::new(
                         Fault::Timeout,
                         ErrorCode::EndpointTimeout,
-                        &self.question.endpoint.iri,
+                        &self.subquery.endpoint.iri,
                         "ran out of time while sorting a page; narrow the query",
                     ));
                 }
@@ -244,7 +244,7 @@ impl Reader {
                         learnt.sorts_in_subquery.set(true)
                     }
                     Fault::SortTooLarge | Fault::Refused | Fault::Unavailable
-                        if self.question.endpoint.cap().is_some() =>
+                        if self.subquery.endpoint.cap().is_some() =>
                     {
                         let what = format!(
                             "cuts its replies, and would not send the rest in pages ({})",

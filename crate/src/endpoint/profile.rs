@@ -2,11 +2,11 @@
 
 use super::Fault;
 use super::method::Methods;
+use super::slots::Slots;
 use crate::credentials::{Login, split_login};
 use crate::dialect::{self, Candidates, Dialect, Quirk};
 use crate::error::Error;
 use crate::options::{EndpointOptions, Strategy};
-use crate::plan::Probe;
 use async_lock::{OnceCell, Semaphore};
 use rustc_hash::FxHashMap;
 use std::borrow::Cow;
@@ -21,7 +21,9 @@ const MAX_KEYS_IN_URL: usize = 97;
 
 /// What the endpoints on one host share.
 pub struct Host {
-    pub slots: Semaphore,
+    pub slots: Slots,
+    /// Whether it has been sent a probe.
+    pub is_probed: Cell<bool>,
     /// No request starts before this time.
     pub paused_until: Cell<f64>,
 }
@@ -34,7 +36,7 @@ pub struct Endpoint {
     pub(super) presumed_dialect: Option<&'static Dialect>,
     pub(super) host: Rc<Host>,
     /// Its own slots, if the caller set its concurrency.
-    pub(super) slots: Option<Semaphore>,
+    pub(super) slots: Option<Slots>,
     /// Held while finding out why it refused a request.
     pub(super) enquiry: Semaphore,
     pub(super) methods: Methods,
@@ -66,7 +68,6 @@ pub(super) struct Learnt {
     pub dialect: Cell<Option<&'static Dialect>>,
     pub refuses_service: Cell<bool>,
     has_triple_terms: Cell<bool>,
-    plentiful: RefCell<Vec<Probe>>,
     pub last_fault: Cell<Option<Fault>>,
 }
 
@@ -137,9 +138,8 @@ impl Endpoint {
         &self.learnt.has_triple_terms
     }
 
-    /// The patterns that it was found to have many matches for, when it was asked what it holds.
-    pub fn plentiful(&self) -> &RefCell<Vec<Probe>> {
-        &self.learnt.plentiful
+    pub fn is_host_probed(&self) -> &Cell<bool> {
+        &self.host.is_probed
     }
 
     pub fn refuses_service(&self) -> &Cell<bool> {
@@ -181,39 +181,5 @@ impl Endpoint {
 
     pub(super) fn limit_keys(&self, most: usize) {
         self.learnt.max_keys.set(Some(self.learnt.max_keys.get().unwrap_or(usize::MAX).min(most).max(1)));
-    }
-}
-
-/// The numbers that people configure: 50, 100, 750, 2,500, 10,000, 2,048, 65,535 and the like.
-pub fn is_round(rows: usize) -> bool {
-    let significant =
-        std::iter::successors(Some(rows), |n| (*n > 0 && n % 10 == 0).then(|| n / 10)).last().unwrap_or(0);
-    let near = |n: usize| n >= 1000 && (n.is_power_of_two() || n == 10usize.pow(n.ilog10()));
-    rows >= 50
-        && ((rows.is_multiple_of(50) && significant < 1000)
-            || rows.is_power_of_two()
-            || near(rows + 1)
-            || near(rows - 1))
-}
-
-/// A batch size near `keys` whose reply is not round even if some keys have no row, and so needs no check.
-pub fn far_from_round(keys: usize) -> usize {
-    keys / 50 * 50 + 47
-}
-
-#[cfg(test)]
-mod tests {
-    use super::is_round;
-
-    #[test]
-    fn the_caps_that_servers_use_are_round_and_few_other_lengths_are() {
-        for cap in [
-            50, 100, 200, 250, 500, 750, 1000, 1024, 2000, 2048, 2500, 9999, 10_000, 40_000, 65_535, 100_000,
-            1_048_576,
-        ] {
-            assert!(is_round(cap), "{cap}");
-        }
-        assert!((0..100_000).filter(|rows| is_round(*rows)).count() < 1200);
-        assert!(![0, 1, 10, 47, 199, 2039].into_iter().any(is_round));
     }
 }

@@ -1,37 +1,32 @@
 //! The rows of one answer as they come in, shared by all who asked for it.
 
-use crate::error::Result;
-use crate::solutions::{Held, Rows};
-use futures::future::{AbortHandle, poll_fn};
-use std::cell::RefCell;
-use std::task::{Context, Poll, Waker};
+use super::{Failure, Signal};
+use crate::solutions::{Dictionary, Held, Kind, Rows, TermId, UNBOUND};
+use futures::future::AbortHandle;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
-/// Wakes whoever waits for something to change.
-#[derive(Default)]
-pub struct Signal(RefCell<Vec<Waker>>);
+/// What JSON puts around a term, and around its datatype or language.
+const TERM_MARKUP_BYTES: usize = 42;
+const ANNOTATION_MARKUP_BYTES: usize = 14;
+const ROWS_MEASURED: usize = 64;
 
-impl Signal {
-    pub fn notify(&self) {
-        self.0.take().into_iter().for_each(Waker::wake);
-    }
+/// How much of an answer is being asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extent {
+    /// No request is out. The rows of earlier probes are kept.
+    Paused,
+    /// One request with this LIMIT.
+    Probe(usize),
+    All,
+}
 
-    pub fn listen(&self, context: &Context<'_>) {
-        let mut wakers = self.0.borrow_mut();
-        if !wakers.iter().any(|waker| waker.will_wake(context.waker())) {
-            wakers.push(context.waker().clone());
-        }
-    }
-
-    /// Waits until `check` gives something.
-    pub async fn until<T>(&self, mut check: impl FnMut() -> Option<T>) -> T {
-        poll_fn(|context| {
-            check().map(Poll::Ready).unwrap_or_else(|| {
-                self.listen(context);
-                Poll::Pending
-            })
-        })
-        .await
-    }
+/// How much of it the query is known to need.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Demand {
+    Speculative,
+    FirstRows,
+    All,
 }
 
 pub struct Reading {
@@ -39,15 +34,51 @@ pub struct Reading {
     pub rows: RefCell<Rows>,
     /// The rows with blank nodes, reply by reply. They wait until the end, since a retry would relabel them.
     pub blank_rows: RefCell<Vec<Rows>>,
-    pub outcome: RefCell<Option<Result<(), super::Failure>>>,
     pub changed: Signal,
     /// The plan node that asked first.
     pub owner: usize,
+    pub(super) outcome: RefCell<Option<Result<(), Failure>>>,
+    pub(super) extent: Cell<Extent>,
+    pub(super) demand: Cell<Demand>,
+    pub(super) progress: Cell<Progress>,
+    /// Rings for the changes of every reading of the run.
+    pub(super) watchers: Rc<Signal>,
     pub(super) held: Held,
     pub(super) task: RefCell<Option<AbortHandle>>,
 }
 
+/// What the replies so far show of the answer's size.
+#[derive(Clone, Copy, Default)]
+pub struct Progress {
+    /// The most rows that any one of them had, withheld ones included.
+    pub rows: usize,
+    pub row_bytes: Option<f64>,
+    /// The rows of the latest, and when it was asked for.
+    pub latest_rows: usize,
+    pub asked_at_ms: f64,
+    /// Whether the latest has ended, and is being checked for a cap.
+    pub is_being_verified: bool,
+    /// The LIMIT of the longest probe. `usize::MAX` once one has failed, since another would fare no better.
+    pub probed_to: usize,
+}
+
 impl Reading {
+    pub(super) fn new(width: usize, owner: usize, held: Held, watchers: Rc<Signal>) -> Self {
+        Self {
+            rows: RefCell::new(Rows::new(width)),
+            blank_rows: RefCell::default(),
+            changed: Signal::default(),
+            outcome: RefCell::default(),
+            extent: Cell::new(Extent::Paused),
+            demand: Cell::new(Demand::Speculative),
+            progress: Cell::default(),
+            task: RefCell::default(),
+            owner,
+            watchers,
+            held,
+        }
+    }
+
     pub fn is_done(&self) -> bool {
         self.outcome.borrow().is_some()
     }
@@ -60,12 +91,88 @@ impl Reading {
         self.rows.borrow().len() + self.blank_rows.borrow().iter().map(Rows::len).sum::<usize>()
     }
 
-    pub async fn finished(&self) -> Result<(), super::Failure> {
+    pub fn extent(&self) -> Extent {
+        self.extent.get()
+    }
+
+    pub fn demand(&self) -> Demand {
+        self.demand.get()
+    }
+
+    pub fn progress(&self) -> Progress {
+        self.progress.get()
+    }
+
+    pub async fn finished(&self) -> Result<(), Failure> {
         self.changed.until(|| self.outcome.borrow().clone()).await
     }
 
-    /// Stops its requests.
+    /// Sends a probe, unless a request is out or one at least as long has been tried.
+    pub fn probe(&self, limit: usize, now_ms: f64) {
+        if self.extent() == Extent::Paused && !self.is_done() && limit > self.progress().probed_to {
+            self.note(|progress| {
+                (progress.probed_to, progress.asked_at_ms, progress.latest_rows) = (limit, now_ms, 0)
+            });
+            self.ask_for(Extent::Probe(limit));
+        }
+    }
+
+    /// A probe that is out runs to its end first, as it may prove to be the whole answer.
+    pub fn require(&self, demand: Demand) {
+        self.demand.set(self.demand().max(demand));
+        if demand == Demand::All && self.extent() == Extent::Paused {
+            self.ask_for(Extent::All);
+        }
+    }
+
+    /// Breaks off a probe. If all the rows are needed, they are asked for instead.
+    pub fn end_probe(&self) {
+        if matches!(self.extent(), Extent::Probe(_)) {
+            self.note(|progress| progress.is_being_verified = false);
+            self.ask_for(if self.demand() == Demand::All { Extent::All } else { Extent::Paused });
+        }
+    }
+
+    /// Stops its requests for good.
     pub fn cancel(&self) {
         self.task.take().iter().for_each(AbortHandle::abort);
     }
+
+    fn ask_for(&self, extent: Extent) {
+        self.extent.set(extent);
+        self.notify();
+    }
+
+    pub(super) fn notify(&self) {
+        self.changed.notify();
+        self.watchers.notify();
+    }
+
+    pub(super) fn note(&self, change: impl FnOnce(&mut Progress)) {
+        let mut progress = self.progress();
+        change(&mut progress);
+        self.progress.set(progress);
+    }
+
+    pub(super) fn note_arrival(&self, rows: &Rows, terms: &Dictionary) {
+        self.note(|progress| {
+            progress.latest_rows += rows.len();
+            progress.rows = progress.rows.max(progress.latest_rows);
+            progress.row_bytes = progress.row_bytes.or_else(|| bytes_of_a_row(rows, terms));
+        });
+    }
+}
+
+fn bytes_of_a_row(rows: &Rows, terms: &Dictionary) -> Option<f64> {
+    let bytes_of = |id: &TermId| match terms.kind(*id) {
+        Kind::Typed | Kind::Tagged => {
+            terms.text(*id).len() + terms.text(terms.extra(*id)).len() + ANNOTATION_MARKUP_BYTES
+        }
+        Kind::Iri | Kind::String => terms.text(*id).len(),
+        _ => 0,
+    };
+    let measured = rows.len().min(ROWS_MEASURED);
+    let cells = rows.cells()[..measured * rows.width()].iter().filter(|id| **id != UNBOUND);
+    let bytes: usize = cells.map(|id| bytes_of(id) + TERM_MARKUP_BYTES).sum();
+    (measured > 0).then(|| (bytes as f64 / measured as f64).max(1.0))
 }

@@ -14,7 +14,7 @@ impl Reader {
         (batch, form): (&KeyBatch, Strategy),
         failure: Failure,
     ) -> Result<(), Failure> {
-        let (session, endpoint) = (&self.question.session, &*self.question.endpoint);
+        let (session, endpoint) = (&self.subquery.session, &*self.subquery.endpoint);
         // Batches that were sent together are refused together, and one enquiry serves them all.
         let _turn = endpoint.enquiry.acquire().await;
         if self.form_for(batch) != form || batch.len() > endpoint.batch_size(form) {
@@ -28,7 +28,7 @@ impl Reader {
             endpoint.limit_keys((batch.len() / 4).max(SAMPLE));
             return Ok(());
         }
-        if !self.question.remote().inputs.is_empty() || !self.accepts(Restriction::default()).await {
+        if !self.subquery.remote().inputs.is_empty() || !self.accepts(Restriction::default()).await {
             return Err(failure);
         }
         endpoint.learnt.refused_forms.borrow_mut().push(form);
@@ -44,7 +44,7 @@ impl Reader {
     /// Running out of time is no refusal.
     async fn accepts(&self, restriction: Restriction<'_>) -> bool {
         let (text, verdicts) =
-            (self.question.rows(restriction, Some(1)), &self.question.endpoint.learnt.verdicts);
+            (self.subquery.rows(restriction, Some(1)), &self.subquery.endpoint.learnt.verdicts);
         if let Some(accepted) = verdicts.borrow().get(&text) {
             return *accepted;
         }

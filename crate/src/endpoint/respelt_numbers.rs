@@ -132,19 +132,19 @@ impl NumberWatch {
     }
 
     /// Notes the numbers of a request, and of some rows of its reply before any are dropped.
-    pub(super) fn note(&self, question: &Question, keys: Option<&KeyBatch>, rows: &Rows) {
-        let endpoint = &question.endpoint;
-        let mut terms = question.session.terms.borrow_mut();
-        let substituted: Vec<TermId> = (question.substitutions.iter())
+    pub(super) fn note(&self, subquery: &Subquery, keys: Option<&KeyBatch>, rows: &Rows) {
+        let endpoint = &subquery.endpoint;
+        let mut terms = subquery.session.terms.borrow_mut();
+        let substituted: Vec<TermId> = (subquery.substitutions.iter())
             .filter(|(_, term)| term.is_literal())
             .map(|(_, term)| terms.constant(term))
             .collect();
         let asked = keys.iter().flat_map(|batch| batch.keys.values.rows().cells()).chain(&substituted);
         let asked: FxHashSet<TermId> = asked.copied().filter(|id| may_be_respelt(*id, &terms)).collect();
         let mut xsd_int_in = Vec::new();
-        for (column, var) in question.select().projected().enumerate() {
+        for (column, var) in subquery.select().projected().enumerate() {
             let is_key = keys.is_some_and(|batch| batch.keys.vars.contains(&var));
-            let is_joined = is_key || question.remote().joined_on.contains(var);
+            let is_joined = is_key || subquery.remote().joined_on.contains(var);
             let mut numbers =
                 rows.iter().map(|row| row[column]).filter(|id| may_be_respelt(*id, &terms)).peekable();
             if numbers.peek().is_none() {
@@ -168,11 +168,11 @@ impl NumberWatch {
             self.sent.borrow_mut().entry(endpoint.iri.clone()).or_default().extend(asked);
         }
         for var in xsd_int_in {
-            let name = question.program.query.variables.name(var);
+            let name = subquery.program.query.variables.name(var);
             let what = format!(
                 "gives ?{name} as xsd:int, which does not join with an equal xsd:integer; if rows are missing, {ADVICE}"
             );
-            question.session.warn(Warning::about("integer-datatype", &endpoint.iri, what));
+            subquery.session.warn(Warning::about("integer-datatype", &endpoint.iri, what));
         }
     }
 
@@ -238,7 +238,7 @@ async fn respelling_at(endpoint: &Endpoint, session: &Session) -> Respelling {
         purpose: RequestPurpose::Probe,
         node: None,
         columns: &["double".to_owned(), "integer".to_owned()],
-        optional: false,
+        priority: Priority::Needed,
     };
     let mut reply = Collector::default();
     let outcome = session.select(&request, &mut reply).await;

@@ -48,7 +48,7 @@ impl Retries {
         }
         self.failures += 1;
         self.waited_ms += wait;
-        (may_retry && (!request.optional || matches!(fault, Fault::Throttled(_)))).then_some(wait)
+        (may_retry && (request.priority.is_retried() || matches!(fault, Fault::Throttled(_)))).then_some(wait)
     }
 }
 
@@ -97,10 +97,12 @@ impl Session {
                 return Failure { error: Error { message, ..failure.error }, ..failure };
             }
             Fault::Throttled(None) if failure.error.code == ErrorCode::EndpointUnreachable => failure,
-            Fault::Network if is_news && !request.optional => match self.obstacle(endpoint, retries).await {
-                Obstacle::Unknown => failure,
-                obstacle => Failure::of_network(&endpoint.iri, "no response", obstacle),
-            },
+            Fault::Network if is_news && request.priority.is_retried() => {
+                match self.obstacle(endpoint, retries).await {
+                    Obstacle::Unknown => failure,
+                    obstacle => Failure::of_network(&endpoint.iri, "no response", obstacle),
+                }
+            }
             _ => return failure,
         };
         endpoint.learnt.down.replace(Some(unreachable.error.clone()));

@@ -1,11 +1,13 @@
 //! What all the parts of one run share.
 
 use super::address::Address;
+use super::line::LineMeter;
 use super::method::Methods;
 use super::profile::{Host, Learnt};
+use super::slots::Slots;
 use super::*;
-use crate::boundary::Redact;
-use crate::credentials::without_passwords;
+use crate::cost::{CostModel, Parameters};
+use crate::credentials::{Redact, without_passwords};
 use crate::dialect::Dialects;
 use crate::error::{Error, ErrorCode, Result};
 use crate::options::{DEFAULT_CONCURRENCY, Options};
@@ -26,12 +28,14 @@ pub struct Session {
     pub options: Options,
     pub dialects: Dialects,
     pub transport: Rc<dyn Transport>,
-    pub terms: RefCell<Dictionary>,
+    pub parameters: Parameters,
+    pub terms: Rc<RefCell<Dictionary>>,
     pub budget: Rc<Budget>,
     pub requests: RefCell<Vec<RequestRecord>>,
     pub warnings: RefCell<Vec<Warning>>,
     /// Work that goes on whether or not an operator is waiting for it. The run adopts and drives it.
     pub spawned: RefCell<Vec<LocalBoxFuture<'static, ()>>>,
+    pub(super) line: LineMeter,
     started: f64,
     last_pause: Cell<f64>,
     terms_held: Held,
@@ -41,7 +45,12 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(options: Options, dialects: Dialects, transport: Rc<dyn Transport>) -> Self {
+    pub fn new(
+        options: Options,
+        dialects: Dialects,
+        parameters: Parameters,
+        transport: Rc<dyn Transport>,
+    ) -> Self {
         let (budget, now) = (Budget::new(options.limits.memory_bytes), transport.now());
         Self {
             terms_held: budget.share(),
@@ -52,7 +61,9 @@ impl Session {
             budget,
             started: now,
             last_pause: Cell::new(now),
-            terms: RefCell::default(),
+            parameters,
+            line: LineMeter::default(),
+            terms: Rc::default(),
             requests: RefCell::default(),
             warnings: RefCell::default(),
             spawned: RefCell::default(),
@@ -70,27 +81,22 @@ impl Session {
     }
 
     /// To be called between batches: checks memory, and gives way if the time slice is used up.
-    pub async fn breathe(&self) -> Result<()> {
+    pub async fn yield_if_due(&self) -> Result<()> {
         self.terms_held.set(self.terms.borrow().bytes())?;
         if self.transport.now() - self.last_pause.get() > TIME_SLICE_MS {
             self.transport.sleep(0.0).await;
-            self.rested();
+            self.note_yield();
         }
         Ok(())
     }
 
-    /// How long the first response took to begin, in milliseconds.
-    pub fn round_trip(&self) -> Option<f64> {
-        self.requests
-            .borrow()
-            .iter()
-            .take(8)
-            .filter_map(|request| Some(request.first_byte_ms? - request.start_ms))
-            .reduce(f64::min)
+    /// The cost model, with the line as it has been measured so far.
+    pub fn model(&self) -> CostModel<'_> {
+        CostModel { parameters: &self.parameters, line: self.line.line(self.parameters.usual_line) }
     }
 
     /// Notes that the event loop has just had a turn.
-    pub fn rested(&self) {
+    pub fn note_yield(&self) {
         self.last_pause.set(self.transport.now());
     }
 
@@ -146,7 +152,8 @@ impl Session {
     }
 
     fn register(&self, iri: &str, named_by_data: bool) -> Result<Rc<Endpoint>> {
-        let most = self.options.limits.endpoints.unwrap_or(DEFAULT_MAX_ENDPOINTS);
+        let most =
+            self.options.limits.endpoints.unwrap_or(DEFAULT_MAX_ENDPOINTS + self.options.sources.len());
         if self.endpoints.borrow().len() >= most {
             let message =
                 format!("the query reaches more than {most} endpoints; narrow it, or raise limits.endpoints");
@@ -166,8 +173,13 @@ impl Session {
         let address = Address::parse(url)
             .or_else(own_origin)
             .ok_or_else(|| Error { endpoint: Some(iri.to_owned()), ..not_http(url) })?;
-        let new_host =
-            || Rc::new(Host { slots: Semaphore::new(DEFAULT_CONCURRENCY), paused_until: Cell::new(0.0) });
+        let new_host = || {
+            Rc::new(Host {
+                slots: Slots::new(DEFAULT_CONCURRENCY),
+                is_probed: Cell::new(false),
+                paused_until: Cell::new(0.0),
+            })
+        };
         let endpoint = Rc::new(Endpoint {
             iri: iri.to_owned(),
             strategy: self.options.strategy_for(Some(iri)),
@@ -175,7 +187,7 @@ impl Session {
             host: Rc::clone(
                 self.hosts.borrow_mut().entry((address.host.clone(), address.port)).or_insert_with(new_host),
             ),
-            slots: options.concurrency.map(|_| Semaphore::new(options.most_at_once())),
+            slots: options.concurrency.map(|_| Slots::new(options.most_at_once())),
             enquiry: Semaphore::new(1),
             methods: Methods::new(options.method),
             named_by_data,

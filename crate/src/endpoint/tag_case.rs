@@ -29,7 +29,8 @@ impl Session {
             return;
         }
         let purpose = RequestPurpose::Probe;
-        let request = Request { endpoint, text: TEST, purpose, node: None, columns: &[], optional: false };
+        let request =
+            Request { endpoint, text: TEST, purpose, node: None, columns: &[], priority: Priority::Needed };
         let folds_case = match self.select(&request, &mut Collector::default()).await {
             Ok(reply) => reply.rows > 0,
             // A server that takes no VALUES could not be sent the other spellings either.

@@ -2,6 +2,7 @@
 
 use super::client::Reply;
 use super::*;
+use crate::cost::is_round;
 use crate::error::{Error, ErrorCode, Result};
 use crate::options::Verify;
 use futures::future::{Either, LocalBoxFuture, pending, select};
@@ -22,11 +23,11 @@ pub(super) enum Verdict {
 impl Reader {
     /// A long read has its rows counted beside it where that is cheap, so that no check has to follow it.
     pub(super) async fn counting_if_long<T>(&self, read: LocalBoxFuture<'_, T>) -> T {
-        let (question, reading) = (&self.question, &self.reading);
+        let (subquery, reading) = (&self.subquery, &self.reading);
         let count = async {
-            if self.only == Only::All && question.is_counted_if_long() {
+            if self.only == Only::All && subquery.is_counted_if_long() {
                 reading.changed.until(|| (reading.rows.borrow().len() > LONG_READ_ROWS).then_some(())).await;
-                let _ = question.count_all().await;
+                let _ = subquery.count_all(Priority::Needed).await;
             }
             pending::<Infallible>().await
         };
@@ -40,20 +41,26 @@ impl Reader {
         restriction: Restriction<'_>,
         reply: &Reply,
     ) -> Result<Verdict, Failure> {
-        let (question, endpoint, rows) = (&*self.question, &*self.question.endpoint, reply.rows as u64);
-        if question.session.doubts(endpoint, reply) {
-            drop(question.cap_test.lock().await);
+        let (subquery, endpoint, rows) = (&*self.subquery, &*self.subquery.endpoint, reply.rows as u64);
+        if subquery.session.doubts(endpoint, reply) {
+            self.reading.note(|progress| {
+                progress.is_being_verified = reply.declared_cap.is_none() && endpoint.cap().is_none()
+            });
+            self.reading.notify();
+            drop(subquery.cap_test.lock().await);
         }
-        if !question.session.doubts(endpoint, reply) || question.select().limit == Some(rows) {
+        if !subquery.session.doubts(endpoint, reply) || subquery.select().limit == Some(rows) {
             return Ok(Verdict::Whole);
         }
         let verdict = match self.count(restriction).await {
             Ok(total) if total > rows => Verdict::Cut(Some(total)),
             Ok(_) => Verdict::Whole,
-            Err(failure) if !failure.error.is_endpoint_failure() => return Err(failure),
+            Err(failure) if !failure.error.is_endpoint_failure() || failure.fault == Fault::BrokenOff => {
+                return Err(failure);
+            }
             Err(_) => match self
                 .ask(
-                    &question.row_after(restriction, rows),
+                    &subquery.row_after(restriction, rows),
                     restriction,
                     RequestPurpose::Count,
                     &mut Collector::default(),
@@ -66,7 +73,7 @@ impl Reader {
                 Err(failure) => return Err(failure),
             },
         };
-        if matches!(verdict, Verdict::Cut(_)) && reply.rows > 0 && question.remote().repeatable {
+        if matches!(verdict, Verdict::Cut(_)) && reply.rows > 0 && subquery.remote().repeatable {
             endpoint.learnt.cap.set(Some(reply.rows));
         }
         Ok(verdict)
@@ -74,9 +81,9 @@ impl Reader {
 
     pub(super) async fn count(&self, restriction: Restriction<'_>) -> Result<u64, Failure> {
         if restriction.keys.is_none() && restriction.only == Only::All {
-            return self.question.count_all().await;
+            return self.subquery.count_all(Priority::Of(&self.reading)).await;
         }
-        self.question.ask_count(&self.question.count(restriction, None), false).await
+        self.subquery.ask_count(&self.subquery.count(restriction, None), Priority::Needed).await
     }
 }
 
@@ -94,7 +101,7 @@ impl Session {
     }
 }
 
-impl Question {
+impl Subquery {
     fn is_counted_if_long(&self) -> bool {
         self.is_one_triple() && self.is_plain() && self.session.options.verify != Some(Verify::Never)
     }
@@ -108,7 +115,7 @@ impl Question {
         match self.session.options.verify.unwrap_or_default() {
             Verify::Auto if self.total.is_initialized() || !is_round(expected) => {}
             Verify::Auto if self.endpoint.cap().is_none() => self.rule_out_cap(expected).await,
-            Verify::Auto | Verify::Always => _ = self.count_all().await,
+            Verify::Auto | Verify::Always => _ = self.count_all(Priority::Speculative).await,
             Verify::Never => {}
         }
     }
@@ -127,7 +134,7 @@ impl Question {
             purpose: RequestPurpose::Count,
             node: Some(self.node.id),
             columns: &[],
-            optional: true,
+            priority: Priority::Speculative,
         };
         if let Ok(reply) = self.session.select(&request, &mut Collector::default()).await {
             self.endpoint.has_sent(reply.rows);
@@ -135,18 +142,18 @@ impl Question {
     }
 
     /// The number of all its rows, which is asked for only once.
-    pub async fn count_all(&self) -> Result<u64, Failure> {
+    pub async fn count_all(&self, priority: Priority<'_>) -> Result<u64, Failure> {
         let text = self.count(Restriction::default(), None);
-        self.total.get_or_try_init(|| self.shared_count(&text, false)).await.copied()
+        self.total.get_or_try_init(|| self.shared_count(&text, priority)).await.copied()
     }
 
     /// Several patterns may have the same count to make, and then one request serves them all.
-    pub async fn shared_count(&self, text: &str, optional: bool) -> Result<u64, Failure> {
+    pub async fn shared_count(&self, text: &str, priority: Priority<'_>) -> Result<u64, Failure> {
         let count = Rc::clone(self.endpoint.learnt.counts.borrow_mut().entry(text.to_owned()).or_default());
-        count.get_or_try_init(|| self.ask_count(text, optional)).await.copied()
+        count.get_or_try_init(|| self.ask_count(text, priority)).await.copied()
     }
 
-    async fn ask_count(&self, text: &str, optional: bool) -> Result<u64, Failure> {
+    async fn ask_count(&self, text: &str, priority: Priority<'_>) -> Result<u64, Failure> {
         let columns = [self.program.query.variables.reserved_name("count")];
         let request = Request {
             endpoint: &self.endpoint,
@@ -154,7 +161,7 @@ impl Question {
             purpose: RequestPurpose::Count,
             node: Some(self.node.id),
             columns: &columns,
-            optional,
+            priority,
         };
         let mut rows = Collector::default();
         let reply = self.session.select(&request, &mut rows).await?;

@@ -1,12 +1,12 @@
 //! GROUP BY and the aggregates.
 
 use super::compute::Computation;
-use super::expression::Number;
 use super::order::SortKey;
-use super::{Batches, Scope};
+use super::scope::Scope;
 use crate::error::Result;
+use crate::expression::Number;
 use crate::plan::{AggregateCall, Grouping};
-use crate::solutions::{Dictionary, Kind, RowSet, Rows, TermId, UNBOUND};
+use crate::solutions::{Batches, Dictionary, Kind, RowSet, Rows, TermId, UNBOUND};
 use crate::syntax::{AggregateFunction as Function, Arithmetic};
 use futures::TryStreamExt;
 

@@ -1,11 +1,10 @@
 //! `*`, `+` and `?`. Links are followed a level at a time, so that a level costs one round of requests
 //! however many sources the path crosses.
 
-use super::local::Place;
-use super::{Output, Scope, open};
+use super::scope::{Edges, Scope};
 use crate::error::Result;
 use crate::plan::{Closure, Node};
-use crate::solutions::{Held, Keys, Rows, TermId, UNBOUND};
+use crate::solutions::{Keys, Output, Place, Rows, TermId, UNBOUND};
 use crate::syntax::{Repetition, Slot, Var};
 use futures::TryStreamExt;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,13 +12,6 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 type Links = FxHashMap<TermId, Vec<TermId>>;
-
-/// The links from each node that has been visited. They are kept for the whole run, or paths within paths
-/// would take exponential time.
-pub struct Edges {
-    links: RefCell<Links>,
-    held: Held,
-}
 
 struct Walk<'a> {
     closure: &'a Closure,
@@ -51,13 +43,7 @@ pub async fn run(
         scope.context.edges.borrow_mut().entry((id, scope.graph, start_end == 0)).or_insert_with(new_edges),
     );
     let (from, to) = if start_end == 0 { (closure.from, closure.to) } else { (closure.to, closure.from) };
-    let walk = Walk {
-        closure,
-        edges,
-        from,
-        to,
-        scope: Scope { seed: vec![UNBOUND; scope.seed.len()].into(), ..scope.repeated() },
-    };
+    let walk = Walk { closure, edges, from, to, scope: scope.repeated().unseeded() };
     let starts = match given {
         Some((_, starts)) if anchor.is_some() => walk.explore(starts).await?,
         Some((_, starts)) => walk.keep_nodes(walk.explore(starts).await?).await?,
@@ -73,7 +59,7 @@ pub async fn run(
             }
         }
         if count % 16 == 0 {
-            session.breathe().await?;
+            session.yield_if_due().await?;
         }
     }
     out.emit(found).await;
@@ -91,9 +77,8 @@ impl Walk<'_> {
     /// Reads the links from the given nodes, or all links.
     async fn load(&self, nodes: Option<&[TermId]>) -> Result<Vec<TermId>> {
         let mut links: Links = nodes.unwrap_or_default().iter().map(|node| (*node, Vec::new())).collect();
-        let mut batches = open(
+        let mut batches = self.scope.open(
             &self.closure.edge,
-            &self.scope,
             nodes.map(|nodes| Rc::new(Keys::of_one(self.from, nodes.iter().copied()))),
         );
         while let Some(rows) = batches.try_next().await? {
@@ -118,7 +103,7 @@ impl Walk<'_> {
                 level.iter().copied().filter(|node| !self.edges.links.borrow().contains_key(node)).collect();
             if !unknown.is_empty() {
                 self.load(Some(&unknown)).await?;
-                self.scope.session().breathe().await?;
+                self.scope.session().yield_if_due().await?;
             }
             let links = self.edges.links.borrow();
             let next = level
@@ -152,7 +137,7 @@ impl Walk<'_> {
     }
 
     async fn list(&self, nodes: &Rc<Node>, keys: Option<Keys>) -> Result<FxHashSet<TermId>> {
-        let (mut batches, mut found) = (open(nodes, &self.scope, keys.map(Rc::new)), FxHashSet::default());
+        let (mut batches, mut found) = (self.scope.open(nodes, keys.map(Rc::new)), FxHashSet::default());
         while let Some(rows) = batches.try_next().await? {
             found.extend(rows.iter().map(|row| row[self.closure.from.0]));
         }

@@ -1,18 +1,16 @@
 //! FILTER and BIND, and the EXISTS within any expression.
 
-use super::context::assign;
-use super::expression::Compiled;
-use super::{Batches, Scope, generate, open};
+use super::scope::Scope;
 use crate::error::Result;
-use crate::plan::{Existence, Formula};
-use crate::solutions::{Held, RowSet, Rows, TermId};
-use crate::syntax::Var;
+use crate::expression::Compiled;
+use crate::plan::{Existence, Formula, Stage};
+use crate::solutions::{Batches, Held, RowSet, Rows, TermId, assign, generate};
 use futures::{StreamExt, TryStreamExt};
 use std::rc::Rc;
 
 const TESTS_AT_ONCE: usize = 8;
 /// One row can be slow, with a long regular expression, so the clock is read within batches too.
-const ROWS_PER_BREATH: usize = 256;
+const ROWS_BETWEEN_YIELDS: usize = 256;
 
 /// A formula that is ready to be evaluated.
 pub struct Computation {
@@ -57,8 +55,8 @@ impl Computation {
         for (index, row) in rows.iter().enumerate() {
             results.push(evaluate(&self.compiled, row, index));
             scope.context.evaluator.check()?;
-            if index % ROWS_PER_BREATH == 0 {
-                scope.session().breathe().await?;
+            if index % ROWS_BETWEEN_YIELDS == 0 {
+                scope.session().yield_if_due().await?;
             }
         }
         Ok(results)
@@ -87,9 +85,9 @@ impl Computation {
 async fn exists(existence: &Existence, values: &[TermId], scope: &Scope) -> Result<bool> {
     let mut seed = vec![0; scope.seed.len()];
     existence.inputs.iter().zip(values).for_each(|(var, id)| seed[var.0] = *id);
-    scope.session().breathe().await?;
-    let scope = Scope { seed: seed.into(), goal: Some(1), ..scope.repeated() };
-    Ok(open(&existence.pattern, &scope, None).try_next().await?.is_some())
+    scope.session().yield_if_due().await?;
+    let scope = scope.repeated().with(|opening| (opening.seed, opening.goal) = (seed.into(), Some(1)));
+    Ok(scope.open(&existence.pattern, None).try_next().await?.is_some())
 }
 
 pub fn keep(rows: &mut Rows, passed: &[bool]) {
@@ -110,9 +108,15 @@ pub fn filter(mut input: Batches, formula: &Rc<Formula>, scope: &Scope) -> Batch
 }
 
 /// BINDs that follow one another are one operator, since BNODE("a") is the same node throughout a solution.
-pub fn bind(mut input: Batches, bindings: &[(&Rc<Formula>, Var)], scope: &Scope) -> Batches {
-    let mut bindings: Vec<_> =
-        bindings.iter().map(|(formula, var)| (Computation::new(formula, scope), *var)).collect();
+pub fn bind(mut input: Batches, binds: &[Stage], scope: &Scope) -> Batches {
+    let binding = |stage: &Stage| {
+        if let Stage::Bind(formula, var) = stage {
+            Some((Computation::new(formula, scope), *var))
+        } else {
+            None
+        }
+    };
+    let mut bindings: Vec<_> = binds.iter().filter_map(binding).collect();
     let scope = scope.clone();
     generate(async move |out| {
         while let Some(mut rows) = input.try_next().await? {

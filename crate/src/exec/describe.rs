@@ -1,12 +1,12 @@
 //! DESCRIBE: the triples whose subject is a described resource, or a blank node that those lead to.
 
-use super::local::Place;
-use super::{Batches, Output, Scope, open};
-use crate::endpoint::{BlankPart, Describer, Endpoint, Warning};
+use super::scope::Scope;
+use crate::endpoint::{BlankPart, Describer, Endpoint};
 use crate::error::Result;
 use crate::plan::{Description, Node};
-use crate::solutions::{Held, Keys, Kind, RowSet, Rows, TermId, UNBOUND};
+use crate::solutions::{Batches, Held, Keys, Kind, Output, Place, RowSet, Rows, TermId, UNBOUND};
 use crate::syntax::{Origin, Pattern, Slot, Var};
+use crate::warning::Warning;
 use futures::TryStreamExt;
 use futures::future::try_join_all;
 use std::cell::RefCell;
@@ -83,7 +83,7 @@ impl Run<'_> {
         while done < subjects.len() {
             let keys = Rc::new(Keys::of_one(self.vars[0], subjects.rows().cells()[done..].iter().copied()));
             done = subjects.len();
-            let mut batches = open(source, self.scope, Some(Rc::clone(&keys)));
+            let mut batches = self.scope.open(source, Some(Rc::clone(&keys)));
             while let Some(rows) = batches.try_next().await? {
                 let mut triples = Vec::new();
                 for triple in rows.iter().map(|row| self.vars.map(|var| row[var.0])) {

@@ -1,10 +1,9 @@
 //! GRAPH: the inner pattern in each named graph, joined with the graph's name.
 
-use super::local::Place;
-use super::{Output, Scope, open};
+use super::scope::Scope;
 use crate::error::Result;
 use crate::plan::Graph;
-use crate::solutions::{Keys, UNBOUND};
+use crate::solutions::{Keys, Output, Place, UNBOUND};
 use crate::syntax::{Slot, Var};
 use futures::{StreamExt, TryStreamExt};
 use std::rc::Rc;
@@ -29,12 +28,9 @@ pub async fn run(graph: &Graph, scope: &Scope, keys: Option<Rc<Keys>>, out: &Out
     let var = if let Slot::Var(mention) = &graph.name { Some(mention.var) } else { None };
     let wanted =
         if fixed == UNBOUND { var.and_then(|var| keys.as_ref()?.values_of(var)) } else { Some(vec![fixed]) };
-    let listing_scope = Scope { graph: UNBOUND, ..scope.repeated() };
-    let mut listing = open(
-        &graph.names,
-        &listing_scope,
-        wanted.clone().map(|ids| Rc::new(Keys::of_one(graph.listed, ids))),
-    );
+    let listing_scope = scope.repeated().with(|opening| opening.graph = UNBOUND);
+    let mut listing =
+        listing_scope.open(&graph.names, wanted.clone().map(|ids| Rc::new(Keys::of_one(graph.listed, ids))));
     let mut names = Vec::new();
     while let Some(rows) = listing.try_next().await? {
         names.extend(rows.iter().map(|row| row[graph.listed.0]));
@@ -43,9 +39,9 @@ pub async fn run(graph: &Graph, scope: &Scope, keys: Option<Rc<Keys>>, out: &Out
     let sole = scope.sole && names.len() == 1;
     let in_graph = |id| {
         let (name, session) = (Rc::clone(&name), Rc::clone(scope.session()));
-        let mut inner = Scope { graph: id, sole, ..scope.clone() };
+        let mut inner = scope.with(|opening| (opening.graph, opening.sole) = (id, sole));
         inner.endpoints.extend(var.map(|var| (var, id)));
-        open(&graph.inner, &inner, keys.clone()).map_ok(move |mut rows| {
+        inner.open(&graph.inner, keys.clone()).map_ok(move |mut rows| {
             rows.retain(|row| name.unify(id, row, &session.terms.borrow()));
             rows
         })
@@ -58,7 +54,7 @@ pub async fn run(graph: &Graph, scope: &Scope, keys: Option<Rc<Keys>>, out: &Out
             .boxed_local(),
         )
         .await?;
-        scope.session().breathe().await?;
+        scope.session().yield_if_due().await?;
     }
     Ok(())
 }

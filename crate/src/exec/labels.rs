@@ -1,10 +1,9 @@
 //! Adds labels to rows: their terms go to the label service, and its answers fill what is unbound.
 
-use super::local::Place;
-use super::{Batches, Scope, generate, open};
+use super::scope::Scope;
 use crate::error::Result;
 use crate::plan::{LabelLookup, Labelling};
-use crate::solutions::{Held, Keys, RowSet, Rows, TermId, UNBOUND};
+use crate::solutions::{Batches, Held, Keys, Place, RowSet, Rows, TermId, UNBOUND, generate};
 use futures::TryStreamExt;
 use futures::future::{Either, select, try_join_all};
 use std::rc::Rc;
@@ -94,9 +93,8 @@ impl<'a> Labels<'a> {
             return Ok(());
         }
         let keys = Keys::of_one(self.lookup.key, self.terms.rows().cells()[known..].iter().copied());
-        let unseeded =
-            Scope { seed: vec![UNBOUND; scope.seed.len()].into(), goal: None, sole: true, ..scope.clone() };
-        let mut replies = open(&self.lookup.node, &unseeded, Some(Rc::new(keys)));
+        let unseeded = scope.unseeded().with(|opening| (opening.goal, opening.sole) = (None, true));
+        let mut replies = unseeded.open(&self.lookup.node, Some(Rc::new(keys)));
         while let Some(found) = replies.try_next().await? {
             for row in found.iter() {
                 let Some(number) = self.terms.find(&[row[self.lookup.key.0]]) else { continue };

@@ -1,10 +1,10 @@
 //! A total order of terms that agrees with `<` wherever that is defined, and ORDER BY.
 
 use super::compute::Computation;
-use super::expression::{Number, Temporal, xsd_name};
-use super::{Batches, Scope, generate};
+use super::scope::Scope;
+use crate::expression::{Number, Temporal, xsd_name};
 use crate::plan::Formula;
-use crate::solutions::{Dictionary, Kind, Rows, TermId, UNBOUND};
+use crate::solutions::{Batches, Dictionary, Kind, Rows, TermId, UNBOUND, generate};
 use futures::TryStreamExt;
 use oxsdatatypes::Decimal;
 use rustc_hash::FxHashMap;

@@ -1,10 +1,9 @@
 //! From solutions to what each form of query returns.
 
 use super::describe::describe;
-use super::local::Place;
-use super::{Batches, Output, Scope, generate, open};
+use super::scope::Scope;
 use crate::error::Result;
-use crate::solutions::{Dictionary, Kind, RowSet, Rows, TermId, UNBOUND};
+use crate::solutions::{Batches, Dictionary, Kind, Output, Place, RowSet, Rows, TermId, UNBOUND, generate};
 use crate::syntax::{QueryForm, Slot, VarKind, Verb};
 use futures::TryStreamExt;
 use std::rc::Rc;
@@ -18,13 +17,13 @@ pub fn answer(scope: Scope) -> (Batches, Vec<usize>) {
         QueryForm::Construct | QueryForm::Describe => vec![0, 1, 2],
     };
     let rows = generate(async move |out| {
-        let solutions = open(&program.root, &scope, None);
+        let solutions = scope.open(&program.root, None);
         match &program.description {
             Some(description) => describe(solutions, description, &scope, out).await?,
             None if program.query.form == QueryForm::Construct => construct(solutions, &scope, out).await?,
             None => out.forward(solutions).await?,
         }
-        scope.context.remotes.numbers.review(scope.session()).await;
+        scope.context.remotes.review_numbers().await;
         Ok(())
     });
     (rows, columns)
@@ -65,7 +64,7 @@ async fn construct(mut solutions: Batches, scope: &Scope, out: &Output) -> Resul
             if triples.len() >= scope.batch_rows() || index + 1 == rows.len() {
                 held.set(seen.bytes())?;
                 out.emit(triples.take()).await;
-                session.breathe().await?;
+                session.yield_if_due().await?;
             }
         }
     }

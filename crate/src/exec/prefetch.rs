@@ -3,47 +3,83 @@
 //! In `A OPTIONAL { SERVICE b … } OPTIONAL { SERVICE c … }` the rows reach the second OPTIONAL only once b has
 //! answered, but its keys are known as soon as A ends. They are sent then, and the join finds the reply waiting.
 
-use super::remote::Leaf;
-use super::size::PROBE_ROWS;
-use super::{Batches, Scope, generate};
-use crate::plan::{Join, Node};
-use crate::solutions::Keys;
-use crate::syntax::Var;
+use super::scope::Scope;
+use crate::plan::{Node, Op, Stage};
+use crate::solutions::{Batches, Keys, RowSet, UNBOUND, generate};
+use crate::source::{RemotePattern, send_keys_ahead};
+use crate::syntax::{Var, VarSet};
 use futures::TryStreamExt;
 use std::rc::Rc;
 
-/// Passes on the rows of `first`, and at their end, if they were few, sends their keys for the `later` joins.
-pub fn send_keys_ahead<'a>(
-    mut input: Batches,
-    first: &Node,
-    later: impl Iterator<Item = &'a Rc<Join>>,
-    scope: &Scope,
-) -> Batches {
-    let is_tied =
-        |join: &&Rc<Join>| join.right.remote().is_some_and(|remote| remote.certain.meets(&first.certain));
-    let leaves: Vec<Rc<Leaf>> =
-        later.filter(is_tied).filter_map(|join| Leaf::planned(&join.right, scope)).collect();
-    if leaves.is_empty() || !scope.sole || !scope.session().options.optimises() {
+/// A join that is still to come: its right side, and the variables that it will be joined on.
+pub type Upcoming<'a> = (&'a Rc<Node>, VarSet);
+
+/// The patterns that wait for keys on the same variables.
+struct Takers {
+    vars: Vec<Var>,
+    patterns: Vec<Rc<RemotePattern>>,
+    /// How many of them belong to the very next join.
+    imminent: usize,
+    most_keys: usize,
+    keys: RowSet,
+}
+
+/// Passes on rows that may bind `bound`. At their end, sends their keys for the joins that need no other variable.
+pub fn after(mut input: Batches, bound: &VarSet, upcoming: &[Upcoming<'_>], scope: &Scope) -> Batches {
+    let mut all: Vec<Takers> = Vec::new();
+    for (position, (right, shared)) in
+        upcoming.iter().enumerate().filter(|(_, (_, shared))| !shared.is_empty() && shared.is_subset(bound))
+    {
+        let (vars, patterns): (Vec<Var>, _) = (shared.iter().collect(), keyed_patterns(right, shared, scope));
+        let most_keys = scope.session().model().most_keys_ahead(patterns.len());
+        match all.iter_mut().find(|takers| takers.vars == vars) {
+            Some(takers) => {
+                takers.most_keys = takers.most_keys.min(most_keys);
+                takers.patterns.extend(patterns);
+            }
+            None => {
+                let imminent = if position == 0 { patterns.len() } else { 0 };
+                all.push(Takers { keys: RowSet::new(vars.len()), vars, patterns, imminent, most_keys });
+            }
+        }
+    }
+    all.retain(|takers| takers.patterns.len() > takers.imminent);
+    if all.is_empty() {
         return input;
     }
-    let (certain, scope) = (first.certain.clone(), scope.clone());
     generate(async move |out| {
-        let mut seen = scope.rows();
+        let mut scratch = Vec::new();
         while let Some(rows) = input.try_next().await? {
-            if seen.len() < PROBE_ROWS {
-                seen.append(&rows);
-            }
+            all.retain_mut(|Takers { vars, keys, most_keys, .. }| {
+                rows.iter().all(|row| {
+                    vars.iter().all(|var| row[var.0] != UNBOUND)
+                        && keys.insert_columns(row, vars, &mut scratch).0 < *most_keys
+                })
+            });
             out.emit(rows).await;
         }
-        let columns: Vec<Var> = (0..seen.width()).map(Var).collect();
-        let rows = (0..seen.len()).map(|index| seen.row(index));
-        if let Some(keys) = (1..PROBE_ROWS)
-            .contains(&seen.len())
-            .then(|| Keys::new(&columns, rows, |var| certain.contains(var)))
-            .flatten()
-        {
-            leaves.iter().for_each(|leaf| leaf.send_ahead(&keys, &scope));
+        for Takers { vars, patterns, imminent, keys, .. } in all {
+            send_keys_ahead(&patterns, imminent, &Keys { vars, values: keys });
         }
         Ok(())
     })
+}
+
+/// The remote patterns that would be given a node's keys as they are.
+fn keyed_patterns(node: &Rc<Node>, vars: &VarSet, scope: &Scope) -> Vec<Rc<RemotePattern>> {
+    match &node.op {
+        _ if node.local => Vec::new(),
+        Op::Remote(_) => scope.context.remotes.planned(node, scope).into_iter().collect(),
+        Op::Union(branches) => {
+            branches.iter().flat_map(|branch| keyed_patterns(branch, vars, scope)).collect()
+        }
+        Op::Select(selection) if vars.is_subset(&selection.keyable) => {
+            keyed_patterns(&selection.input, vars, scope)
+        }
+        Op::Sequence(stages) => match stages.first() {
+            Some(Stage::Joins(joins)) if joins.len() == 1 => keyed_patterns(&joins[0].right, vars, scope),
+            _ => Vec::new(),
+        },
+        _ => Vec::new(),
+    }
 }

@@ -1,17 +1,19 @@
 //! One query from start to end: checking, planning, and driving its operators and tasks.
 
-use super::prober::Knowledge;
-use super::sources::Sources;
-use super::{Context, Scope, output};
-use crate::boundary::Redact;
-use crate::credentials::has_password;
-use crate::endpoint::{RequestRecord, RunEvent, Session, Transport, Warning};
+use super::open::open;
+use super::output;
+use super::scope::{Context, Scope};
+use crate::cost::Parameters;
+use crate::credentials::{Redact, has_password};
+use crate::endpoint::{RequestRecord, RunEvent, Session, Transport};
 use crate::error::{Error, ErrorCode, Result};
 use crate::options::Options;
 use crate::plan::{self, Observations, Plan, Program};
 use crate::prepare::Runnable;
 use crate::solutions::{Data, Packer, RowBatch, Store};
+use crate::source::{Knowledge, Sources};
 use crate::syntax::{Query, QueryForm};
+use crate::warning::Warning;
 use async_fn_stream::{TryStreamEmitter, try_fn_stream};
 use futures::future::{LocalBoxFuture, poll_fn};
 use futures::stream::{FuturesUnordered, LocalBoxStream};
@@ -71,11 +73,20 @@ enum State {
 impl Execution {
     /// Checks the query and the options. No request is sent yet.
     pub fn new(query: &str, options: Options, transport: Rc<dyn Transport>) -> Result<Self> {
+        Self::with_parameters(query, options, Parameters::SHIPPED, transport)
+    }
+
+    pub(crate) fn with_parameters(
+        query: &str,
+        options: Options,
+        parameters: Parameters,
+        transport: Rc<dyn Transport>,
+    ) -> Result<Self> {
         let Runnable { query, dialects, warnings } =
             crate::prepare::runnable(query, &options).map_err(Error::redacted)?;
         let (knowledge, endpoints) =
             (RefCell::new(options.known_sources.clone()), crate::prepare::distinct_sources(&options));
-        let session = Rc::new(Session::new(options, dialects, transport));
+        let session = Rc::new(Session::new(options, dialects, parameters, transport));
         warnings.into_iter().for_each(|warning| session.warn(warning));
         let sources =
             Sources { store: Store::default(), held: session.budget.share(), has_data: false, endpoints };
@@ -261,7 +272,7 @@ impl Progress {
         let home = sources.survey(query, session, &self.knowledge).await?;
         sources.warn_if_empty(query, session);
         let program = Rc::new(plan::plan(query.clone(), &home, &session.options, &session.dialects)?);
-        self.observed.replace(Observations { rows: vec![0; program.node_count], ..Observations::default() });
+        self.observed.replace(Observations::new(program.node_count));
         self.program.replace(Some(Rc::clone(&program)));
         if session.transport.is_listening() {
             self.plan()
@@ -275,8 +286,13 @@ impl Progress {
             });
             store = store.select_graphs(&default, &named);
         }
-        let (mut batches, columns) =
-            output::answer(Scope::root(Rc::new(Context::new(session, &program, store, &self.observed))));
+        let (mut batches, columns) = output::answer(Scope::root(Rc::new(Context::new(
+            session,
+            &program,
+            store,
+            &self.observed,
+            open,
+        ))));
         let mut packer = Packer::default();
         while let Some(rows) = batches.try_next().await? {
             let mut packed = 0;
@@ -286,7 +302,7 @@ impl Progress {
                 self.rows.set(self.rows.get() + batch.rows as u64);
                 out.emit(batch).await;
             }
-            session.breathe().await?;
+            session.yield_if_due().await?;
         }
         Ok(())
     }

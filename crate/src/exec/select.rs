@@ -1,14 +1,20 @@
 //! A SELECT: grouping, computed columns, order, projection, DISTINCT and the slice.
 
-use super::sequence::{self, Upstream};
-use super::{Output, Scope, aggregate, open, order};
+use super::scope::Scope;
+use super::{aggregate, order, sequence};
 use crate::error::Result;
-use crate::plan::Selection;
-use crate::solutions::{Keys, RowSet};
+use crate::plan::{Selection, TopRowsGuess};
+use crate::solutions::{Batches, Keys, Output, RowSet};
 use futures::{StreamExt, TryStreamExt};
 use std::rc::Rc;
 
-pub async fn run(selection: &Selection, scope: &Scope, keys: Option<Rc<Keys>>, out: &Output) -> Result<()> {
+pub async fn run(
+    id: usize,
+    selection: &Selection,
+    scope: &Scope,
+    keys: Option<Rc<Keys>>,
+    out: &Output,
+) -> Result<()> {
     let (mut skip, mut left) = (selection.offset, selection.limit.unwrap_or(u64::MAX));
     if left == 0 {
         return Ok(());
@@ -16,10 +22,17 @@ pub async fn run(selection: &Selection, scope: &Scope, keys: Option<Rc<Keys>>, o
     let wanted = usize::try_from(skip.saturating_add(left)).unwrap_or(usize::MAX);
     let reads_all = selection.grouping.is_some() || !selection.order.is_empty();
     let goal = selection.limit.map(|_| wanted).into_iter().chain(scope.goal).min().filter(|_| !reads_all);
-    let scope = &Scope { goal, ..scope.clone() };
+    let scope = &scope.with(|opening| opening.goal = goal);
 
-    let mut batches =
-        open(&selection.input, scope, keys.and_then(|keys| keys.narrowed(&selection.keyable)).map(Rc::new));
+    let keys = keys.and_then(|keys| keys.narrowed(&selection.keyable)).map(Rc::new);
+    let guessed = match &selection.guess {
+        Some(guess) if scope.sole && !scope.has_seed() => try_top_rows(id, guess, wanted, scope).await?,
+        _ => None,
+    };
+    if guessed.is_none() && selection.guess.is_some() {
+        scope.context.observed.borrow_mut().fallbacks.push(id);
+    }
+    let mut batches = guessed.unwrap_or_else(|| scope.open(&selection.input, keys));
     let mut possible = selection.input.possible.clone();
     if let Some(grouping) = &selection.grouping {
         let (groups, size) = (aggregate::group(batches, grouping, scope).await?, scope.batch_rows());
@@ -29,7 +42,7 @@ pub async fn run(selection: &Selection, scope: &Scope, keys: Option<Rc<Keys>>, o
         batches = futures::stream::iter(slices).boxed_local();
         possible = grouping.keys.iter().filter_map(|(_, var)| *var).collect();
     }
-    batches = sequence::apply(batches, Upstream { possible, expected_rows: None }, &selection.stages, scope);
+    batches = sequence::apply(batches, possible, &selection.stages, scope);
     if !selection.order.is_empty() {
         batches = order::sort(
             batches,
@@ -67,4 +80,28 @@ pub async fn run(selection: &Selection, scope: &Scope, keys: Option<Rc<Keys>>, o
         out.emit(rows).await;
     }
     Ok(())
+}
+
+/// The input's rows for only the top rows of its first operand, if no other row of that could be among those `wanted`.
+async fn try_top_rows(
+    id: usize,
+    guess: &TopRowsGuess,
+    wanted: usize,
+    scope: &Scope,
+) -> Result<Option<Batches>> {
+    let (mut batches, mut found, mut count, held) =
+        (scope.open(&guess.input, None), Vec::new(), 0, scope.session().budget.share());
+    while let Some(rows) = batches.try_next().await? {
+        held.add(rows.bytes())?;
+        count += rows.len();
+        found.push(Ok(rows));
+    }
+    let is_enough = count >= wanted || scope.context.observed.borrow().rows[guess.first] < guess.rows;
+    let verdict = if is_enough { "which settles it" } else { "too few, so all were joined" };
+    let reason = format!(
+        "the top {} rows of the first pattern gave {count} for the {wanted} wanted, {verdict}",
+        guess.rows
+    );
+    scope.context.explain(id, "", reason);
+    Ok(is_enough.then(|| futures::stream::iter(found).boxed_local()))
 }

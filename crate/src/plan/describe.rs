@@ -37,7 +37,7 @@ pub struct PlanNode {
     /// For joins: a strategy, or "index" for look-ups in local data. "auto" until the run has chosen.
     pub strategy: Option<&'static str>,
     pub reason: Option<String>,
-    /// Rows produced so far; null before the run.
+    /// Rows produced so far. Null before the run, and for a pattern that gave none but was not read whole.
     #[cfg_attr(feature = "typescript", ts(type = "number | null"))]
     pub rows: Option<u64>,
     pub children: Vec<PlanNode>,
@@ -59,11 +59,30 @@ pub struct PatternSources {
 #[derive(Default)]
 pub struct Observations {
     pub rows: Vec<u64>,
+    /// How many keys it was given, and whether it was ever read to its end without any.
+    pub keys: Vec<u64>,
+    pub is_read_whole: Vec<bool>,
     pub choices: FxHashMap<usize, (&'static str, String)>,
     /// The order of a run of joins, under the id of the one written first.
     pub orders: FxHashMap<usize, Vec<usize>>,
     pub fallbacks: Vec<usize>,
     pub blank_nodes_span_requests: bool,
+}
+
+impl Observations {
+    pub fn new(node_count: usize) -> Self {
+        Self {
+            rows: vec![0; node_count],
+            keys: vec![0; node_count],
+            is_read_whole: vec![false; node_count],
+            ..Self::default()
+        }
+    }
+
+    /// Records how an operator was run, and why.
+    pub fn explain(&mut self, id: usize, strategy: &'static str, reason: impl Into<String>) {
+        self.choices.insert(id, (strategy, reason.into()));
+    }
 }
 
 const DETAIL_LENGTH: usize = 160;
@@ -150,11 +169,26 @@ impl<'a> Describer<'a> {
         }
     }
 
+    /// "0 rows" is shown only for a pattern that has none, and not for one that merely met no key.
     fn node(&self, node: &Node) -> PlanNode {
+        let (mut entry, observed) = (self.operator(node), self.observed);
+        if entry.id == node.id && entry.rows == Some(0) && !observed.is_read_whole[node.id] {
+            entry.rows = None;
+            entry.reason = match observed.keys[node.id] {
+                0 => entry.reason,
+                1 => Some("no row has the key that it was given".to_owned()),
+                keys => Some(format!("no row has any of the {keys} keys that it was given")),
+            };
+        }
+        entry
+    }
+
+    fn operator(&self, node: &Node) -> PlanNode {
         let mut printer = self.printer();
         let (operator, children) = match &node.op {
             Op::Remote(remote) => return self.remote(node, remote),
             Op::Sequence(stages) if !stages.is_empty() => return self.stages(None, stages, node),
+            Op::Tied(tied) => return self.tie(&tied.tie, node.id, vec![self.node(&tied.input)]),
             Op::Sequence(_) => ("values", Vec::new()),
             Op::Union(branches) => ("union", branches.iter().map(|branch| self.node(branch)).collect()),
             Op::Triples(triples) => {
@@ -183,7 +217,8 @@ impl<'a> Describer<'a> {
             }
             Op::Select(selection) => {
                 printer.text(&selection.summary);
-                let mut children = vec![self.node(&selection.input)];
+                let guess = selection.guess.as_ref().filter(|_| !self.observed.fallbacks.contains(&node.id));
+                let mut children = vec![self.node(guess.map_or(&selection.input, |guess| &guess.input))];
                 let joins = selection.stages.iter().flat_map(Stage::joins).map(|join| self.node(&join.right));
                 let computed = selection.stages.iter().filter_map(|stage| match stage {
                     Stage::Bind(formula, _) | Stage::Filter(formula) => Some(formula),
@@ -193,7 +228,13 @@ impl<'a> Describer<'a> {
                 ("select", children)
             }
         };
-        self.entry(node.id, operator, &printer.fragment(), node.span, children)
+        let reason = self.observed.choices.get(&node.id).map(|(_, reason)| reason.clone());
+        PlanNode { reason, ..self.entry(node.id, operator, &printer.fragment(), node.span, children) }
+    }
+
+    fn tie(&self, tie: &Tie, id: usize, children: Vec<PlanNode>) -> PlanNode {
+        let detail = self.printer().text("hash ").named(&tie.formula.original, tie.column).fragment();
+        self.entry(id, "bind", &detail, tie.formula.span, children)
     }
 
     fn remote(&self, node: &Node, remote: &Remote) -> PlanNode {
@@ -267,6 +308,10 @@ impl<'a> Describer<'a> {
                 let lookups = labelling.lookups.iter().map(|lookup| self.node(&lookup.node)).collect();
                 let targets = self.program.query.variables.list(labelling.targets());
                 add(self.entry(labelling.id, "labels", &format!("fill {targets}"), labelling.span, lookups));
+            }
+            if let Stage::Tie(tie) = stage {
+                add(self.tie(tie, tie.formula.id, Vec::new()));
+                scope.insert(tie.column);
             }
             let joins = stage.joins();
             let order = joins.first().and_then(|first| self.observed.orders.get(&first.id)).cloned();

@@ -11,14 +11,14 @@ mod lower;
 mod operators;
 mod paths;
 mod placement;
-mod probes;
 mod rewrite;
+mod shapes;
 
 pub use describe::{Observations, PatternSources, Plan, PlanNode};
 pub use operators::*;
 pub use placement::Home;
-pub use probes::{Holder, Holdings, Probe, probes};
 pub use rewrite::Rewrite;
+pub use shapes::{Holder, Holdings, TripleShape, triple_shapes};
 
 use crate::dialect::{Dialects, spell_out_labels};
 use crate::error::Result;

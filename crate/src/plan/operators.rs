@@ -1,6 +1,7 @@
 //! The operators that `exec` runs.
 
 use super::{PatternSources, Rewrite};
+use crate::analysis::Anchor;
 use crate::syntax::*;
 use std::rc::Rc;
 
@@ -32,6 +33,7 @@ pub struct Node {
     pub certain: VarSet,
     /// The SERVICE variables, and the inputs of internal services, that must be given from outside.
     pub needs: VarSet,
+    pub anchor: Anchor,
     /// Whether it runs without any request.
     pub local: bool,
     /// Whether it must be opened only once, because a SILENT failure or an arbitrary choice within it has
@@ -49,8 +51,41 @@ pub enum Op {
     Union(Vec<Rc<Node>>),
     Sequence(Vec<Stage>),
     Select(Box<Selection>),
+    Tied(Box<Tied>),
 }
 
+/// One side of an equality that a FILTER demands. Values that may be equal get the same term in `column`.
+pub struct Tie {
+    pub formula: Rc<Formula>,
+    pub column: Var,
+}
+
+/// An operand with the column of a tie.
+pub struct Tied {
+    pub input: Rc<Node>,
+    pub tie: Rc<Tie>,
+    pub lookup: Option<KeyLookup>,
+    /// The tie's expression as the input's endpoint takes it, if that could test it against the keys.
+    pub condition: Option<Expr>,
+}
+
+/// How a value of a tie's expression gives a key for one of the input's variables.
+#[derive(Clone, Copy)]
+pub enum KeyLookup {
+    /// The expression is the variable.
+    Term(Var),
+    /// It is STR of a variable that is never a literal.
+    Iri(Var),
+}
+
+impl KeyLookup {
+    pub fn var(self) -> Var {
+        let (Self::Term(var) | Self::Iri(var)) = self;
+        var
+    }
+}
+
+#[derive(Clone)]
 pub struct Remote {
     pub target: Target,
     /// False for an internal service that no endpoint offers.
@@ -73,6 +108,8 @@ pub struct Remote {
     pub inputs: VarSet,
     /// The columns that other parts of the query are joined on.
     pub joined_on: VarSet,
+    /// Whether a pattern written before it could give it keys. An endpoint that computes its answers may need them.
+    pub follows_a_binder: bool,
     /// Whether, its own LIMIT and OFFSET aside, asking again must give the same rows.
     pub repeatable: bool,
     /// FILTERs that the endpoint was given, and that are checked again since servers bend their rules.
@@ -107,6 +144,7 @@ pub enum Stage {
     Bind(Rc<Formula>, Var),
     Filter(Rc<Formula>),
     Labels(Rc<Labelling>),
+    Tie(Rc<Tie>),
 }
 
 /// A label service, applied to the rows so far.
@@ -169,6 +207,8 @@ pub struct Existence {
 
 pub struct Selection {
     pub input: Rc<Node>,
+    /// Worth trying in place of `input`.
+    pub guess: Option<TopRowsGuess>,
     pub grouping: Option<Grouping>,
     /// HAVING, a trailing VALUES and the computed columns.
     pub stages: Vec<Stage>,
@@ -180,6 +220,13 @@ pub struct Selection {
     /// The columns on which a restriction can be passed to the input.
     pub keyable: VarSet,
     pub summary: String,
+}
+
+/// A SELECT's input with only the top `rows` of its first operand, which is the node `first`.
+pub struct TopRowsGuess {
+    pub input: Rc<Node>,
+    pub first: usize,
+    pub rows: u64,
 }
 
 pub struct Grouping {
@@ -212,7 +259,7 @@ impl Stage {
         match self {
             Self::Joins(joins) => joins,
             Self::Match(join) => std::slice::from_ref(join),
-            Self::Bind(..) | Self::Filter(_) | Self::Labels(_) => &[],
+            Self::Bind(..) | Self::Filter(_) | Self::Labels(_) | Self::Tie(_) => &[],
         }
     }
 
@@ -256,9 +303,11 @@ impl Op {
             Self::Closure(closure) => [&closure.edge].into_iter().chain(&closure.nodes).for_each(visit),
             Self::Graph(graph) => [&graph.names, &graph.inner].into_iter().for_each(visit),
             Self::Union(branches) => branches.iter().for_each(visit),
+            Self::Tied(tied) => visit(&tied.input),
             Self::Sequence(stages) => stages.iter().for_each(|stage| stage.each_child(visit)),
             Self::Select(selection) => {
                 visit(&selection.input);
+                selection.guess.iter().for_each(|guess| visit(&guess.input));
                 selection.stages.iter().for_each(|stage| stage.each_child(visit));
                 selection.formulas().for_each(|formula| formula.each_child(visit));
             }
@@ -278,6 +327,14 @@ impl Node {
         match &self.op {
             Op::Triples(_) | Op::GraphNames(_) => self.possible.meets(vars),
             Op::Values(_) => false,
+            Op::Tied(tied) => {
+                let looks_up = |lookup: KeyLookup| {
+                    tied.input.is_restricted_by(&[lookup.var()].into_iter().collect(), every)
+                };
+                let takes_ties =
+                    !self.local && (tied.condition.is_some() || tied.lookup.is_some_and(looks_up));
+                tied.input.is_restricted_by(vars, every) || (takes_ties && vars.contains(tied.tie.column))
+            }
             Op::Remote(remote) => remote.keyable.meets(vars),
             Op::Closure(closure) => is_one(&closure.triple.subject) || is_one(&closure.triple.object),
             Op::Graph(graph) => is_one(&graph.name) || graph.inner.is_restricted_by(vars, every),

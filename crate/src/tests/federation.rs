@@ -4,6 +4,7 @@ use super::generate::{self, ENDPOINTS, Generator};
 use super::naive::{self, Graph, World, canonical};
 use super::network::{Behaviour, Network};
 use super::seeds;
+use crate::cost::Parameters;
 use crate::{Data, EndpointOptions, Execution, Options, RequestOutcome, RequestRecord, Strategy, Verify};
 use fastrand::Rng;
 use std::collections::{BTreeMap, BTreeSet};
@@ -109,7 +110,9 @@ impl Case {
         let limit = (rng.u8(..self.limit_odds) == 0).then(|| rng.usize(1..=most));
         let query = limit.map_or(self.query.clone(), |limit| format!("{} LIMIT {limit}", self.query));
         let network = Network::new(self.world.clone(), self.behaviours.clone(), rng);
-        let execution = Execution::new(&query, self.options.clone(), Rc::clone(&network) as _)
+        // Graphs this small fill a probe only under the tiny numbers.
+        let parameters = if self.seed.is_multiple_of(3) { Parameters::SHIPPED } else { Parameters::TINY };
+        let execution = Execution::with_parameters(&query, self.options.clone(), parameters, Rc::clone(&network) as _)
             .unwrap_or_else(|error| panic!("seed {}: {error}\n{query}", self.seed));
         if let Some(local) = &self.local {
             let text: String = local.iter().map(|[s, p, o]| format!("{s} {p} {o} .\n")).collect();

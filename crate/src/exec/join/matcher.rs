@@ -1,10 +1,10 @@
-//! Pairs the left and right rows of a part, whichever come first.
+//! Pairs the left and right rows of a partition, whichever come first.
 
 use crate::error::Result;
 use crate::exec::compute::{Computation, keep};
-use crate::exec::{Output, Scope};
+use crate::exec::scope::Scope;
 use crate::plan::{Join, JoinKind};
-use crate::solutions::{Held, JoinTable, Rows, UNBOUND};
+use crate::solutions::{Held, JoinTable, Output, Rows, UNBOUND};
 use crate::syntax::Var;
 use std::ops::Range;
 use std::rc::Rc;
@@ -22,9 +22,9 @@ enum Side {
     Right,
 }
 
-pub struct Part {
-    pub lane: usize,
-    /// The ordinals of its keys in the lane, until it is started.
+pub struct Partition {
+    pub destination: usize,
+    /// The ordinals of its keys in the destination, until it is started.
     pub keys: Range<usize>,
     /// The left rows that more right rows may yet come for.
     pub waiting: JoinTable,
@@ -32,13 +32,24 @@ pub struct Part {
     pub right: JoinTable,
     /// Whether later left rows may be given to it.
     pub reusable: bool,
+    pub has_right_rows: bool,
     done: bool,
     held: Held,
 }
 
-impl Part {
-    pub fn new(lane: usize, waiting: JoinTable, right: JoinTable, held: Held) -> Self {
-        Self { lane, keys: 0..0, waiting, matched: Vec::new(), right, reusable: true, done: false, held }
+impl Partition {
+    pub fn new(destination: usize, waiting: JoinTable, right: JoinTable, held: Held) -> Self {
+        Self {
+            destination,
+            keys: 0..0,
+            waiting,
+            matched: Vec::new(),
+            right,
+            reusable: true,
+            has_right_rows: false,
+            done: false,
+            held,
+        }
     }
 
     pub fn account(&self) -> Result<()> {
@@ -73,15 +84,15 @@ impl Matcher {
         }
     }
 
-    pub async fn add_left(&mut self, part: &mut Part, rows: Rows, out: &Output) -> Result<()> {
-        let first = part.matched.len();
-        part.waiting.append(&rows);
-        part.matched.resize(first + rows.len(), false);
-        if !part.right.rows().is_empty() {
-            self.probe(part, &rows, Side::Left { first }, out).await?;
+    pub async fn add_left(&mut self, partition: &mut Partition, rows: Rows, out: &Output) -> Result<()> {
+        let first = partition.matched.len();
+        partition.waiting.append(&rows);
+        partition.matched.resize(first + rows.len(), false);
+        if !partition.right.rows().is_empty() {
+            self.pair(partition, &rows, Side::Left { first }, out).await?;
         }
-        if part.done {
-            self.finish(part, out).await;
+        if partition.done {
+            self.finish(partition, out).await;
         }
         Ok(())
     }
@@ -89,20 +100,21 @@ impl Matcher {
     /// `keep_rows` says whether more left rows may come.
     pub async fn add_right(
         &mut self,
-        part: &mut Part,
+        partition: &mut Partition,
         rows: Rows,
         keep_rows: bool,
         out: &Output,
     ) -> Result<()> {
-        self.probe(part, &rows, Side::Right, out).await?;
-        if keep_rows && part.reusable {
-            part.right.append(&rows);
+        partition.has_right_rows = true;
+        self.pair(partition, &rows, Side::Right, out).await?;
+        if keep_rows && partition.reusable {
+            partition.right.append(&rows);
         }
-        part.account()
+        partition.account()
     }
 
     /// Pairs new rows with those of the other side.
-    async fn probe(&mut self, part: &mut Part, rows: &Rows, side: Side, out: &Output) -> Result<()> {
+    async fn pair(&mut self, partition: &mut Partition, rows: &Rows, side: Side, out: &Output) -> Result<()> {
         let only_tests = matches!(self.kind, JoinKind::Exists | JoinKind::NotExists)
             && self.conditions.is_empty()
             && self.shared.len() <= 64;
@@ -110,27 +122,28 @@ impl Matcher {
         for (index, row) in rows.iter().enumerate() {
             match side {
                 Side::Left { .. } => {
-                    part.right.candidates(row, if only_tests { 1 } else { usize::MAX }, &mut candidates)
+                    partition.right.candidates(row, if only_tests { 1 } else { usize::MAX }, &mut candidates)
                 }
-                Side::Right => part.waiting.candidates(row, usize::MAX, &mut candidates),
+                Side::Right => partition.waiting.candidates(row, usize::MAX, &mut candidates),
             }
             if candidates.len() > TILE {
                 crowded.push((index, std::mem::take(&mut candidates)));
-            } else if !candidates.is_empty() && self.pair_all(part, (index, row), side, &mut candidates) {
-                self.flush(part, out).await?;
+            } else if !candidates.is_empty() && self.pair_all(partition, (index, row), side, &mut candidates)
+            {
+                self.flush(partition, out).await?;
             }
             if crowded.len() == CROWDED_ROWS || (index + 1 == rows.len() && !crowded.is_empty()) {
-                self.pair_in_tiles(part, rows, side, std::mem::take(&mut crowded), out).await?;
+                self.pair_in_tiles(partition, rows, side, std::mem::take(&mut crowded), out).await?;
             }
         }
-        self.flush(part, out).await
+        self.flush(partition, out).await
     }
 
     /// Rows with very many partners take turns, a few partners at a time. A batch then repeats the same few
     /// terms, and costs far less to hand over than one with thousands.
     async fn pair_in_tiles(
         &mut self,
-        part: &mut Part,
+        partition: &mut Partition,
         rows: &Rows,
         side: Side,
         crowded: Vec<(usize, Vec<u32>)>,
@@ -141,8 +154,8 @@ impl Matcher {
         for start in (0..most).step_by(TILE) {
             for (index, candidates) in crowded.iter().filter(|(_, candidates)| start < candidates.len()) {
                 candidates[start..candidates.len().min(start + TILE)].clone_into(&mut tile);
-                if self.pair_all(part, (*index, rows.row(*index)), side, &mut tile) {
-                    self.flush(part, out).await?;
+                if self.pair_all(partition, (*index, rows.row(*index)), side, &mut tile) {
+                    self.flush(partition, out).await?;
                 }
             }
         }
@@ -152,20 +165,20 @@ impl Matcher {
     /// True when it is time to flush.
     fn pair_all(
         &mut self,
-        part: &Part,
+        partition: &Partition,
         (index, row): (usize, &[u32]),
         side: Side,
         candidates: &mut Vec<u32>,
     ) -> bool {
         self.effort += candidates.len();
         let (others, origin) = match side {
-            Side::Left { first } => (part.right.rows(), Some(first + index)),
-            Side::Right => (part.waiting.rows(), None),
+            Side::Left { first } => (partition.right.rows(), Some(first + index)),
+            Side::Right => (partition.waiting.rows(), None),
         };
         if !self.kind.extends_rows() {
             candidates.retain(|other| {
                 let other = *other as usize;
-                !part.matched[origin.unwrap_or(other)] && !self.is_disjoint(row, others.row(other))
+                !partition.matched[origin.unwrap_or(other)] && !self.is_disjoint(row, others.row(other))
             });
         }
         self.pairs.push_unions(row, others, candidates);
@@ -176,12 +189,14 @@ impl Matcher {
         self.origins.len() >= self.batch_rows || self.effort >= 1 << 18
     }
 
-    /// The part's right side has ended, so its waiting rows have met all that they will.
-    pub async fn finish(&mut self, part: &mut Part, out: &Output) {
-        part.done = true;
+    /// The partition's right side has ended, so its waiting rows have met all that they will.
+    pub async fn finish(&mut self, partition: &mut Partition, out: &Output) {
+        partition.done = true;
         if self.kind.keeps_unmatched_rows() {
             let (mut alone, full) = (self.scope.rows(), self.batch_rows);
-            for (row, _) in part.waiting.rows().iter().zip(&part.matched).filter(|(_, matched)| !**matched) {
+            for (row, _) in
+                partition.waiting.rows().iter().zip(&partition.matched).filter(|(_, matched)| !**matched)
+            {
                 alone.push(row);
                 if alone.len() >= full {
                     out.emit(alone.take()).await;
@@ -189,8 +204,8 @@ impl Matcher {
             }
             out.emit(alone).await;
         }
-        part.waiting.clear();
-        part.matched = Vec::new();
+        partition.waiting.clear();
+        partition.matched = Vec::new();
     }
 
     /// MINUS removes a row only for one that it has a variable in common with.
@@ -199,7 +214,7 @@ impl Matcher {
             && self.shared.iter().all(|var| a[var.0] == UNBOUND || b[var.0] == UNBOUND)
     }
 
-    async fn flush(&mut self, part: &mut Part, out: &Output) -> Result<()> {
+    async fn flush(&mut self, partition: &mut Partition, out: &Output) -> Result<()> {
         let mut pairs = self.pairs.take();
         for condition in &mut self.conditions {
             let passed = condition.test(&mut pairs, &self.scope).await?;
@@ -210,15 +225,15 @@ impl Matcher {
         let mut found = self.scope.rows();
         if self.kind != JoinKind::Inner {
             for origin in self.origins.iter().map(|origin| *origin as usize) {
-                if !std::mem::replace(&mut part.matched[origin], true) && self.kind == JoinKind::Exists {
-                    found.push(part.waiting.rows().row(origin));
+                if !std::mem::replace(&mut partition.matched[origin], true) && self.kind == JoinKind::Exists {
+                    found.push(partition.waiting.rows().row(origin));
                 }
             }
         }
         self.origins.clear();
         out.emit(if self.kind.extends_rows() { pairs } else { found }).await;
         if std::mem::take(&mut self.effort) >= self.batch_rows {
-            self.scope.session().breathe().await?;
+            self.scope.session().yield_if_due().await?;
         }
         Ok(())
     }

@@ -4,11 +4,12 @@ mod labels;
 mod remote;
 mod select;
 mod sequence;
+mod ties;
 
 use super::paths::single;
 use super::placement::at_source;
 use super::*;
-use crate::analysis::{Boundness, endpoints_needed, inputs_needed};
+use crate::analysis::{Anchor, Boundness, endpoints_needed, inputs_needed};
 use std::rc::Rc;
 
 /// What the rest of the query asks of a pattern.
@@ -19,6 +20,8 @@ struct Demand<'a> {
     needed: VarSet,
     /// Those that other patterns bind too.
     joined_on: VarSet,
+    /// Those that patterns before it bind.
+    bound_before: VarSet,
     /// Within EXISTS, those that the tested row may supply.
     given: VarSet,
     /// Whether duplicates make no difference.
@@ -35,6 +38,7 @@ impl<'a> Demand<'a> {
             home,
             needed: needed.into_iter().collect(),
             joined_on: none.clone(),
+            bound_before: none.clone(),
             given: none,
             distinct: false,
             limit: None,
@@ -85,6 +89,7 @@ impl Planner<'_> {
             possible: pattern.in_scope(),
             certain,
             needs,
+            anchor: Anchor::of(pattern),
             local,
             once,
         })

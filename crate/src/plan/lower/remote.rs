@@ -64,6 +64,9 @@ impl Planner<'_> {
             at_home: is_source && !self.in_fallback,
             in_graph: demand.in_graph && is_source,
             certain: Boundness::of(&service.body).certain.and(&columns).or(&inputs),
+            // Among several sources, each has already said that it holds the pattern's triples.
+            follows_a_binder: keyable.meets(&demand.bound_before)
+                && !(is_source && matches!(demand.home, Home::Merge { .. })),
             keyable: keyable.or(&inputs),
             inputs,
             is_address: service.internal.is_none(),

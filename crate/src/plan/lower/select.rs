@@ -9,6 +9,7 @@ impl Planner<'_> {
             scope.iter().filter(|var| self.query.variables.kind(*var) == VarKind::Named).collect();
         let demand = input_demand(select, &row_vars, outer);
         let input = self.lower(&select.pattern, &demand)?;
+        let guess = self.lower_guess(select, &demand)?;
         let demand = Demand { limit: None, distinct: false, ..demand };
 
         let mut select = Select { pattern: Pattern::group(Vec::new(), span), ..select.clone() };
@@ -51,6 +52,7 @@ impl Planner<'_> {
         Ok(Selection {
             keyable: select.passes_keys(),
             input,
+            guess,
             grouping,
             stages,
             order,
@@ -60,6 +62,16 @@ impl Planner<'_> {
             limit,
             summary,
         })
+    }
+
+    fn lower_guess(&mut self, select: &Select, demand: &Demand<'_>) -> Result<Option<TopRowsGuess>> {
+        let is_tried = self.options.optimises() && !demand.in_graph && demand.given.is_empty();
+        let Some((pattern, rows)) = is_tried.then(|| self.guess_top_rows(select)).flatten() else {
+            return Ok(None);
+        };
+        let (input, mut first) = (self.lower(&pattern, demand)?, None);
+        input.each(&mut |node| first = first.or(node.remote().map(|_| node.id)));
+        Ok(first.map(|first| TopRowsGuess { input, first, rows }))
     }
 
     fn extract_aggregates(
@@ -114,6 +126,11 @@ fn input_demand<'a>(select: &Select, row_vars: &[Var], outer: &Demand<'a>) -> De
         needed.extend(row_vars.iter().copied());
     }
     let row_by_row = select.group.is_none() && !select.has_arbitrary();
+    let is_sensitive = |expr: &Expr| match expr {
+        Expr::Aggregate(call) => !call.ignores_duplicates(),
+        other => other.is_arbitrary(),
+    };
+    let groups_sets = select.group.is_some() && !select.expressions().any(|expr| expr.any(is_sensitive));
     let takes_any = select.group.is_none()
         && !select.distinct
         && select.order.is_empty()
@@ -123,7 +140,7 @@ fn input_demand<'a>(select: &Select, row_vars: &[Var], outer: &Demand<'a>) -> De
         select.limit.into_iter().chain(outer.limit).min().and_then(|limit| limit.checked_add(select.offset));
     Demand {
         needed,
-        distinct: row_by_row && (select.distinct || (outer.distinct && !select.is_sliced())),
+        distinct: groups_sets || (row_by_row && (select.distinct || (outer.distinct && !select.is_sliced()))),
         limit: limit.filter(|limit| takes_any && *limit < u64::from(u32::MAX >> 1)),
         ..outer.clone()
     }

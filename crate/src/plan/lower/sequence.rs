@@ -1,3 +1,4 @@
+use super::ties::Equality;
 use super::*;
 use crate::analysis::can_substitute;
 
@@ -20,6 +21,12 @@ impl Planner<'_> {
                 once.add_all(&vars);
             }
         }
+        let equalities = self.equalities(steps, &demand.given);
+        // Keys may go for what the ties read.
+        equalities
+            .iter()
+            .flat_map(|equality| &equality.sides)
+            .for_each(|side| rebound.add_all(&side.mentioned()));
         let arbitrary = steps.iter().any(Step::has_arbitrary);
         let inner = Demand {
             needed: demand.needed.or(&repeated),
@@ -37,14 +44,20 @@ impl Planner<'_> {
             match &step.kind {
                 StepKind::Join(pattern) => {
                     let limit = demand.limit.filter(|_| index == 0 && keeps_rows);
-                    let join = self.join(
-                        JoinKind::Inner,
-                        pattern,
-                        &[],
-                        step.span,
-                        &left,
-                        &Demand { limit, ..inner.clone() },
-                    )?;
+                    let own = Demand { limit, bound_before: inner.bound_before.or(&left), ..inner.clone() };
+                    let mut right = self.lower(pattern, &own)?;
+                    for Equality { left, right: later, sides, column } in &equalities {
+                        if *later == index && left.is_none() {
+                            stages.push(Stage::Tie(self.tie(&sides[0], *column, step.span, &inner)?));
+                        }
+                        if let Some(side) =
+                            [*left, Some(*later)].iter().position(|operand| *operand == Some(index))
+                        {
+                            right = self.tied(right, pattern, &sides[side], *column, &inner)?;
+                        }
+                    }
+                    let (id, kind) = (self.next_id(), JoinKind::Inner);
+                    let join = Rc::new(Join { id, span: step.span, kind, right, conditions: Vec::new() });
                     match stages.last_mut() {
                         Some(Stage::Joins(joins)) => joins.push(join),
                         _ => stages.push(Stage::Joins(vec![join])),
@@ -56,27 +69,22 @@ impl Planner<'_> {
                         left.add_all(&step.in_scope());
                         continue;
                     }
-                    stages.push(Stage::Match(self.join(
+                    stages.extend(self.join(
                         JoinKind::Optional,
                         pattern,
                         conditions,
                         step.span,
                         &left,
                         &inner,
-                    )?));
+                    )?);
                 }
-                StepKind::Minus(pattern) => stages.push(Stage::Match(self.join(
-                    JoinKind::Minus,
-                    pattern,
-                    &[],
-                    step.span,
-                    &left,
-                    &inner,
-                )?)),
+                StepKind::Minus(pattern) => {
+                    stages.extend(self.join(JoinKind::Minus, pattern, &[], step.span, &left, &inner)?)
+                }
                 StepKind::Bind(expr, target) => {
                     stages.push(Stage::Bind(self.formula(expr, step.span, &left, &inner)?, target.var))
                 }
-                StepKind::Filter(expr) => stages.push(self.lower_filter(expr, step.span, &left, &inner)?),
+                StepKind::Filter(expr) => stages.extend(self.lower_filter(expr, step.span, &left, &inner)?),
             }
             left.add_all(&step.in_scope());
         }
@@ -91,21 +99,34 @@ impl Planner<'_> {
         span: Span,
         left: &VarSet,
         demand: &Demand<'_>,
-    ) -> Result<Rc<Join>> {
-        let mut inner = demand.clone();
+    ) -> Result<Vec<Stage>> {
+        let mut inner = Demand { bound_before: demand.bound_before.or(left), ..demand.clone() };
         if !kind.extends_rows() {
             inner = Demand { needed: left.clone(), joined_on: left.clone(), distinct: true, ..inner };
         }
         conditions.iter().for_each(|condition| inner.needed.add_all(&condition.mentioned()));
+        let equality = self.conditional_equality(conditions, left, right, &demand.given);
+        equality.iter().for_each(|equality| inner.joined_on.add_all(&equality.sides[1].mentioned()));
         let scope = left.or(&right.in_scope());
         let conditions =
             conditions.iter().map(|expr| self.formula(expr, span, &scope, demand)).collect::<Result<_>>()?;
-        let right = self.lower(right, &inner)?;
-        Ok(Rc::new(Join { id: self.next_id(), span, kind, right, conditions }))
+        let (mut stages, mut node) = (Vec::new(), self.lower(right, &inner)?);
+        if let Some(Equality { sides, column, .. }) = equality {
+            stages.push(Stage::Tie(self.tie(&sides[0], column, span, demand)?));
+            node = self.tied(node, right, &sides[1], column, demand)?;
+        }
+        stages.push(Stage::Match(Rc::new(Join { id: self.next_id(), span, kind, right: node, conditions })));
+        Ok(stages)
     }
 
     /// Where it means the same, `FILTER [NOT] EXISTS` is a join, which sends its keys in batches.
-    fn lower_filter(&mut self, expr: &Expr, span: Span, left: &VarSet, demand: &Demand<'_>) -> Result<Stage> {
+    fn lower_filter(
+        &mut self,
+        expr: &Expr,
+        span: Span,
+        left: &VarSet,
+        demand: &Demand<'_>,
+    ) -> Result<Vec<Stage>> {
         let tested = match expr {
             Expr::Exists(pattern) => Some((JoinKind::Exists, pattern)),
             Expr::Apply(Operator::Not, operands) => match &operands[..] {
@@ -121,10 +142,10 @@ impl Planner<'_> {
             let right = Pattern::group(steps, pattern.span);
             if can_substitute(&right, left) {
                 let conditions: Vec<_> = filters.iter().flat_map(Step::expressions).cloned().collect();
-                return Ok(Stage::Match(self.join(kind, &right, &conditions, span, left, demand)?));
+                return self.join(kind, &right, &conditions, span, left, demand);
             }
         }
-        Ok(Stage::Filter(self.formula(expr, span, left, demand)?))
+        Ok(vec![Stage::Filter(self.formula(expr, span, left, demand)?)])
     }
 
     pub(super) fn formula(

@@ -55,7 +55,7 @@ impl Home {
         endpoints.into_iter().find(|endpoint| is_only || offers(endpoint))
     }
 
-    fn holders(&self, probe: &Probe) -> Vec<Holder> {
+    fn holders(&self, shape: &TripleShape) -> Vec<Holder> {
         let Self::Merge { endpoints, has_data, holdings } = self else { return vec![Holder::Local] };
         let everyone = || {
             has_data
@@ -65,8 +65,8 @@ impl Home {
                 .collect()
         };
         holdings
-            .get(probe)
-            .or_else(|| holdings.get(&probe.predicate_only()))
+            .get(shape)
+            .or_else(|| holdings.get(&shape.predicate_only()))
             .cloned()
             .unwrap_or_else(everyone)
     }
@@ -197,7 +197,7 @@ impl Planner<'_> {
 
     fn holders_of(&mut self, triple: &TriplePattern, home: &Home, in_graph: bool) -> Vec<Holder> {
         let mut holders = Vec::new();
-        for holder in Probe::all_of(triple, in_graph).iter().flat_map(|probe| home.holders(probe)) {
+        for holder in TripleShape::all_of(triple, in_graph).iter().flat_map(|shape| home.holders(shape)) {
             if !holders.contains(&holder) {
                 holders.push(holder);
             }

@@ -4,13 +4,17 @@
 //! Here each is tested where it is applied, against the variables that are certainly bound, so it also
 //! serves the sound parts of other queries, and is withheld where SILENT or UNION leaves a variable unbound.
 
+mod aggregate_early;
 mod filter_early;
 mod join_early;
 mod merge_services;
 mod push_select;
 mod remote_expression;
 mod spelling;
+mod top_rows;
 mod unnest;
+
+pub use remote_expression::for_endpoint;
 
 use super::Planner;
 use crate::analysis::Boundness;
@@ -117,6 +121,13 @@ impl Planner<'_> {
                 pattern.written = None;
                 if !around.in_graph {
                     self.push_select(pattern);
+                }
+                if let PatternKind::Select(select) = &mut pattern.kind
+                    && !around.in_graph
+                    && around.given.is_empty()
+                {
+                    self.aggregate_early(select);
+                    self.top_rows_first(select);
                 }
             }
         }

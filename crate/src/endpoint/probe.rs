@@ -1,0 +1,62 @@
+//! A reading without keys that goes only as far as it is asked to: one probe, a longer one, or to the end.
+
+use super::ledger::Pass;
+use super::verify::Verdict;
+use super::*;
+use futures::future::{Either, select};
+use std::pin::pin;
+use std::rc::Rc;
+
+impl Reader {
+    /// Sends nothing until [`Reading::probe`] or [`Reading::require`] is called. No row is delivered twice.
+    pub fn start_paused(self) -> Rc<Reading> {
+        self.spawn(async move |reader| {
+            let reading = &reader.reading;
+            loop {
+                let extent = reading
+                    .changed
+                    .until(|| Some(reading.extent()).filter(|extent| *extent != Extent::Paused))
+                    .await;
+                let Extent::Probe(limit) = extent else { return reader.read_to_end(None).await };
+                let superseded = reading.changed.until(|| (reading.extent() != extent).then_some(()));
+                match select(pin!(superseded), pin!(reader.probe(limit))).await {
+                    Either::Left(_) => continue,
+                    Either::Right((Ok(true), _)) => return Ok(()),
+                    Either::Right((Ok(false) | Err(Failure { fault: Fault::BrokenOff, .. }), _)) => {}
+                    Either::Right((Err(_), _)) => reading.note(|progress| progress.probed_to = usize::MAX),
+                }
+                reading.end_probe();
+            }
+        })
+    }
+
+    /// Reads at most `limit` rows, with one request, and says whether they are all that there are.
+    async fn probe(&self, limit: usize) -> Result<bool, Failure> {
+        let (subquery, restriction) = (&*self.subquery, Restriction::default());
+        let mut pass = Pass::new(subquery, &self.reading, restriction);
+        let reply = loop {
+            let asked = self.ask_rows(restriction, Some(limit as u64), RequestPurpose::Probe, &mut pass);
+            if let Some(reply) = asked.await? {
+                break reply;
+            }
+        };
+        if reply.rows >= limit || reply.interrupted.is_some() {
+            return Ok(false);
+        }
+        // If a long reply was cut, counting what lies beyond it is too much to ask for a mere guess.
+        let is_doubted =
+            || subquery.session.doubts(&subquery.endpoint, &reply) && !subquery.total.is_initialized();
+        if reply.rows >= subquery.session.parameters.probe_rows && is_doubted() {
+            subquery.check_ahead(reply.rows).await;
+            if is_doubted() && self.reading.demand() == Demand::Speculative {
+                return Ok(false);
+            }
+        }
+        let is_whole = matches!(self.verify(restriction, &reply).await?, Verdict::Whole);
+        if is_whole {
+            let confirmed = pass.commit()?;
+            self.settle(confirmed);
+        }
+        Ok(is_whole)
+    }
+}

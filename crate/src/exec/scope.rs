@@ -1,0 +1,149 @@
+//! What an operator is given when it is opened.
+
+use crate::endpoint::Session;
+use crate::expression::Evaluator;
+use crate::plan::{Node, Observations, Program};
+use crate::solutions::{Batches, Held, Keys, Store, TermId, UNBOUND};
+use crate::source::{LocalPattern, Opening, RemotePatterns};
+use crate::syntax::{Slot, Var};
+use futures::{SinkExt, StreamExt, TryStreamExt};
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// Opens any operator. Operators are handed this, so that none has to import those that it may contain.
+pub type Opener = fn(&Rc<Node>, &Scope, Option<Rc<Keys>>) -> Batches;
+
+/// What the operators of one plan share.
+pub struct Context {
+    pub session: Rc<Session>,
+    pub program: Rc<Program>,
+    pub store: Rc<Store>,
+    pub observed: Rc<RefCell<Observations>>,
+    pub evaluator: Evaluator,
+    pub remotes: RemotePatterns,
+    /// By path operator, graph and direction.
+    pub edges: RefCell<FxHashMap<(usize, TermId, bool), Rc<Edges>>>,
+    opener: Opener,
+}
+
+/// The links from each node that a path has visited. They are kept for the whole run, or paths within paths would
+/// take exponential time.
+pub struct Edges {
+    pub links: RefCell<FxHashMap<TermId, Vec<TermId>>>,
+    pub held: Held,
+}
+
+#[derive(Clone)]
+pub struct Scope {
+    pub context: Rc<Context>,
+    pub opening: Opening,
+    /// The values of SERVICE variables.
+    pub endpoints: Vec<(Var, TermId)>,
+    pub depth: usize,
+}
+
+impl std::ops::Deref for Scope {
+    type Target = Opening;
+
+    fn deref(&self) -> &Opening {
+        &self.opening
+    }
+}
+
+impl Context {
+    pub fn new(
+        session: &Rc<Session>,
+        program: &Rc<Program>,
+        store: Store,
+        observed: &Rc<RefCell<Observations>>,
+        opener: Opener,
+    ) -> Self {
+        let listener = Rc::clone(session);
+        Self {
+            evaluator: Evaluator::new(
+                &session.terms,
+                program.query.source.base.clone(),
+                Box::new(move |warning| listener.warn(warning)),
+            ),
+            remotes: RemotePatterns::new(session, program, observed),
+            session: Rc::clone(session),
+            program: Rc::clone(program),
+            observed: Rc::clone(observed),
+            store: Rc::new(store),
+            edges: RefCell::default(),
+            opener,
+        }
+    }
+
+    pub fn explain(&self, id: usize, strategy: &'static str, reason: impl Into<String>) {
+        self.observed.borrow_mut().explain(id, strategy, reason);
+    }
+
+    /// Counts an operator's rows for the plan.
+    pub fn counted(&self, id: usize, batches: Batches) -> Batches {
+        let observed = Rc::clone(&self.observed);
+        batches.inspect_ok(move |rows| observed.borrow_mut().rows[id] += rows.len() as u64).boxed_local()
+    }
+
+    /// Moves a stream to a task of its own.
+    pub fn detached(&self, mut batches: Batches) -> Batches {
+        let (mut sender, receiver) = futures::channel::mpsc::channel(0);
+        let (alive, dropped) = futures::channel::oneshot::channel::<()>();
+        let pump = async move {
+            while let Some(batch) = batches.next().await {
+                if sender.send(batch).await.is_err() {
+                    break;
+                }
+            }
+        };
+        self.session.spawn(async move { _ = futures::future::select(dropped, std::pin::pin!(pump)).await });
+        receiver.inspect(move |_| _ = &alive).boxed_local()
+    }
+}
+
+impl Scope {
+    pub fn root(context: Rc<Context>) -> Self {
+        Self {
+            opening: Opening::new(context.program.query.variables.count()),
+            context,
+            endpoints: Vec::new(),
+            depth: 0,
+        }
+    }
+
+    pub fn session(&self) -> &Rc<Session> {
+        &self.context.session
+    }
+
+    pub fn open(&self, node: &Rc<Node>, keys: Option<Rc<Keys>>) -> Batches {
+        (self.context.opener)(node, self, keys)
+    }
+
+    pub fn local_pattern(&self, triples: &[[Slot; 3]]) -> LocalPattern {
+        LocalPattern::new(triples, &self.context.store, self.session(), self)
+    }
+
+    pub fn endpoint_named_by(&self, var: Var) -> TermId {
+        self.endpoints.iter().rev().find(|(known, _)| *known == var).map_or(self.seed[var.0], |(_, id)| *id)
+    }
+
+    #[must_use]
+    pub fn with(&self, change: impl FnOnce(&mut Opening)) -> Self {
+        let mut scope = self.clone();
+        change(&mut scope.opening);
+        scope
+    }
+
+    /// For an operator that is opened again and again, and read to its end.
+    #[must_use]
+    pub fn repeated(&self) -> Self {
+        self.with(|opening| (opening.sole, opening.goal) = (false, None))
+    }
+
+    /// For a look-up whose rows are not merged with a tested row's.
+    #[must_use]
+    pub fn unseeded(&self) -> Self {
+        self.with(|opening| opening.seed = vec![UNBOUND; self.seed.len()].into())
+    }
+}

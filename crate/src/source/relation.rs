@@ -1,0 +1,66 @@
+//! What a kind of source must implement.
+
+use crate::cost::Cardinality;
+use crate::endpoint::Failure;
+use crate::plan::TripleShape;
+use crate::solutions::{BATCH_ROWS, Batches, Keys, Rows, TermId, UNBOUND};
+use crate::syntax::{Query, Var};
+use futures::future::LocalBoxFuture;
+use std::rc::Rc;
+
+pub trait Source {
+    /// For each shape, whether the source may have a matching triple. False only where it certainly has none.
+    fn holds<'a>(
+        &'a self,
+        shapes: &'a [TripleShape],
+        query: &'a Query,
+    ) -> LocalBoxFuture<'a, Result<Vec<bool>, Failure>>;
+}
+
+/// The solutions of one pattern at one source.
+pub trait Relation {
+    /// What is known of their number, without asking.
+    fn cardinality(&self) -> Cardinality;
+
+    /// All of them or, given keys, at least those that fit one. It gives the whole answer or the reason why not.
+    fn read(self: Rc<Self>, opening: Opening, keys: Option<Rc<Keys>>) -> Batches;
+}
+
+/// The setting in which a pattern is read.
+#[derive(Clone)]
+pub struct Opening {
+    /// The active graph; `UNBOUND` for the default one.
+    pub graph: TermId,
+    /// What every row starts from: nothing bound or, within EXISTS, the tested row's values.
+    pub seed: Rc<[TermId]>,
+    /// Whether this is the only time that the pattern is opened, so that it sees all its keys.
+    pub sole: bool,
+    /// Under a LIMIT, how many rows will do.
+    pub goal: Option<usize>,
+    /// How many endpoints are sent the same keys.
+    pub fan_out: usize,
+}
+
+impl Opening {
+    /// For rows with so many columns.
+    pub fn new(width: usize) -> Self {
+        Self { graph: UNBOUND, seed: vec![UNBOUND; width].into(), sole: true, goal: None, fan_out: 1 }
+    }
+
+    pub fn rows(&self) -> Rows {
+        Rows::new(self.seed.len())
+    }
+
+    /// Very wide rows go in smaller batches.
+    pub fn batch_rows(&self) -> usize {
+        ((1 << 17) / self.seed.len()).clamp(16, BATCH_ROWS)
+    }
+
+    pub fn is_seeded(&self, var: Var) -> bool {
+        self.seed[var.0] != UNBOUND
+    }
+
+    pub fn has_seed(&self) -> bool {
+        self.seed.iter().any(|id| *id != UNBOUND)
+    }
+}

@@ -1,0 +1,21 @@
+//! Endpoints as sources.
+//!
+//! `holdings` asks one which triples it has. A `pattern` at one is read whole or `keyed`; the keys of several may go in
+//! one `bundle`; and `blank_nodes` keeps those the same across replies.
+
+mod blank_nodes;
+mod bundle;
+mod emit;
+mod holdings;
+mod keyed;
+mod numbered_union;
+mod pattern;
+mod read;
+mod readings;
+mod registry;
+mod shared;
+
+pub use bundle::send_keys_ahead;
+pub use holdings::{EndpointSource, Knowledge};
+pub use pattern::RemotePattern;
+pub use registry::RemotePatterns;

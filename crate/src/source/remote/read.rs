@@ -1,0 +1,54 @@
+//! Reads a remote pattern with its keys if they can be sent, and otherwise whole.
+
+use super::blank_nodes::Sendable;
+use super::pattern::RemotePattern;
+use crate::cost::Cardinality;
+use crate::endpoint::Demand;
+use crate::error::Result;
+use crate::solutions::{Batches, Keys, Output, generate};
+use crate::source::relation::{Opening, Relation};
+use crate::warning::Warning;
+use std::rc::Rc;
+
+impl Relation for RemotePattern {
+    fn cardinality(&self) -> Cardinality {
+        self.what_is_known()
+    }
+
+    fn read(self: Rc<Self>, opening: Opening, keys: Option<Rc<Keys>>) -> Batches {
+        generate(async move |out| {
+            self.is_opened.set(true);
+            if !self.subquery.substitutes_exactly() {
+                let what = "could not be asked about a blank node or malformed term that an EXISTS was to be tested with, so that test may be wrong";
+                self.session()
+                    .warn(Warning::about("value-not-sendable", &self.endpoint().iri, what).incomplete());
+            }
+            let sendable =
+                || keys.as_ref().filter(|_| !self.is_being_scanned()).and_then(|keys| self.batch_for(keys));
+            let keys = match sendable() {
+                Some(keys) => keys,
+                None => {
+                    self.scan(&opening, out).await?;
+                    let Some(keys) = self.awaits_keys().then(sendable).flatten() else { return Ok(()) };
+                    keys
+                }
+            };
+            let batch = self.covering(&keys.batch).unwrap_or(keys.batch);
+            self.read_keyed(Sendable { batch, ..keys }, &opening, out).await
+        })
+    }
+}
+
+impl RemotePattern {
+    async fn scan(&self, opening: &Opening, out: &Output) -> Result<()> {
+        let subscription = self.take_keyless();
+        let reading = &subscription.0;
+        // Under a LIMIT the rows of a probe may be enough.
+        match opening.goal {
+            Some(_) => reading.require(Demand::FirstRows),
+            None => self.require_all(reading),
+        }
+        self.stream(reading, opening, out).await?;
+        self.emit_blank_rows(std::slice::from_ref(reading), None, opening, out).await
+    }
+}

@@ -1,0 +1,53 @@
+//! Makes sure that nothing is asked twice, and that what nobody waits for is cancelled.
+
+use crate::endpoint::Reading;
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+use std::rc::{Rc, Weak};
+
+/// Keeps a reading going.
+pub struct Subscription(pub Rc<Reading>);
+
+impl Drop for Subscription {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
+}
+
+#[derive(PartialEq, Eq, Hash)]
+pub enum RowChoice {
+    All,
+    /// The keys' columns, flags and values.
+    Keys(Vec<u32>),
+}
+
+/// By the endpoint and the text of the subquery, and which of its rows are read.
+#[derive(Default)]
+pub struct Readings(RefCell<FxHashMap<(Rc<str>, RowChoice), Entry>>);
+
+struct Entry {
+    reading: Rc<Reading>,
+    subscription: Weak<Subscription>,
+}
+
+impl Readings {
+    pub fn subscribe(
+        &self,
+        subquery: &Rc<str>,
+        choice: RowChoice,
+        start: impl FnOnce() -> Rc<Reading>,
+    ) -> Rc<Subscription> {
+        let (key, mut entries) = ((Rc::clone(subquery), choice), self.0.borrow_mut());
+        let known = entries.get(&key);
+        if let Some(subscription) = known.and_then(|entry| entry.subscription.upgrade()) {
+            return subscription;
+        }
+        let reading = known
+            .map(|entry| Rc::clone(&entry.reading))
+            .filter(|reading| reading.is_done())
+            .unwrap_or_else(start);
+        let subscription = Rc::new(Subscription(Rc::clone(&reading)));
+        entries.insert(key, Entry { reading, subscription: Rc::downgrade(&subscription) });
+        subscription
+    }
+}

@@ -1,0 +1,71 @@
+use super::pattern::RemotePattern;
+use super::shared::Shared;
+use crate::endpoint::{Endpoint, Session, Signal, Subquery};
+use crate::plan::{Node, Observations, Program};
+use crate::solutions::{TermId, UNBOUND};
+use crate::source::relation::Opening;
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// The remote patterns of one plan. Each remembers what was learnt of it from one opening to the next.
+pub struct RemotePatterns {
+    session: Rc<Session>,
+    program: Rc<Program>,
+    shared: Rc<Shared>,
+    /// A pattern holds its node and its endpoint, so their addresses are not used again.
+    known: RefCell<FxHashMap<(*const Node, *const Endpoint), Rc<RemotePattern>>>,
+}
+
+impl RemotePatterns {
+    pub fn new(session: &Rc<Session>, program: &Rc<Program>, observed: &Rc<RefCell<Observations>>) -> Self {
+        let shared = Rc::new(Shared::new(program, observed));
+        Self { session: Rc::clone(session), program: Rc::clone(program), shared, known: RefCell::default() }
+    }
+
+    /// Rings when more is known about any pattern's size.
+    pub fn changed(&self) -> &Signal {
+        &self.shared.changed
+    }
+
+    /// To be called when the query has had all its rows.
+    pub async fn review_numbers(&self) {
+        self.shared.numbers.review(&self.session).await;
+    }
+
+    pub fn at(&self, node: &Rc<Node>, endpoint: &Rc<Endpoint>, opening: &Opening) -> Rc<RemotePattern> {
+        let (remote, key) = (node.remote(), (Rc::as_ptr(node), Rc::as_ptr(endpoint)));
+        let term = |id: TermId| self.session.terms.borrow().to_term(id);
+        let graph =
+            remote.filter(|remote| remote.in_graph && opening.graph != UNBOUND).map(|_| term(opening.graph));
+        let mentioned = remote
+            .filter(|_| opening.has_seed())
+            .map(|remote| remote.select.clone().into_pattern().mentioned())
+            .unwrap_or_default();
+        let substitutions: Vec<_> = mentioned
+            .iter()
+            .filter(|var| opening.is_seeded(*var))
+            .map(|var| (var, term(opening.seed[var.0])))
+            .collect();
+        let is_general = graph.is_none() && substitutions.is_empty();
+        if let Some(pattern) = self.known.borrow().get(&key).filter(|_| is_general) {
+            return Rc::clone(pattern);
+        }
+        let general = Subquery::new(&self.session, &self.program, Rc::clone(node), endpoint);
+        let subquery = Subquery { graph, substitutions, numbers: Rc::clone(&self.shared.numbers), ..general };
+        let pattern = Rc::new(RemotePattern::new(subquery, &self.shared));
+        if is_general {
+            self.known.borrow_mut().insert(key, Rc::clone(&pattern));
+        }
+        pattern
+    }
+
+    /// The pattern of a node, if anything may be asked of it before it is opened.
+    pub fn planned(&self, node: &Rc<Node>, opening: &Opening) -> Option<Rc<RemotePattern>> {
+        let remote = node
+            .remote()
+            .filter(|remote| !opening.has_seed() && !remote.in_graph && remote.inputs.is_empty())?;
+        let endpoint = self.session.endpoint(remote.endpoint().filter(|_| remote.is_address)?).ok()?;
+        Some(self.at(node, &endpoint, opening))
+    }
+}

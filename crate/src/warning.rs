@@ -1,0 +1,27 @@
+use serde::Serialize;
+
+/// Something about a run that its reader should know.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub struct Warning {
+    pub code: String,
+    pub message: String,
+    pub endpoint: Option<String>,
+    /// Whether this is a reason why the answer may not be whole.
+    pub incomplete: bool,
+}
+
+impl Warning {
+    pub(crate) fn new(code: &str, message: impl Into<String>) -> Self {
+        Self { code: code.to_owned(), message: message.into(), endpoint: None, incomplete: false }
+    }
+
+    pub(crate) fn about(code: &str, endpoint: &str, what: impl std::fmt::Display) -> Self {
+        Self { endpoint: Some(endpoint.to_owned()), ..Self::new(code, format!("{endpoint} {what}")) }
+    }
+
+    #[must_use]
+    pub(crate) fn incomplete(self) -> Self {
+        Self { incomplete: true, ..self }
+    }
+}
