@@ -15,7 +15,8 @@ function beside(result) {
 
 /** @type {Record<Result["each"]["group"], [title: string, cell: (result: Result) => string]>} */
 const GROUPS = {
-  everyday: ["Everyday", beside],
+  everyday: ["Everyday, round sizes", beside],
+  drawn: ["Everyday, drawn sizes", beside],
   widths: ["Row widths", beside],
   papers: ["Papers", beside],
   harm: [

@@ -102,7 +102,8 @@ export function verdictsOn(results) {
   /** @param {Result["each"]["group"]} group */
   const of = (group) => results.filter(({ each }) => each.group === group);
   return [
-    ...nearTheFloor("Everyday", [...of("everyday"), ...of("widths")]),
+    ...nearTheFloor("Everyday, round sizes", [...of("everyday"), ...of("widths")]),
+    ...nearTheFloor("Everyday, drawn sizes", of("drawn")),
     ...nearTheFloor("Papers", of("papers")),
     ...doesNoHarm(of("harm")),
     ...onEach(

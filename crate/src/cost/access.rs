@@ -68,18 +68,25 @@ impl CostModel<'_> {
         let break_even = self.break_even_rows(keys, channel, right);
         let is_many =
             keys > self.parameters.few_keys.min(channel.keys_per_request * channel.requests_at_once);
-        if is_many && overhead_ms > round_trip_ms && break_even > facts.counted_to && break_even > right.rows
+        let likely_gain_ms = overhead_ms * self.parameters.scan_odds;
+        if is_many
+            && likely_gain_ms > round_trip_ms
+            && break_even > facts.counted_to
+            && break_even > right.rows
         {
             return Some(Access::Count(break_even.saturating_mul(2)));
         }
-        let enquiry = right
-            .enquiry
-            .filter(|enquiry| facts.keys_sent == 0 && right.rows <= break_even.max(enquiry.rows))?;
+        let enquiry = right.enquiry.filter(|enquiry| {
+            (facts.keys_sent == 0 || is_many) && right.rows <= break_even.max(enquiry.rows)
+        })?;
         let is_due_soon =
-            round_trip_ms - enquiry.age_ms <= round_trip_ms * self.parameters.grace + overhead_ms;
+            round_trip_ms - enquiry.age_ms <= round_trip_ms * self.parameters.grace + likely_gain_ms;
         // A probe whose rows are coming in is given as long as the keys would take, round trip and all.
-        let worth_ms =
-            if enquiry.rows > 0 { round_trip_ms + self.keys_ms(keys, channel, right) } else { overhead_ms };
+        let worth_ms = if enquiry.rows > 0 {
+            round_trip_ms + self.keys_ms(keys, channel, right)
+        } else {
+            likely_gain_ms
+        };
         let left_ms = self.reply_due_ms() + worth_ms.min(self.parameters.patience_ms) - enquiry.age_ms;
         (is_due_soon && left_ms >= 1.0).then_some(Access::Wait(left_ms))
     }

@@ -33,16 +33,17 @@ impl CostModel<'_> {
             return channel.keys_per_request;
         }
         let rounds = keys.div_ceil(channel.keys_per_request.saturating_mul(channel.requests_at_once)).max(1);
-        far_from_round(keys.div_ceil(rounds * channel.requests_at_once) + 2)
-            .max(self.parameters.fewest_keys_in_a_share)
+        let requests =
+            (rounds * channel.requests_at_once).min(keys / self.parameters.fewest_keys_in_a_share).max(1);
+        if requests == 1 { channel.keys_per_request } else { far_from_round(keys.div_ceil(requests) + 2) }
     }
 
     /// How long the left side must have been quiet. One more batch costs a request to each endpoint.
     pub fn linger_ms(&self, facts: &BatchFacts) -> f64 {
         let parameters = self.parameters;
         match facts.endpoints {
-            _ if !facts.are_more_rows_expected && !facts.prefers_one_batch => parameters.idle_linger_ms,
             _ if facts.prefers_one_batch => self.reply_due_ms().max(parameters.linger_ms),
+            _ if !facts.are_more_rows_expected => parameters.idle_linger_ms,
             0 | 1 if !facts.is_any_request_out => parameters.idle_linger_ms,
             endpoints => (parameters.linger_ms * endpoints.max(1) as f64).min(parameters.patience_ms),
         }
@@ -66,6 +67,11 @@ pub fn is_round(rows: usize) -> bool {
             || near(rows - 1))
 }
 
+/// A number of rows, at most `rows`, that would not be taken for a cap.
+pub fn not_round(rows: usize) -> usize {
+    if is_round(rows) { rows - 3 } else { rows }
+}
+
 /// A batch size near `keys` whose reply is not round even if some keys have no row, and so needs no check.
 fn far_from_round(keys: usize) -> usize {
     keys / 50 * 50 + 47
@@ -78,7 +84,7 @@ mod tests {
 
     #[test]
     fn keys_are_shared_out_only_if_they_are_many_and_the_endpoints_few() {
-        assert_eq!([30, 4000, 11_000].map(|keys| MODEL.even_share(keys, &VALUES)), [499, 1047, 1397]);
+        assert_eq!([900, 4000, 11_000].map(|keys| MODEL.even_share(keys, &VALUES)), [2539, 1047, 1397]);
         assert_eq!(MODEL.even_share(4000, &KeyChannel { endpoints: 50, ..VALUES }), 2539);
     }
 

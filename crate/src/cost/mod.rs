@@ -20,7 +20,7 @@ mod speculation;
 mod start;
 
 pub use access::{Access, JoinFacts};
-pub use batching::{BatchFacts, is_round};
+pub use batching::{BatchFacts, is_round, not_round};
 pub use cardinality::{Basis, Cardinality, Enquiry};
 pub use model::{CostModel, KeyChannel, Line};
 pub use order::{Operand, join_order};

@@ -6,13 +6,15 @@ pub struct Parameters {
     /// The LIMIT of a probe: few enough rows to cost little beside the round trip, and not round, so that it is
     /// never taken for a cap. An operand with fewer rows is small.
     pub probe_rows: usize,
-    /// The same where nothing anchors the query, so that its author expects a long read anyway.
-    pub unanchored_probe_rows: usize,
-    /// The same once an unanchored lead has proved large, and the other operands may well be scanned too.
+    /// Probes that go out together share those rows, down to this many each.
+    pub fewest_probe_rows: usize,
+    /// The LIMIT once an unanchored lead has proved large, and the other operands may well be scanned too.
     pub extended_probe_rows: usize,
-    /// A speculative reply is broken off after this many bytes…
+    /// Rows of more bytes get no extended probe: keys cost little beside them, so a scan cannot save much.
+    pub widest_extended_row: f64,
+    /// A probe is broken off after this many bytes…
     pub speculative_bytes: f64,
-    /// …and this many more for each byte that needed requests have brought.
+    /// …and an extended one after this many more for each byte that needed requests have brought.
     pub speculative_bytes_per_needed_byte: f64,
     /// An operand that is spread over more endpoints is not probed: one of them is sure to have too many rows.
     pub most_endpoints_probed: usize,
@@ -53,6 +55,8 @@ pub struct Parameters {
     pub key_bytes: f64,
     /// The share of keys that is assumed to match. At a half, being wrong either way costs at most double.
     pub matching_share: f64,
+    /// The odds that a count or a probe will show a scan to be cheaper. Waiting for it must pay at these.
+    pub scan_odds: f64,
     /// The bytes of a row in a reply, until some have been seen.
     pub usual_row_bytes: f64,
     /// The line, until it has been measured.
@@ -64,8 +68,9 @@ pub struct Parameters {
 impl Parameters {
     pub const SHIPPED: Self = Self {
         probe_rows: 499,
-        unanchored_probe_rows: 499,
+        fewest_probe_rows: 197,
         extended_probe_rows: 99_991,
+        widest_extended_row: 1000.0,
         speculative_bytes: 70_000.0,
         speculative_bytes_per_needed_byte: 3.0,
         most_endpoints_probed: 8,
@@ -87,6 +92,7 @@ impl Parameters {
         presumed_rows: 10_000,
         key_bytes: 50.0,
         matching_share: 0.5,
+        scan_odds: 0.5,
         usual_row_bytes: 150.0,
         usual_line: Line { round_trip_ms: 100.0, bytes_per_ms: 6250.0 },
         upload_slowdown: 5.0,
@@ -96,7 +102,7 @@ impl Parameters {
     #[cfg(test)]
     pub const TINY: Self = Self {
         probe_rows: 5,
-        unanchored_probe_rows: 6,
+        fewest_probe_rows: 3,
         extended_probe_rows: 13,
         speculative_bytes: 500.0,
         speculative_bytes_per_needed_byte: 0.5,

@@ -3,7 +3,7 @@
 //! A probe is the operand's own query with a LIMIT. If the LIMIT is not reached, the probe was the whole read, and
 //! saves the round trip that keys would take. If it is, its rows are the first of a scan, and show how wide they are.
 
-use super::CostModel;
+use super::{Cardinality, CostModel, not_round};
 use crate::analysis::Anchor;
 
 /// How an operand stands to the one that is expected to start.
@@ -21,8 +21,11 @@ pub struct ProbeFacts {
     pub role: Role,
     /// The best anchor among the operands that could start.
     pub anchor: Anchor,
+    pub cardinality: Cardinality,
     /// How many endpoints the operand is spread over.
     pub endpoints: usize,
+    /// How many remote patterns follow the start, and may be probed with it.
+    pub followers: usize,
     pub is_host_probed: bool,
     /// Whether a LIMIT may not bound the endpoint's work, as with a `*` path between two variables.
     pub is_open_ended: bool,
@@ -34,15 +37,18 @@ impl CostModel<'_> {
     /// The LIMIT of the probe to send, if any. An anchored query costs each host at most one.
     pub fn probe_rows(&self, facts: &ProbeFacts) -> Option<usize> {
         let parameters = self.parameters;
+        let share =
+            not_round((parameters.probe_rows / facts.followers.max(1)).max(parameters.fewest_probe_rows));
         match (facts.role, facts.anchor) {
             _ if !self.may_speculate(facts.endpoints) => None,
             (Role::Contender, _) => Some(parameters.probe_rows),
             (Role::Keyed, _) => None,
-            (_, Anchor::Restriction | Anchor::None) if facts.lead_keys >= parameters.few_keys => {
-                Some(parameters.extended_probe_rows)
+            _ if facts.lead_keys >= parameters.few_keys && facts.anchor != Anchor::Constant => {
+                (self.row_bytes(&facts.cardinality) <= parameters.widest_extended_row)
+                    .then_some(parameters.extended_probe_rows)
             }
-            (_, Anchor::None) => Some(parameters.unanchored_probe_rows),
-            _ => (!facts.is_host_probed && !facts.is_open_ended).then_some(parameters.probe_rows),
+            (_, Anchor::None) => Some(share),
+            _ => (!facts.is_host_probed && !facts.is_open_ended).then_some(share),
         }
     }
 
@@ -51,9 +57,11 @@ impl CostModel<'_> {
         endpoints <= self.parameters.most_endpoints_probed
     }
 
-    /// How long a speculative reply may grow.
-    pub fn speculative_bytes(&self, needed_bytes: f64) -> f64 {
-        self.parameters.speculative_bytes + self.parameters.speculative_bytes_per_needed_byte * needed_bytes
+    /// How long the reply to a probe with this LIMIT may grow.
+    pub fn speculative_bytes(&self, limit: usize, needed_bytes: f64) -> f64 {
+        let parameters = self.parameters;
+        let earned = if limit > parameters.probe_rows { needed_bytes } else { 0.0 };
+        parameters.speculative_bytes + parameters.speculative_bytes_per_needed_byte * earned
     }
 }
 
@@ -65,7 +73,9 @@ mod tests {
     const FOLLOWER: ProbeFacts = ProbeFacts {
         role: Role::Follower,
         anchor: Anchor::Constant,
+        cardinality: Cardinality::UNKNOWN,
         endpoints: 1,
+        followers: 1,
         is_host_probed: false,
         is_open_ended: false,
         lead_keys: 0,

@@ -32,6 +32,8 @@ pub struct StartFacts<'a> {
     pub candidates: &'a [Candidate],
     pub lead: Lead,
     pub wants_few: bool,
+    /// Whether any other operand is remote. Its keys then go in fewer requests if the lead's rows come together.
+    pub has_followers: bool,
     pub elapsed_ms: f64,
     /// When each round of counts was sent.
     pub counted_at_ms: &'a [f64],
@@ -89,7 +91,9 @@ impl CostModel<'_> {
             rival.anchor < candidates[0].anchor
                 && (rival.cardinality.is_awaited() || self.is_small(&rival.cardinality))
         };
-        candidates.len() > 1 && (wants_few || candidates[1..].iter().any(is_threat))
+        candidates.len() > 1
+            && candidates[0].takes_keys
+            && (wants_few || candidates[1..].iter().any(is_threat))
     }
 
     pub fn next_move(&self, facts: &StartFacts<'_>) -> Move {
@@ -108,9 +112,13 @@ impl CostModel<'_> {
             (deadline_ms - facts.elapsed_ms >= 1.0)
                 .then_some(Move::Wait(Some(deadline_ms - facts.elapsed_ms)))
         };
+        let is_unrivalled = rivals.is_empty() || !lead.takes_keys;
         let is_large = lead.cardinality.rows >= self.parameters.few_keys;
         match facts.lead {
-            _ if rivals.is_empty() || !lead.takes_keys => start("no other pattern could spare it any work"),
+            _ if is_unrivalled && (lead.is_local || is_large || facts.wants_few || !facts.has_followers) => {
+                start("no other pattern could spare it any work")
+            }
+            Lead::Unopened if is_unrivalled => Move::ReadLead,
             Lead::Failed => wait_until(self.parameters.patience_ms)
                 .filter(|_| is_any_awaited)
                 .unwrap_or_else(|| start("it failed, and nothing else proved small")),
@@ -176,7 +184,7 @@ impl CostModel<'_> {
             _ if !takes_keys || (lead.basis == Basis::InHand && !is_local) => return None,
             _ if *is_local && is_ready && own.rows < lead.rows => format!("has {lead}"),
             Lead::Unopened if self.is_small(own) && (is_cut_off || rival.anchor < *anchor) => {
-                format!("has {lead}, and was not read further")
+                if lead.rows == 0 { "is less restricted".to_owned() } else { format!("has {lead}") }
             }
             // However slow a pattern with a constant is, keys would only make the endpoint do it all again.
             _ if is_silent
@@ -253,6 +261,7 @@ mod tests {
             candidates: &candidates,
             lead,
             wants_few: false,
+            has_followers: true,
             elapsed_ms,
             counted_at_ms,
         })

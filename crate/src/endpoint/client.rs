@@ -249,7 +249,10 @@ impl Session {
             if let Some(chunk) = &chunk {
                 if !request.priority.is_speculative() {
                     self.line.note_needed(chunk.len());
-                } else if bytes as f64 > self.model().speculative_bytes(self.line.needed_bytes()) {
+                } else if let Priority::Of(reading) = request.priority
+                    && let Extent::Probe(limit) = reading.extent()
+                    && bytes as f64 > self.model().speculative_bytes(limit, self.line.needed_bytes())
+                {
                     return Err(Failure::broken_off(&endpoint.iri));
                 }
                 bytes += chunk.len() as u64;

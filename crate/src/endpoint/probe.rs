@@ -43,14 +43,16 @@ impl Reader {
         if reply.rows >= limit || reply.interrupted.is_some() {
             return Ok(false);
         }
-        // If a long reply was cut, counting what lies beyond it is too much to ask for a mere guess.
+        // If the reply was cut, counting what lies beyond it is too much to ask for a mere guess.
         let is_doubted =
             || subquery.session.doubts(&subquery.endpoint, &reply) && !subquery.total.is_initialized();
-        if reply.rows >= subquery.session.parameters.probe_rows && is_doubted() {
+        if limit > subquery.session.parameters.probe_rows && is_doubted() {
             subquery.check_ahead(reply.rows).await;
-            if is_doubted() && self.reading.demand() == Demand::Speculative {
-                return Ok(false);
-            }
+        }
+        if is_doubted() {
+            self.reading.note(|progress| progress.has_reply_ended = true);
+            self.reading.notify();
+            self.reading.changed.until(|| (self.reading.demand() > Demand::Speculative).then_some(())).await;
         }
         let is_whole = matches!(self.verify(restriction, &reply).await?, Verdict::Whole);
         if is_whole {

@@ -7,7 +7,7 @@ use crate::credentials::{Login, split_login};
 use crate::dialect::{self, Candidates, Dialect, Quirk};
 use crate::error::Error;
 use crate::options::{EndpointOptions, Strategy};
-use async_lock::{OnceCell, Semaphore};
+use async_lock::{Mutex, OnceCell, Semaphore};
 use rustc_hash::FxHashMap;
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
@@ -62,6 +62,8 @@ pub(super) struct Learnt {
     pub cap: Cell<Option<usize>>,
     /// No cap is lower than this.
     pub longest_reply: Cell<usize>,
+    /// How many rows it has been tested with for a cap. Held during a test, which may spare a count.
+    pub cap_test: Mutex<usize>,
     pub sorts_in_subquery: Cell<bool>,
     pub sorts_by_hash: Cell<bool>,
     /// What its replies have shown it to be.

@@ -52,8 +52,7 @@ impl Reader {
 
     pub(super) async fn read_to_end(&self, keys: Option<&KeyBatch>) -> Result<(), Failure> {
         let purpose = if self.only == Only::All { RequestPurpose::Query } else { RequestPurpose::BlankNodes };
-        let read = self.read(keys, purpose);
-        let outcome = if keys.is_none() { self.counting_if_long(read).await } else { read.await };
+        let outcome = self.with_early_checks(keys, self.read(keys, purpose)).await;
         let confirmed = match outcome {
             Err(failure) if failure.fault == Fault::TakesNoKeys && self.only == Only::All => {
                 self.read_all_for(keys).await?

@@ -58,6 +58,8 @@ pub struct Progress {
     pub asked_at_ms: f64,
     /// Whether the latest has ended, and is being checked for a cap.
     pub is_being_verified: bool,
+    /// Whether it has ended with a length that needs checking, which is put off until its rows are needed.
+    pub has_reply_ended: bool,
     /// The LIMIT of the longest probe. `usize::MAX` once one has failed, since another would fare no better.
     pub probed_to: usize,
 }
@@ -119,16 +121,20 @@ impl Reading {
 
     /// A probe that is out runs to its end first, as it may prove to be the whole answer.
     pub fn require(&self, demand: Demand) {
-        self.demand.set(self.demand().max(demand));
-        if demand == Demand::All && self.extent() == Extent::Paused {
-            self.ask_for(Extent::All);
+        if demand > self.demand() {
+            self.demand.set(demand);
+            self.ask_for(if demand == Demand::All && self.extent() == Extent::Paused {
+                Extent::All
+            } else {
+                self.extent()
+            });
         }
     }
 
     /// Breaks off a probe. If all the rows are needed, they are asked for instead.
     pub fn end_probe(&self) {
         if matches!(self.extent(), Extent::Probe(_)) {
-            self.note(|progress| progress.is_being_verified = false);
+            self.note(|progress| (progress.is_being_verified, progress.has_reply_ended) = (false, false));
             self.ask_for(if self.demand() == Demand::All { Extent::All } else { Extent::Paused });
         }
     }

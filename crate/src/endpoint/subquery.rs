@@ -8,7 +8,7 @@ use crate::options::Strategy;
 use crate::plan::{Node, Op, Program, Remote};
 use crate::solutions::{Rows, TermId};
 use crate::syntax::*;
-use async_lock::{Mutex, OnceCell};
+use async_lock::OnceCell;
 use oxrdf::Term;
 use std::rc::Rc;
 
@@ -24,8 +24,6 @@ pub struct Subquery {
     pub substitutions: Vec<(Var, Term)>,
     /// How many rows it has in all, once that has been counted.
     pub total: OnceCell<u64>,
-    /// Held while the endpoint is tested for a cap, which may spare the count.
-    pub cap_test: Mutex<()>,
     pub numbers: Rc<NumberWatch>,
     /// Whether the pattern looks up or compares a language tag, once that has been worked out.
     pub has_tags: std::cell::OnceCell<bool>,
@@ -69,7 +67,6 @@ impl Subquery {
             graph: None,
             substitutions: Vec::new(),
             total: OnceCell::new(),
-            cap_test: Mutex::new(()),
             numbers: Rc::default(),
             has_tags: std::cell::OnceCell::new(),
             awaits_keys: std::cell::Cell::new(false),

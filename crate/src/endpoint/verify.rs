@@ -4,13 +4,15 @@ use super::client::Reply;
 use super::*;
 use crate::cost::is_round;
 use crate::error::{Error, ErrorCode, Result};
-use crate::options::Verify;
+use crate::options::{Strategy, Verify};
 use futures::future::{Either, LocalBoxFuture, pending, select};
 use std::convert::Infallible;
 use std::pin::pin;
 use std::rc::Rc;
 
 const LONG_READ_ROWS: usize = 1 << 16;
+/// Empty rows take three bytes each, so a test may as well clear the short replies that follow.
+const FEWEST_ROWS_TESTED: usize = 1100;
 
 /// What a reply turned out to be.
 pub(super) enum Verdict {
@@ -21,17 +23,29 @@ pub(super) enum Verdict {
 }
 
 impl Reader {
-    /// A long read has its rows counted beside it where that is cheap, so that no check has to follow it.
-    pub(super) async fn counting_if_long<T>(&self, read: LocalBoxFuture<'_, T>) -> T {
+    /// Where it is cheap, runs beside a read the check that would otherwise have to follow it.
+    pub(super) async fn with_early_checks<T>(
+        &self,
+        keys: Option<&KeyBatch>,
+        read: LocalBoxFuture<'_, T>,
+    ) -> T {
         let (subquery, reading) = (&self.subquery, &self.reading);
-        let count = async {
-            if self.only == Only::All && subquery.is_counted_if_long() {
-                reading.changed.until(|| (reading.rows.borrow().len() > LONG_READ_ROWS).then_some(())).await;
-                let _ = subquery.count_all(Priority::Needed).await;
+        let check = async {
+            match keys {
+                _ if self.only != Only::All => {}
+                Some(batch) => subquery.check_beside(batch.len()).await,
+                None if subquery.is_counted_if_long() => {
+                    reading
+                        .changed
+                        .until(|| (reading.rows.borrow().len() > LONG_READ_ROWS).then_some(()))
+                        .await;
+                    let _ = subquery.count_all(Priority::Needed).await;
+                }
+                None => {}
             }
             pending::<Infallible>().await
         };
-        let Either::Left((outcome, _)) = select(read, pin!(count)).await;
+        let Either::Left((outcome, _)) = select(read, pin!(check)).await;
         outcome
     }
 
@@ -47,7 +61,7 @@ impl Reader {
                 progress.is_being_verified = reply.declared_cap.is_none() && endpoint.cap().is_none()
             });
             self.reading.notify();
-            drop(subquery.cap_test.lock().await);
+            drop(endpoint.learnt.cap_test.lock().await);
         }
         if !subquery.session.doubts(endpoint, reply) || subquery.select().limit == Some(rows) {
             return Ok(Verdict::Whole);
@@ -120,13 +134,29 @@ impl Subquery {
         }
     }
 
+    /// A round number of keys often has a round number of rows. A test for a cap goes beside them, so that no check
+    /// has to follow.
+    async fn check_beside(&self, keys: usize) {
+        let Endpoint { options, strategy, learnt, .. } = &*self.endpoint;
+        let is_left_to_us = *strategy == Strategy::Auto
+            && options.batch_size.is_none()
+            && self.session.options.verify.unwrap_or_default() == Verify::Auto;
+        if is_left_to_us
+            && is_round(keys)
+            && keys >= learnt.longest_reply.get()
+            && self.endpoint.cap().is_none()
+        {
+            self.rule_out_cap(keys.max(FEWEST_ROWS_TESTED)).await;
+        }
+    }
+
     /// Asks for just over so many empty rows. That touches no data, where a count would evaluate the pattern
     /// again. If they all come, the endpoint has no such cap.
     async fn rule_out_cap(&self, rows: usize) {
-        if rows < self.endpoint.learnt.longest_reply.get() {
+        let mut tested_to = self.endpoint.learnt.cap_test.lock().await;
+        if rows < self.endpoint.learnt.longest_reply.get() || rows <= *tested_to {
             return;
         }
-        let _testing = self.cap_test.lock().await;
         let nothing = "UNDEF ".repeat(rows.isqrt() + 1);
         let request = Request {
             endpoint: &self.endpoint,
@@ -138,6 +168,7 @@ impl Subquery {
         };
         if let Ok(reply) = self.session.select(&request, &mut Collector::default()).await {
             self.endpoint.has_sent(reply.rows);
+            *tested_to = (rows.isqrt() + 1).pow(2) - 1;
         }
     }
 

@@ -1,7 +1,8 @@
 //! Gathers the facts about an operand that `cost` chooses by.
 
 use super::scope::Scope;
-use crate::cost::{Basis, Cardinality, JoinFacts, KeyChannel};
+use crate::analysis::Anchor;
+use crate::cost::{Basis, Cardinality, JoinFacts, KeyChannel, ProbeFacts, Role};
 use crate::endpoint::Endpoint;
 use crate::options::{DEFAULT_CONCURRENCY, Strategy};
 use crate::plan::{Node, Op, Remote, Stage};
@@ -167,5 +168,24 @@ impl Route {
                 && patterns.iter().all(|pattern| pattern.is_being_scanned()),
             counted_to: patterns.iter().map(|pattern| pattern.counted_to()).min().unwrap_or(usize::MAX),
         }
+    }
+}
+
+/// For the only follower of a start that has brought `lead_keys` so far.
+pub fn probe_facts(
+    pattern: &RemotePattern,
+    anchor: Anchor,
+    endpoints: usize,
+    lead_keys: usize,
+) -> ProbeFacts {
+    ProbeFacts {
+        role: Role::Follower,
+        cardinality: pattern.cardinality(),
+        followers: 1,
+        is_host_probed: pattern.endpoint().is_host_probed().get(),
+        is_open_ended: pattern.is_open_ended(),
+        anchor,
+        endpoints,
+        lead_keys,
     }
 }

@@ -48,8 +48,15 @@ impl<'a> LeadReader<'a> {
         self.rest.get_or_insert_with(|| self.scope.open(self.node, None));
     }
 
-    /// Takes the next batch, if one has come. Only a failure that another operand's keys might avoid is kept.
+    /// Takes what has come, so that it is judged on all of that. Ready if anything had.
     pub fn poll(&mut self, context: &mut Context<'_>) -> Poll<Result<()>> {
+        std::task::ready!(self.take_batch(context))?;
+        while self.rows < self.scope.session().parameters.few_keys && self.take_batch(context)?.is_ready() {}
+        Poll::Ready(Ok(()))
+    }
+
+    /// A failure is kept for later if another operand's keys might avoid it.
+    fn take_batch(&mut self, context: &mut Context<'_>) -> Poll<Result<()>> {
         let Some(rest) = self.rest.as_mut().filter(|_| self.outcome.is_none()) else { return Poll::Pending };
         match std::task::ready!(rest.poll_next_unpin(context)) {
             Some(Ok(rows)) => {
@@ -85,6 +92,8 @@ impl<'a> LeadReader<'a> {
         let known = cardinality(self.node, self.scope);
         match self.outcome {
             Some(Ok(())) => Cardinality::in_hand(self.rows),
+            // All that is left is to check the reply for a cap, and the joins need not wait for that.
+            None if known.is_known() && known.rows == self.rows => Cardinality::in_hand(self.rows),
             _ => Cardinality { rows: known.rows.max(self.rows), ..known },
         }
     }

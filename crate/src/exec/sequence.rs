@@ -5,6 +5,7 @@ use super::join::{self, Upstream};
 use super::scope::Scope;
 use super::start::{Group, Start};
 use super::{compute, labels, prefetch, tie};
+use crate::analysis::Anchor;
 use crate::cost::{Operand, join_order};
 use crate::error::Result;
 use crate::plan::{Join, Stage};
@@ -29,18 +30,18 @@ pub async fn open(stages: &[Stage], scope: &Scope, keys: Option<Rc<Keys>>) -> Re
         let unit = futures::stream::iter([Ok(Rows::single(&scope.seed))]).boxed_local();
         return Ok(apply(unit, VarSet::default(), stages, scope));
     };
-    let Start { index, rows, expected_rows } = Group::new(joins, later, scope).start(keys).await?;
+    let Start { index, rows, expected_rows, anchor } = Group::new(joins, later, scope).start(keys).await?;
     let mut plan = Steps { steps: Vec::new(), possible: joins[index].right.possible.clone(), scope };
     plan.add_joins(joins, Some(index));
     plan.add_stages(later);
-    Ok(plan.run(rows, expected_rows))
+    Ok(plan.run(rows, expected_rows, anchor))
 }
 
 /// Applies steps to rows that may bind `possible`.
 pub fn apply(rows: Batches, possible: VarSet, stages: &[Stage], scope: &Scope) -> Batches {
     let mut plan = Steps { steps: Vec::new(), possible, scope };
     plan.add_stages(stages);
-    plan.run(rows, None)
+    plan.run(rows, None, Anchor::Constant)
 }
 
 struct Steps<'a> {
@@ -92,7 +93,7 @@ impl<'a> Steps<'a> {
         }
     }
 
-    fn run(self, mut rows: Batches, expected_rows: Option<usize>) -> Batches {
+    fn run(self, mut rows: Batches, expected_rows: Option<usize>, anchor: Anchor) -> Batches {
         let (scope, context) = (self.scope, &self.scope.context);
         let sends_ahead = scope.sole && scope.session().options.optimises();
         for (position, (step, possible)) in self.steps.iter().enumerate() {
@@ -101,8 +102,12 @@ impl<'a> Steps<'a> {
                     if sends_ahead && !join.right.local {
                         rows = prefetch::after(rows, possible, &self.upcoming(position), scope);
                     }
-                    let upstream =
-                        Upstream { possible: possible.clone(), expected_rows, is_start: position == 0 };
+                    let upstream = Upstream {
+                        possible: possible.clone(),
+                        expected_rows,
+                        is_start: position == 0,
+                        anchor,
+                    };
                     context.counted(join.id, join::open(rows, upstream, join, scope))
                 }
                 Step::Other([Stage::Filter(formula)]) => {

@@ -1,7 +1,7 @@
 //! Starts a group of joins: probes its operands, reads the lead, and does what `cost` says until one is chosen.
 
 use super::alarm::Alarm;
-use super::estimate::{Route, cardinality, remote_patterns};
+use super::estimate::{Route, cardinality, probe_facts, remote_patterns};
 use super::lead::LeadReader;
 use super::scope::Scope;
 use crate::analysis::Anchor;
@@ -19,6 +19,8 @@ pub struct Start {
     pub index: usize,
     pub rows: Batches,
     pub expected_rows: Option<usize>,
+    /// The best anchor among the operands that could have started.
+    pub anchor: Anchor,
 }
 
 pub struct Group<'a> {
@@ -27,6 +29,8 @@ pub struct Group<'a> {
     leading: usize,
     /// The variables that more than one operand binds.
     shared: VarSet,
+    /// How many remote patterns there are after the first operand.
+    followers: usize,
     scope: &'a Scope,
 }
 
@@ -39,7 +43,12 @@ impl<'a> Group<'a> {
             shared.add_all(&seen.and(&operand.possible));
             seen.add_all(&operand.possible);
         }
-        Self { operands, leading: joins.len(), shared, scope }
+        let mut followers = 0;
+        operands
+            .iter()
+            .skip(1)
+            .for_each(|operand| operand.each(&mut |node| followers += usize::from(node.remote().is_some())));
+        Self { operands, leading: joins.len(), shared, followers, scope }
     }
 
     pub async fn start(&self, keys: Option<Rc<Keys>>) -> Result<Start> {
@@ -55,8 +64,9 @@ impl<'a> Group<'a> {
             Some(index) => index,
             None => return self.choose(&startable).await,
         };
-        self.speculate(&[index], if keyed.is_some() { Anchor::Constant } else { operands[0].anchor }, 0);
-        Ok(Start { index, rows: scope.open(operands[index], keys), expected_rows: None })
+        let anchor = if keyed.is_some() { Anchor::Constant } else { operands[0].anchor };
+        self.speculate(&[index], anchor, 0);
+        Ok(Start { index, rows: scope.open(operands[index], keys), expected_rows: None, anchor })
     }
 
     fn candidate(&self, index: usize) -> Candidate {
@@ -99,25 +109,34 @@ impl<'a> Group<'a> {
         self.speculate(&favourites, anchor, 0);
 
         let (began_ms, wants_few) = (session.elapsed(), session.model().wants_few(scope.goal));
-        let (mut counted_at_ms, mut alarm) = (Vec::new(), Alarm::default());
+        let (mut counted_at_ms, mut alarm, mut has_many_keys) = (Vec::new(), Alarm::default(), false);
         loop {
             self.refresh(&mut candidates, &indexes, &lead);
             if lead.state() == Lead::Unopened && session.model().probes_lead(&candidates, wants_few) {
                 self.probe(indexes[0], Role::Contender, anchor, 0);
                 candidates[0].cardinality = lead.cardinality();
             }
+            if lead.distinct_keys() >= session.parameters.few_keys
+                && !std::mem::replace(&mut has_many_keys, true)
+            {
+                self.speculate(&indexes[..1], anchor, lead.distinct_keys());
+            }
             let elapsed_ms = session.elapsed() - began_ms;
             let facts = StartFacts {
                 candidates: &candidates,
                 lead: lead.state(),
                 wants_few,
+                has_followers: self
+                    .operands
+                    .iter()
+                    .enumerate()
+                    .any(|(index, operand)| index != indexes[0] && !operand.local),
                 elapsed_ms,
                 counted_at_ms: &counted_at_ms,
             };
             match session.model().next_move(&facts) {
                 Move::ReadLead => lead.open(),
                 Move::Count(bound) => {
-                    self.speculate(&indexes[..1], anchor, lead.distinct_keys());
                     self.count(
                         bound,
                         if counted_at_ms.is_empty() { self.operands.len() } else { self.leading },
@@ -142,7 +161,12 @@ impl<'a> Group<'a> {
                     if !counted_at_ms.is_empty() {
                         self.stop_needless_probes(index, &size);
                     }
-                    return Ok(Start { index, rows, expected_rows: size.is_known().then_some(size.rows) });
+                    return Ok(Start {
+                        index,
+                        rows,
+                        expected_rows: size.is_known().then_some(size.rows),
+                        anchor,
+                    });
                 }
             }
         }
@@ -195,15 +219,10 @@ impl<'a> Group<'a> {
             (remote_patterns(self.operands[index], self.scope), self.scope.session().model());
         let endpoints = self.route(index).endpoints.len();
         for pattern in &patterns {
-            let (is_host_probed, is_open_ended) =
-                (pattern.endpoint().is_host_probed().get(), pattern.is_open_ended());
             match model.probe_rows(&ProbeFacts {
                 role,
-                anchor,
-                endpoints,
-                is_host_probed,
-                is_open_ended,
-                lead_keys,
+                followers: self.followers,
+                ..probe_facts(pattern, anchor, endpoints, lead_keys)
             }) {
                 _ if !pattern.takes_keys() => pattern.scan_ahead(),
                 Some(limit) => pattern.probe(limit),

@@ -17,11 +17,14 @@ use crate::error::Result;
 use crate::expression::EqualityKey;
 use crate::options::Strategy;
 use crate::plan::{KeyLookup, Node, Op, Remote, Tie, Tied};
-use crate::solutions::{Batches, Dictionary, Keys, Kind, Output, TermId, UNBOUND, generate};
-use crate::syntax::{Comparison, Expr, Operator, Pattern, Select, Step, is_printable};
+use crate::solutions::{Batches, Dictionary, Keys, Kind, Output, RowSet, TermId, UNBOUND, generate};
+use crate::syntax::{Comparison, Expr, Operator, Pattern, Select, Step, Var, is_printable};
 use futures::TryStreamExt;
 use oxrdf::{Literal, Term};
 use std::rc::Rc;
+
+/// A number takes two terms of the FILTER, and some servers compile only a few hundred.
+const MOST_FILTERED_KEYS: usize = 99;
 
 /// What becomes of a row whose expression is an error.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,6 +62,18 @@ pub async fn run(id: usize, tied: &Tied, scope: &Scope, keys: Option<Rc<Keys>>, 
     out.forward(add_keys(rows, &tied.tie, OnError::Drop, scope)).await
 }
 
+/// Whether these keys of a join, on the variables `shared`, could go in a FILTER if they all came at once.
+pub fn would_filter(right: &Node, shared: &[Var], keys: &RowSet, scope: &Scope) -> bool {
+    let Op::Tied(tied) = &right.op else { return false };
+    let terms = scope.session().terms.borrow();
+    let is_number =
+        |key: &TermId| *key != UNBOUND && matches!(EqualityKey::read(*key, &terms), EqualityKey::Number(_));
+    tied.condition.is_some()
+        && shared == [tied.tie.column]
+        && keys.len() <= MOST_FILTERED_KEYS
+        && (tied.lookup.is_none() || keys.rows().cells().iter().any(is_number))
+}
+
 /// At least the input's rows whose expression has one of these equality keys.
 fn open_for_values(id: usize, tied: &Tied, mut wanted: Vec<TermId>, scope: &Scope) -> Batches {
     let mut terms = scope.session().terms.borrow_mut();
@@ -72,6 +87,7 @@ fn open_for_values(id: usize, tied: &Tied, mut wanted: Vec<TermId>, scope: &Scop
     // Asked in several parts, the endpoint would test all its rows for each, and relabel its blank nodes.
     let takes = |constants: &Vec<Term>| {
         matches!(&remote_patterns(&tied.input, scope)[..], [only] if scope.sole
+            && wanted.len() <= MOST_FILTERED_KEYS
             && only.takes_keys()
             && !only.is_being_scanned()
             && constants.len() <= only.endpoint().batch_size(Strategy::Filter))

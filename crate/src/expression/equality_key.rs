@@ -64,3 +64,63 @@ fn name_of_value(term: &Term) -> Option<String> {
         _ => "duration".to_owned(),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::expression::Evaluator;
+    use crate::syntax::{Comparison, Expr, Operator, Var};
+    use std::cell::RefCell;
+    use std::rc::Rc;
+
+    #[test]
+    fn values_that_are_equal_have_one_key_and_most_others_do_not() {
+        let terms = Rc::new(RefCell::new(Dictionary::default()));
+        let spellings: [(&str, &[&str]); 12] = [
+            ("integer", &["0", "-0", "1", "01", "+1", "9007199254740993", "one"]),
+            ("byte", &["1", "300"]),
+            ("decimal", &["1.0", "0.1", "-0.0", "9007199254740992.0"]),
+            ("double", &["1e0", "0.1", "-0", "NaN", "INF", "9007199254740992"]),
+            ("float", &["0.1", "1", "INF"]),
+            ("boolean", &["true", "1", "0", "false"]),
+            ("string", &["1", "true"]),
+            (
+                "dateTime",
+                &[
+                    "2020-01-02T00:00:00Z",
+                    "2020-01-01T24:00:00Z",
+                    "2020-01-02T01:00:00.0+01:00",
+                    "2020-01-02T00:00:00",
+                ],
+            ),
+            (
+                "date",
+                &["2020-01-02", "2020-01-02Z", "2020-01-02+00:00", "2020-01-02+12:00", "2020-01-01-12:00"],
+            ),
+            ("time", &["00:00:00", "24:00:00", "13:00:00+01:00", "12:00:00Z"]),
+            ("duration", &["P1Y", "P12M", "PT24H"]),
+            ("dayTimeDuration", &["P1D", "PT0S"]),
+        ];
+        let typed = |name: &str, text: &str| {
+            terms.borrow_mut().typed(text, &format!("http://www.w3.org/2001/XMLSchema#{name}"))
+        };
+        let all: Vec<TermId> =
+            spellings.iter().flat_map(|(name, texts)| texts.iter().map(|text| typed(name, text))).collect();
+        let evaluator = Evaluator::new(&terms, None, Box::new(drop));
+        let equal = evaluator
+            .compile(&Expr::Apply(Operator::Compare(Comparison::Equal), vec![Var(0).into(), Var(1).into()]));
+        let (mut equal_pairs, mut pairs_that_meet) = (0, 0);
+        for pair in all.iter().flat_map(|a| all.iter().map(|b| [*a, *b])) {
+            let [a, b] = pair.map(|value| EqualityKey::of(value, &mut terms.borrow_mut()));
+            let (are_equal, meet) =
+                (evaluator.holds(&equal, &pair, 0), a == b || a == UNBOUND || b == UNBOUND);
+            assert!(meet || !are_equal, "{:?}", pair.map(|id| terms.borrow().to_term(id).to_string()));
+            equal_pairs += usize::from(are_equal);
+            pairs_that_meet += usize::from(a == b);
+        }
+        assert!(
+            equal_pairs > 2 * all.len() && pairs_that_meet < 2 * equal_pairs,
+            "{equal_pairs} {pairs_that_meet}"
+        );
+    }
+}

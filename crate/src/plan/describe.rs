@@ -234,7 +234,8 @@ impl<'a> Describer<'a> {
 
     fn tie(&self, tie: &Tie, id: usize, children: Vec<PlanNode>) -> PlanNode {
         let detail = self.printer().text("hash ").named(&tie.formula.original, tie.column).fragment();
-        self.entry(id, "bind", &detail, tie.formula.span, children)
+        let reason = self.observed.choices.get(&id).map(|(_, reason)| reason.clone());
+        PlanNode { reason, ..self.entry(id, "bind", &detail, tie.formula.span, children) }
     }
 
     fn remote(&self, node: &Node, remote: &Remote) -> PlanNode {

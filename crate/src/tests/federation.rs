@@ -1,7 +1,7 @@
 //! Over random federations, the engine gives the naive evaluator's bag or says that it could not.
 
 use super::generate::{self, ENDPOINTS, Generator};
-use super::naive::{self, Graph, World, canonical};
+use super::naive::{self, Graph, Solution, World, canonical};
 use super::network::{Behaviour, Network};
 use super::seeds;
 use crate::cost::Parameters;
@@ -23,12 +23,14 @@ struct Case {
     options: Options,
 }
 
-#[derive(Debug, Default)]
+#[derive(Default)]
 struct Tally {
     right: usize,
     right_with_rows: usize,
     admitted: usize,
     too_large: usize,
+    /// The plans of the right answers.
+    plans: String,
 }
 
 const STRATEGIES: [Strategy; 7] = [
@@ -112,8 +114,9 @@ impl Case {
         let network = Network::new(self.world.clone(), self.behaviours.clone(), rng);
         // Graphs this small fill a probe only under the tiny numbers.
         let parameters = if self.seed.is_multiple_of(3) { Parameters::SHIPPED } else { Parameters::TINY };
-        let execution = Execution::with_parameters(&query, self.options.clone(), parameters, Rc::clone(&network) as _)
-            .unwrap_or_else(|error| panic!("seed {}: {error}\n{query}", self.seed));
+        let execution =
+            Execution::with_parameters(&query, self.options.clone(), parameters, Rc::clone(&network) as _)
+                .unwrap_or_else(|error| panic!("seed {}: {error}\n{query}", self.seed));
         if let Some(local) = &self.local {
             let text: String = local.iter().map(|[s, p, o]| format!("{s} {p} {o} .\n")).collect();
             execution.load(&Data { bytes: text.as_bytes(), format: "nt", ..Data::default() }).unwrap();
@@ -171,6 +174,13 @@ impl Case {
                 );
             }
         }
+        if self.query.ends_with("ORDER BY ?a") || self.query.ends_with("ORDER BY DESC(?a)") {
+            let ranks = |all: &[Solution]| -> Vec<_> {
+                all.iter().take(rows.len()).map(|row| naive::sort_key(row.get("a").cloned())).collect()
+            };
+            assert_eq!(ranks(&rows), ranks(&expected), "{}", describe());
+        }
+        tally.plans.extend(report.plan.map(|plan| plan.text));
         tally.right += 1;
         tally.right_with_rows += usize::from(!rows.is_empty());
     }
@@ -193,16 +203,61 @@ fn random_world(rng: &mut Rng, blanks: bool) -> World {
     World { endpoints: ENDPOINTS.iter().enumerate().map(graph).collect(), down: Vec::new() }
 }
 
-fn check_all(quick: u64, build: impl Fn(u64, &mut Rng) -> Case) {
+/// Gives the plans that led to right answers, or `None` if the cases were too few to expect anything of them.
+fn check_all(quick: u64, build: impl Fn(u64, &mut Rng) -> Case) -> Option<String> {
     let mut tally = Tally::default();
     for seed in seeds(quick) {
         let mut rng = Rng::with_seed(seed);
         build(seed, &mut rng).check(rng, &mut tally);
     }
-    println!("{tally:?}");
-    let cases = seeds(quick).count();
+    let (Tally { right, right_with_rows, admitted, too_large, plans }, cases) = (tally, seeds(quick).count());
+    let summary =
+        format!("{right} right, {right_with_rows} with rows, {admitted} admitted, {too_large} too large");
+    println!("{summary}");
     // Admitting failure is allowed, but must not be how the test is passed.
-    assert!(cases < 100 || (tally.right > cases * 3 / 4 && tally.right_with_rows > cases / 4), "{tally:?}");
+    assert!(cases < 100 || (right > cases * 3 / 4 && right_with_rows > cases / 4), "{summary}");
+    (cases >= 100).then_some(plans)
+}
+
+/// Checks queries of one shape, and that each of the `choices` was made for some of them.
+fn check_shape(shape: fn(&mut Generator<'_>) -> String, limit_odds: u8, choices: &[&str]) {
+    let plans = check_all(1500, |seed, rng| {
+        let (blanks, faulty) = (rng.bool(), rng.u8(..4) == 0);
+        let mut world = random_world(rng, blanks);
+        let whole = generate::graph(rng, blanks.then_some("own"));
+        let home = rng.bool().then(|| "http://home.example/sparql".to_owned());
+        world.endpoints.extend(home.clone().map(|home| (home, whole.clone())));
+        let mut case = Case::new(seed, rng, world, faulty);
+        (case.options.optimise, case.local) = (None, home.is_none().then(|| whole.clone()));
+        case.options.sources.extend(home);
+        Case { query: shape(&mut Generator::new(rng, 7)), whole, limit_odds, ..case }
+    });
+    for choice in choices {
+        assert!(plans.as_ref().is_none_or(|plans| plans.contains(choice)), "no plan says “{choice}”");
+    }
+}
+
+#[test]
+fn patterns_tied_by_a_filter_give_the_naive_answer() {
+    check_shape(
+        |generator| generator.tied_join(),
+        8,
+        &["bind hash", "went in a FILTER", "could not be sent"],
+    );
+}
+
+#[test]
+fn aggregates_over_joins_give_the_naive_answer() {
+    check_shape(|generator| generator.grouped_join(), 8, &["applied aggregate-before-join"]);
+}
+
+#[test]
+fn the_top_rows_of_joins_are_the_naive_ones() {
+    check_shape(
+        |generator| generator.ranked_join(),
+        1,
+        &["applied top-rows-first", "which settles it", "too few, so all"],
+    );
 }
 
 #[test]

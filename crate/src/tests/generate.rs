@@ -48,7 +48,7 @@ impl<'a> Generator<'a> {
         Self { rng, services, reachable: ENDPOINTS.to_vec(), fresh: 0 }
     }
 
-    fn pick(&mut self, choices: &[&str]) -> String {
+    pub fn pick(&mut self, choices: &[&str]) -> String {
         choices[self.rng.usize(..choices.len())].to_owned()
     }
 
@@ -57,7 +57,7 @@ impl<'a> Generator<'a> {
         self.pick(&VARIABLES[..most])
     }
 
-    fn fresh(&mut self) -> String {
+    pub fn fresh(&mut self) -> String {
         self.fresh += 1;
         format!("?x{}", self.fresh)
     }

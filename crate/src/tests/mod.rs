@@ -7,6 +7,8 @@ mod diagnostics;
 mod federation;
 mod functions;
 mod generate;
+mod generate_everyday;
+mod layering;
 mod limits;
 mod naive;
 mod network;

@@ -1,6 +1,7 @@
 //! The algebra of the Recommendation, evaluated as written: bottom-up, with nested loops, over spargebra's
 //! parse. It shares no code with the engine, and is both the oracle and the mock endpoints.
 
+use oxrdf::vocab::xsd;
 use oxrdf::{BlankNode, Literal, Term, Variable};
 use spargebra::algebra::{
     AggregateExpression, AggregateFunction, Expression, Function, GraphPattern, OrderExpression,
@@ -71,12 +72,12 @@ fn distinct<T: PartialEq>(items: Vec<T>) -> Vec<T> {
 }
 
 /// Enough of the order for the generated data: unbound, blank nodes, IRIs, numbers, then other literals.
-fn sort_key(term: Option<Term>) -> (u8, i64, String) {
+pub fn sort_key(term: Option<Term>) -> (u8, i64, String) {
     match term {
         None => (0, 0, String::new()),
         Some(Term::BlankNode(_)) => (1, 0, String::new()),
         Some(Term::NamedNode(iri)) => (2, 0, iri.into_string()),
-        Some(Term::Literal(literal)) if literal.datatype() == oxrdf::vocab::xsd::INTEGER => {
+        Some(Term::Literal(literal)) if literal.datatype() == xsd::INTEGER => {
             (3, literal.value().parse().unwrap(), String::new())
         }
         Some(Term::Literal(literal)) => {
@@ -84,6 +85,16 @@ fn sort_key(term: Option<Term>) -> (u8, i64, String) {
         }
         Some(Term::Triple(_)) => unreachable!(),
     }
+}
+
+fn are_equal(a: &Term, b: &Term) -> bool {
+    let number = |term: &Term| match term {
+        Term::Literal(literal) if [xsd::INTEGER, xsd::DOUBLE, xsd::FLOAT].contains(&literal.datatype()) => {
+            literal.value().parse::<f64>().ok()
+        }
+        _ => None,
+    };
+    a == b || number(a).is_some_and(|a| Some(a) == number(b))
 }
 
 impl Naive<'_> {
@@ -301,24 +312,32 @@ impl Naive<'_> {
             if keys.is_empty() { vec![Solution::new()] } else { distinct(rows.iter().map(key_of).collect()) };
         let summarise = |key: Solution| {
             let members: Vec<_> = rows.iter().filter(|row| key_of(row) == key).collect();
-            let counts = aggregates.iter().map(|(name, aggregate)| {
-                let count = match aggregate {
-                    AggregateExpression::CountSolutions { distinct: false } => members.len(),
-                    AggregateExpression::FunctionCall {
-                        name: AggregateFunction::Count,
-                        expr,
-                        distinct: once,
-                    } => {
-                        let values: Vec<_> = members.iter().filter_map(|row| self.value(expr, row)).collect();
-                        if *once { distinct(values).len() } else { values.len() }
-                    }
-                    other => panic!("not generated: {other}"),
-                };
-                (name.as_str().to_owned(), Literal::from(count as i64).into())
+            let values = aggregates.iter().filter_map(|(name, aggregate)| {
+                Some((name.as_str().to_owned(), self.aggregate(aggregate, &members)?))
             });
-            merge(given, &counts.chain(key.clone()).collect())
+            merge(given, &values.chain(key.clone()).collect())
         };
         groups.into_iter().filter_map(summarise).collect()
+    }
+
+    fn aggregate(self, aggregate: &AggregateExpression, members: &[&Solution]) -> Option<Term> {
+        let integer = |value: i64| Some(Literal::from(value).into());
+        let AggregateExpression::FunctionCall { name, expr, distinct: once } = aggregate else {
+            return integer(members.len() as i64);
+        };
+        let values: Vec<Option<Term>> = members.iter().map(|row| self.value(expr, row)).collect();
+        let values = if *once { distinct(values) } else { values }.into_iter();
+        match name {
+            AggregateFunction::Count => integer(values.flatten().count() as i64),
+            AggregateFunction::Sum => integer(
+                values
+                    .map(|value| Some(sort_key(value)).filter(|key| key.0 == 3).map(|key| key.1))
+                    .sum::<Option<i64>>()?,
+            ),
+            AggregateFunction::Min => values.flatten().min_by_key(|value| sort_key(Some(value.clone()))),
+            AggregateFunction::Max => values.flatten().max_by_key(|value| sort_key(Some(value.clone()))),
+            other => panic!("not generated: {other}"),
+        }
     }
 
     fn holds(self, expression: &Expression, row: &Solution) -> Option<bool> {
@@ -347,9 +366,17 @@ impl Naive<'_> {
             Expression::Or(a, b) => connect(a, b, true),
             Expression::And(a, b) => connect(a, b, false),
             Expression::Not(inner) => truth(!self.holds(inner, row)?),
-            Expression::Equal(a, b) | Expression::SameTerm(a, b) => truth(value(a)? == value(b)?),
+            Expression::SameTerm(a, b) => truth(value(a)? == value(b)?),
+            Expression::Equal(a, b) => truth(are_equal(&value(a)?, &value(b)?)),
             Expression::In(needle, list) => {
-                truth(list.iter().map(value).collect::<Option<Vec<_>>>()?.contains(&value(needle)?))
+                let needle = value(needle)?;
+                truth(
+                    list.iter()
+                        .map(value)
+                        .collect::<Option<Vec<_>>>()?
+                        .iter()
+                        .any(|item| are_equal(item, &needle)),
+                )
             }
             Expression::Less(a, b) => truth(integer(a)? < integer(b)?),
             Expression::Add(a, b) => Some(Literal::from(integer(a)? + integer(b)?).into()),
@@ -359,6 +386,7 @@ impl Naive<'_> {
             Expression::FunctionCall(Function::BNode, _) => Some(BlankNode::default().into()),
             Expression::FunctionCall(function, arguments) => match (function, value(&arguments[0])?) {
                 (Function::IsBlank, term) => truth(term.is_blank_node()),
+                (Function::IsLiteral, term) => truth(term.is_literal()),
                 (Function::IsIri, term) => truth(term.is_named_node()),
                 (Function::Str, Term::NamedNode(iri)) => Some(Literal::from(iri.as_str()).into()),
                 (Function::Str, Term::Literal(literal)) => Some(Literal::from(literal.value()).into()),

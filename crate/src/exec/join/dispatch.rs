@@ -3,9 +3,10 @@
 use super::destination::Destination;
 use super::joiner::Joiner;
 use super::policy::Policy;
-use crate::cost::{Access, BatchFacts, JoinFacts};
-use crate::exec::estimate::{cardinality, remote_patterns};
+use crate::cost::{Access, BatchFacts, JoinFacts, ProbeFacts};
+use crate::exec::estimate::{cardinality, probe_facts, remote_patterns};
 use crate::exec::scope::Scope;
+use crate::exec::tie;
 use crate::solutions::{Keys, RowSet, Rows, TermId};
 
 /// The left side is read ahead by at most this many keys.
@@ -82,9 +83,7 @@ impl Joiner {
                 Access::Scan(reason) => return self.scan(index, reason),
                 Access::Wait(milliseconds) => return self.alarm.set(self.scope.session(), milliseconds),
                 Access::Count(bound) => {
-                    remote_patterns(&self.join.right, &destination.scope)
-                        .iter()
-                        .for_each(|pattern| pattern.count(bound));
+                    self.size_up(destination, bound);
                     continue;
                 }
             };
@@ -129,7 +128,7 @@ impl Joiner {
                     (RowSet::new(self.shared.len()), Vec::new(), 0);
                 self.partitions[next].reusable = false;
             }
-            if self.left_done && self.destinations[index].queue.is_empty() {
+            if self.destinations[index].queue.is_empty() && !self.are_more_rows_expected() {
                 self.stop_speculating();
             }
             self.start(next, Some(keys), sole);
@@ -156,6 +155,25 @@ impl Joiner {
         })
     }
 
+    /// A join with so many keys that it counts its right side may as well begin to read it.
+    fn size_up(&self, destination: &Destination, bound: usize) {
+        let (keys, endpoints) =
+            (destination.sent + self.keys_to_come(destination), destination.policy.channel.endpoints);
+        for pattern in remote_patterns(&self.join.right, &destination.scope) {
+            let facts = ProbeFacts {
+                is_host_probed: true,
+                ..probe_facts(&pattern, self.upstream.anchor, endpoints, keys)
+            };
+            self.scope
+                .session()
+                .model()
+                .probe_rows(&facts)
+                .into_iter()
+                .for_each(|limit| pattern.probe(limit));
+            pattern.count(bound);
+        }
+    }
+
     /// The keys that are still to be sent, those of rows that are only expected included.
     fn keys_to_come(&self, destination: &Destination) -> usize {
         let expected =
@@ -173,13 +191,22 @@ impl Joiner {
             || !cardinality(&self.join.right, &destination.scope).is_awaited()
     }
 
+    /// The left side may have given all its rows and yet not have ended, while its reply is checked for a cap.
+    fn are_more_rows_expected(&self) -> bool {
+        !(self.left_done || (self.upstream.is_start && self.upstream.expected_rows == Some(self.left_rows)))
+    }
+
     fn linger_ms(&self, destination: &Destination) -> f64 {
         self.scope.session().model().linger_ms(&BatchFacts {
             endpoints: destination.policy.channel.endpoints,
-            prefers_one_batch: destination.policy.prefers_one_batch,
+            prefers_one_batch: tie::would_filter(
+                &self.join.right,
+                &self.shared,
+                &destination.keys,
+                &self.scope,
+            ),
             is_any_request_out: destination.running > 0,
-            are_more_rows_expected: !self.upstream.is_start
-                || self.upstream.expected_rows != Some(self.left_rows),
+            are_more_rows_expected: self.are_more_rows_expected(),
         })
     }
 

@@ -1,10 +1,11 @@
 //! What is settled about a join before any row is seen.
 
+use crate::analysis::Anchor;
 use crate::cost::KeyChannel;
 use crate::exec::estimate::Route;
 use crate::exec::scope::Scope;
 use crate::options::Strategy;
-use crate::plan::{Join, Op};
+use crate::plan::Join;
 use crate::syntax::VarSet;
 
 /// What is known of the rows that reach a join.
@@ -14,6 +15,7 @@ pub struct Upstream {
     pub expected_rows: Option<usize>,
     /// Whether they are those very rows.
     pub is_start: bool,
+    pub anchor: Anchor,
 }
 
 pub struct Policy {
@@ -24,7 +26,6 @@ pub struct Policy {
     pub must_send_keys: Option<&'static str>,
     /// Under a small LIMIT the first batches are small and go one at a time, as they may be all that is needed.
     pub wants_few: bool,
-    pub prefers_one_batch: bool,
     pub batch_size: usize,
     largest_batch: usize,
 }
@@ -69,17 +70,7 @@ impl Policy {
             Some(goal) if wants_few => model.first_batch_for_goal(goal).min(largest_batch),
             _ => largest_batch,
         };
-        let prefers_one_batch = matches!(&right.op, Op::Tied(tied) if tied.condition.is_some());
-        Self {
-            route,
-            channel,
-            must_scan,
-            must_send_keys,
-            wants_few,
-            prefers_one_batch,
-            batch_size,
-            largest_batch,
-        }
+        Self { route, channel, must_scan, must_send_keys, wants_few, batch_size, largest_batch }
     }
 
     pub fn send_keys_after_all(&mut self) {

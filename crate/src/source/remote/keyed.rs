@@ -3,7 +3,7 @@
 use super::blank_nodes::Sendable;
 use super::pattern::RemotePattern;
 use super::readings::{RowChoice, Subscription};
-use crate::cost::{KeyChannel, is_round};
+use crate::cost::{KeyChannel, not_round};
 use crate::dialect::Quirk;
 use crate::endpoint::{KeyBatch, Only, Reader, Reading};
 use crate::error::Result;
@@ -131,7 +131,7 @@ impl RemotePattern {
             most
         };
         // With one row for each key, a round number of keys would look like a cap.
-        if is_round(size) { size - 3 } else { size }
+        not_round(size)
     }
 
     /// Also tells the report if a strategy that was asked for gives way.

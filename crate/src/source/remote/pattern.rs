@@ -140,25 +140,26 @@ impl RemotePattern {
         let progress =
             self.keyless.borrow().reading.as_ref().map(|reading| reading.progress()).unwrap_or_default();
         let (alive, count, now) = (self.keyless_reading(), self.count.borrow(), self.session().elapsed());
-        let is_trusted = |reading: &Reading| {
-            reading.demand() > Demand::Speculative || progress.rows < self.session().parameters.probe_rows
-        };
         let limit = self.subquery.select().limit.and_then(|limit| usize::try_from(limit).ok());
         let size = match (&alive, limit) {
             (Some(reading), _) if reading.is_whole() => Cardinality::in_hand(reading.len()),
             (_, Some(limit)) => Cardinality::about(limit),
-            (Some(reading), _) if progress.is_being_verified && progress.rows > 0 && is_trusted(reading) => {
+            (Some(reading), _)
+                if progress.is_being_verified
+                    && progress.rows > 0
+                    && reading.demand() > Demand::Speculative =>
+            {
                 Cardinality::about(progress.rows)
             }
+            // A count of one of its triples can fall short.
             _ => match count.found {
                 Some(found) if found.rows >= progress.rows => found,
-                // A count of one of its triples can fall short.
-                Some(found) if found.is_known() => Cardinality::about(progress.rows),
                 _ => Cardinality::at_least(progress.rows),
             },
         };
-        let probing =
-            alive.filter(|reading| !reading.is_done() && matches!(reading.extent(), Extent::Probe(_)));
+        let probing = alive.filter(|reading| {
+            !reading.is_done() && !progress.has_reply_ended && matches!(reading.extent(), Extent::Probe(_))
+        });
         let probe =
             probing.map(|_| Enquiry { age_ms: now - progress.asked_at_ms, rows: progress.latest_rows });
         let counting = count
