@@ -24,6 +24,11 @@ pub fn analyse(text: &str, options: &Options, has_data: bool) -> Result<Analysis
     prepare::analyse(text, options, has_data).map(Redact::redacted).map_err(Redact::redacted)
 }
 
+/// Lays a query out, and keeps its comments and its meaning. It fails if the text is not a query.
+pub fn format(text: &str, options: &Options) -> Result<String> {
+    crate::format::format(text, options).map_err(Redact::redacted)
+}
+
 pub trait Redact: Sized {
     fn redact(&mut self);
 
@@ -68,7 +73,8 @@ redact_fields! {
     Warning: message, endpoint;
     RequestRecord: endpoint, query, error;
     Analysis: diagnostics, plan;
-    Diagnostic: message, related, fixes;
+    Diagnostic: message, related, fixes, evidence;
+    crate::Evidence: label, terms;
     crate::Related: message;
     crate::Fix: title;
     Plan: root, rewrites, sources, explicit_query, text;

@@ -17,6 +17,7 @@ mod solutions;
 
 mod endpoint;
 
+mod format;
 mod prepare;
 
 mod boundary;
@@ -27,8 +28,8 @@ mod serialise;
 #[cfg(test)]
 mod tests;
 
-pub use analysis::{Diagnostic, DiagnosticCode, Edit, Fix, Related, Severity};
-pub use boundary::{analyse, parse};
+pub use analysis::{Diagnostic, DiagnosticCode, Edit, Evidence, Fix, Related, Severity};
+pub use boundary::{analyse, format, parse};
 pub use endpoint::{
     HttpRequest, HttpResponse, Obstacle, RequestOutcome, RequestPurpose, RequestRecord, RunEvent, Transport,
     Warning,

@@ -23,6 +23,11 @@ pub fn analyse(query: &str, options: JsValue, has_data: bool) -> Result<JsValue,
     to_js(&tributary::analyse(query, &options_from_js(options)?, has_data).map_err(error_to_js)?)
 }
 
+#[wasm_bindgen]
+pub fn format(query: &str, options: JsValue) -> Result<String, JsValue> {
+    tributary::format(query, &options_from_js(options)?).map_err(error_to_js)
+}
+
 /// The size of the WebAssembly memory, which never shrinks.
 #[wasm_bindgen(js_name = memoryBytes)]
 pub fn memory_bytes() -> f64 {

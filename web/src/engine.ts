@@ -20,6 +20,12 @@ export async function analyse(query: string, options: QueryOptions = {}): Promis
   return (await loadCore()).call((core) => core.analyse(query, coreOptions, hasData));
 }
 
+/** The query laid out, with its comments and its meaning. Rejects for a syntax error; prefixes need no declaration. */
+export async function format(query: string, options: QueryOptions = {}): Promise<string> {
+  const coreOptions = toCoreOptions(query, options);
+  return (await loadCore()).call((core) => core.format(query, coreOptions));
+}
+
 /**
  * Starts a query. In TypeScript, narrow the result by its `type`, or name the type: `execute<"bindings">(…)`.
  */

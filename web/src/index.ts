@@ -2,15 +2,18 @@ export type { Quad, Term } from "@rdfjs/types";
 export type { QueryContext, QuerySource } from "./comunica/context.js";
 export { type PreparedQuery, QueryEngine, queryBindings, queryBoolean, queryQuads } from "./comunica/engine.js";
 export type { ResultStream } from "./comunica/stream.js";
-export { analyse, execute, parse, wasmMemoryBytes } from "./engine.js";
+export { diagnose } from "./diagnose.js";
+export { analyse, execute, format, parse, wasmMemoryBytes } from "./engine.js";
 export { type ErrorCode, TributaryError } from "./errors.js";
 export type {
   Algebra,
   Analysis,
+  Diagnosis,
   Diagnostic,
   DiagnosticCode,
   Edit,
   EndpointOptions,
+  Evidence,
   Fix,
   Limits,
   ParsedQuery,

@@ -21,6 +21,7 @@ fn the_generated_declarations_are_current() {
         DiagnosticCode,
         Related,
         Edit,
+        Evidence,
         Fix,
         Diagnostic,
         Analysis,

@@ -10,6 +10,10 @@ pub struct Diagnostic {
     pub message: String,
     pub related: Vec<Related>,
     pub fixes: Vec<Fix>,
+    /// From `diagnose`: what the data holds.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[cfg_attr(feature = "typescript", ts(as = "Option<_>", optional))]
+    pub evidence: Vec<Evidence>,
     #[serde(flatten)]
     pub span: Span,
 }
@@ -30,6 +34,15 @@ pub enum DiagnosticCode {
     UndeclaredPrefix,
     NonStandardSyntax,
     Unsupported,
+    UnboundVariable,
+    CrossProduct,
+    UnknownFunction,
+    UnusedBinding,
+    PatternMatchesNothing,
+    JoinKeysDiffer,
+    NothingInCommon,
+    FilterRemovesEveryRow,
+    CauseNotFound,
 }
 
 /// Only an error stops a query from running.
@@ -51,6 +64,15 @@ pub struct Related {
     pub span: Span,
 }
 
+/// Some terms that were found in the data.
+#[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub struct Evidence {
+    pub label: String,
+    /// In SPARQL syntax, with the query's prefixes.
+    pub terms: Vec<String>,
+}
+
 /// A way to mend a problem.
 #[derive(Clone, Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -60,6 +82,10 @@ pub struct Fix {
     pub changes_answer: bool,
     /// In the order of the text, not overlapping, and all with positions in the text as it was.
     pub edits: Vec<Edit>,
+    /// From `diagnose`: the rows that it brought when it was tried. The title says if there may be more.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "typescript", ts(optional))]
+    pub rows: Option<u32>,
 }
 
 /// Text to put in place of a range.
@@ -73,7 +99,7 @@ pub struct Edit {
 
 impl Diagnostic {
     pub(crate) fn new(code: DiagnosticCode, severity: Severity, message: String, span: Span) -> Self {
-        Self { code, severity, message, related: Vec::new(), fixes: Vec::new(), span }
+        Self { code, severity, message, related: Vec::new(), fixes: Vec::new(), evidence: Vec::new(), span }
     }
 
     pub(crate) fn relate(&mut self, message: impl Into<String>, span: Span) {
@@ -83,11 +109,11 @@ impl Diagnostic {
 
 impl Fix {
     pub(crate) fn safe(title: impl Into<String>, edits: Vec<Edit>) -> Self {
-        Self { title: title.into(), changes_answer: false, edits }
+        Self { title: title.into(), changes_answer: false, edits, rows: None }
     }
 
     pub(crate) fn changing(title: &str, edits: Vec<Edit>) -> Self {
-        Self { title: format!("{title} (changes the answer)"), changes_answer: true, edits }
+        Self { title: format!("{title} (changes the answer)"), changes_answer: true, edits, rows: None }
     }
 }
 
@@ -111,6 +137,15 @@ impl DiagnosticCode {
             Self::UndeclaredPrefix => "undeclared-prefix",
             Self::NonStandardSyntax => "non-standard-syntax",
             Self::Unsupported => "unsupported",
+            Self::UnboundVariable => "unbound-variable",
+            Self::CrossProduct => "cross-product",
+            Self::UnknownFunction => "unknown-function",
+            Self::UnusedBinding => "unused-binding",
+            Self::PatternMatchesNothing => "pattern-matches-nothing",
+            Self::JoinKeysDiffer => "join-keys-differ",
+            Self::NothingInCommon => "nothing-in-common",
+            Self::FilterRemovesEveryRow => "filter-removes-every-row",
+            Self::CauseNotFound => "cause-not-found",
         }
     }
 }

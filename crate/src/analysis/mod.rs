@@ -9,7 +9,7 @@ mod rules;
 mod substitution;
 
 pub use boundness::{Boundness, bound_by_filters, endpoints_needed};
-pub use diagnostic::{Diagnostic, DiagnosticCode, Edit, Fix, Related, Severity};
+pub use diagnostic::{Diagnostic, DiagnosticCode, Edit, Evidence, Fix, Related, Severity};
 pub use inputs::inputs_needed;
 pub use rules::syntax_error;
 pub use substitution::{can_substitute, is_repeatable};

@@ -126,9 +126,38 @@ const OTHERS: [&str; 20] = [
     "DESC",
 ];
 
+/// Too short or too rare to offer for a misspelt word.
+const MINOR: [&str; 16] = [
+    "AS",
+    "ASC",
+    "BINDINGS",
+    "BY",
+    "DEFINE",
+    "IN",
+    "NAMED",
+    "NOT",
+    "REDUCED",
+    "SEPARATOR",
+    "UNBOUND",
+    "VERSION",
+    "WITH",
+    "a",
+    "true",
+    "false",
+];
+
+fn major() -> impl Iterator<Item = &'static str> {
+    let functions = BUILT_INS.iter().map(|entry| entry.0).chain(AGGREGATES.iter().map(|entry| entry.0));
+    CLAUSES.into_iter().chain(OTHERS).chain(functions)
+}
+
+/// A keyword in its usual case.
+pub fn keyword_spelling(word: &str) -> Option<&'static str> {
+    major().chain(MINOR).find(|keyword| keyword.eq_ignore_ascii_case(word))
+}
+
 /// The keyword that a misspelt word most likely stands for.
 pub fn nearest(word: &str) -> Option<&'static str> {
-    let functions = BUILT_INS.iter().map(|entry| entry.0).chain(AGGREGATES.iter().map(|entry| entry.0));
     let word = word.to_ascii_uppercase();
     let allowed = match word.len() {
         4..=6 => 1,
@@ -136,6 +165,6 @@ pub fn nearest(word: &str) -> Option<&'static str> {
         _ => return None,
     };
     let distance = |keyword: &str| strsim::osa_distance(&word, &keyword.to_ascii_uppercase());
-    let best = CLAUSES.into_iter().chain(OTHERS).chain(functions).min_by_key(|keyword| distance(keyword))?;
+    let best = major().min_by_key(|keyword| distance(keyword))?;
     (1..=allowed).contains(&distance(best)).then_some(best)
 }

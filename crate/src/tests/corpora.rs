@@ -6,7 +6,7 @@ use crate::{Options, Severity, analyse};
 use fastrand::Rng;
 use std::path::{Path, PathBuf};
 
-const BASE: &str = "http://example.org/base/";
+pub const BASE: &str = "http://example.org/base/";
 
 fn corpus(name: &str) -> Option<PathBuf> {
     let shared = std::env::var_os("TRIBUTARY_SHARED")
@@ -19,10 +19,20 @@ fn corpus(name: &str) -> Option<PathBuf> {
     path.exists().then_some(path)
 }
 
-fn real_queries() -> Vec<String> {
-    let lines = corpus("real-queries/queries.jsonl")
-        .map(|path| std::fs::read_to_string(path).unwrap())
-        .unwrap_or_default();
+pub fn real_queries() -> Vec<String> {
+    listed_queries("real-queries/queries.jsonl")
+}
+
+pub fn wikidata_queries() -> Vec<String> {
+    listed_queries("real-queries/wikidata.jsonl")
+}
+
+pub fn w3c_queries() -> Vec<String> {
+    corpus("w3c").map(|folder| queries_under(&folder)).unwrap_or_default()
+}
+
+fn listed_queries(file: &str) -> Vec<String> {
+    let lines = corpus(file).map(|path| std::fs::read_to_string(path).unwrap()).unwrap_or_default();
     lines
         .lines()
         .map(|line| {
@@ -31,9 +41,9 @@ fn real_queries() -> Vec<String> {
         .collect()
 }
 
-fn w3c_queries(folder: &Path) -> Vec<String> {
+fn queries_under(folder: &Path) -> Vec<String> {
     let read = |path: PathBuf| match path.extension() {
-        None if path.is_dir() => w3c_queries(&path),
+        None if path.is_dir() => queries_under(&path),
         Some(extension) if extension == "rq" => std::fs::read_to_string(path).into_iter().collect(),
         _ => Vec::new(),
     };
@@ -45,7 +55,7 @@ fn parse(text: &str) -> Option<Query> {
 }
 
 fn valid_queries() -> Vec<(String, Query)> {
-    let all = [real_queries(), corpus("w3c").map(|folder| w3c_queries(&folder)).unwrap_or_default()].concat();
+    let all = [real_queries(), w3c_queries()].concat();
     all.into_iter().filter_map(|text| parse(&text).map(|query| (text, query))).collect()
 }
 

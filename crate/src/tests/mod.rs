@@ -5,6 +5,7 @@ mod algebra;
 mod corpora;
 mod diagnostics;
 mod federation;
+mod formatting;
 mod functions;
 mod generate;
 mod limits;

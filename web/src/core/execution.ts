@@ -115,7 +115,7 @@ export class Execution {
   }
 }
 
-function abortError(cause: unknown): TributaryError {
+export function abortError(cause: unknown): TributaryError {
   const timedOut = (cause as Error | undefined)?.name === "TimeoutError";
   return new TributaryError("aborted", `The query was aborted${timedOut ? ": its signal timed out" : ""}.`, { cause });
 }

@@ -1,5 +1,14 @@
 // The shape of glue.js, which scripts/lib/package.mjs makes from wasm-bindgen's output.
-import type { Analysis, Options, ParsedQuery, QueryForm, Report, ResultFormat, RunEvent } from "../generated/core.js";
+import type {
+  Analysis,
+  Diagnosis,
+  Options,
+  ParsedQuery,
+  QueryForm,
+  Report,
+  ResultFormat,
+  RunEvent,
+} from "../generated/core.js";
 import type { RowBatch } from "../rdf/batch.js";
 
 export interface Host {
@@ -9,11 +18,20 @@ export interface Host {
   allow?: (endpoint: string, isPrivate: boolean) => boolean | Promise<boolean>;
 }
 
-export interface Run {
-  readonly form: QueryForm;
-  readonly variables: string[];
+export interface TakesData {
   addData(bytes: Uint8Array, format: string, name: string, baseIRI?: string, graph?: string): void;
   addQuads(nquads: string): void;
+}
+
+export interface Investigation extends TakesData {
+  run(): Promise<Diagnosis>;
+  abort(): void;
+  free(): void;
+}
+
+export interface Run extends TakesData {
+  readonly form: QueryForm;
+  readonly variables: string[];
   next(): Promise<RowBatch | undefined>;
   abort(): void;
   report(): Report;
@@ -30,8 +48,10 @@ export interface Serialiser {
 export interface Exports {
   parse(query: string, options: Options): ParsedQuery;
   analyse(query: string, options: Options, hasData: boolean): Analysis;
+  format(query: string, options: Options): string;
   memoryBytes(): number;
   Run: new (query: string, options: Options, host: Host) => Run;
+  Investigation: new (query: string, options: Options, host: Host) => Investigation;
   Serialiser: new (
     format: ResultFormat,
     form: QueryForm,

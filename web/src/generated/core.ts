@@ -60,7 +60,7 @@ export type Severity = "error" | "warning" | "hint";
 /**
  * The rule that found a problem.
  */
-export type DiagnosticCode = "syntax-error" | "unsafe-service-variable" | "service-variable-bound-at-run-time" | "non-well-designed-optional" | "join-variable-may-be-unbound" | "service-needs-endpoint" | "legacy-bindings" | "undeclared-prefix" | "non-standard-syntax" | "unsupported";
+export type DiagnosticCode = "syntax-error" | "unsafe-service-variable" | "service-variable-bound-at-run-time" | "non-well-designed-optional" | "join-variable-may-be-unbound" | "service-needs-endpoint" | "legacy-bindings" | "undeclared-prefix" | "non-standard-syntax" | "unsupported" | "unbound-variable" | "cross-product" | "unknown-function" | "unused-binding" | "pattern-matches-nothing" | "join-keys-differ" | "nothing-in-common" | "filter-removes-every-row" | "cause-not-found";
 
 /**
  * Another place that has a part in a problem.
@@ -95,12 +95,12 @@ export type Fix = { title: string, changesAnswer: boolean,
 /**
  * In the order of the text, not overlapping, and all with positions in the text as it was.
  */
-edits: Array<Edit>, };
+edits: Array<Edit>, rows?: number, };
 
 /**
  * Something wrong or doubtful in a query, and where.
  */
-export type Diagnostic = { code: DiagnosticCode, severity: Severity, message: string, related: Array<Related>, fixes: Array<Fix>,
+export type Diagnostic = { code: DiagnosticCode, severity: Severity, message: string, related: Array<Related>, fixes: Array<Fix>, evidence?: Array<Evidence>,
 /**
  * The start, in UTF-16 code units.
  */
@@ -378,3 +378,7 @@ knownSources?: { [key in string]: boolean }, };
  * The first four are for SELECT and ASK, the others for CONSTRUCT and DESCRIBE.
  */
 export type ResultFormat = "json" | "xml" | "csv" | "tsv" | "turtle" | "ntriples";
+
+export type Evidence = { label: string, terms: Array<string>, };
+
+export type Diagnosis = { diagnostics: Array<Diagnostic>, isEmpty: boolean, requests: number, };

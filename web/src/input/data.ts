@@ -1,6 +1,6 @@
 // The `data` option: its forms, and loading them into a run.
 import type * as RDF from "@rdfjs/types";
-import type { Run } from "../core/glue.js";
+import type { TakesData } from "../core/glue.js";
 import { invalidOption, kindOf, refuseUnknownKeys } from "../errors.js";
 import { type Bytes, isBytes } from "./bytes.js";
 import { detectFormat } from "./format.js";
@@ -74,7 +74,7 @@ function checkItem(item: unknown, place: string): CheckedItem {
 export async function loadItem(
   item: CheckedItem,
   maxBytes: number | undefined,
-  withRun: (action: (run: Run) => void) => void,
+  withRun: (action: (run: TakesData) => void) => void,
 ): Promise<void> {
   if ("quads" in item) return readQuads(item.quads, item, (nquads) => withRun((run) => run.addQuads(nquads)));
 

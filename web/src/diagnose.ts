@@ -1,0 +1,50 @@
+import { abortError } from "./core/execution.js";
+import type { TakesData } from "./core/glue.js";
+import { createHost } from "./core/host.js";
+import { fromCoreError, loadCore } from "./core/instance.js";
+import type { Diagnosis } from "./generated/core.js";
+import { checkData, loadItem } from "./input/data.js";
+import { type QueryOptions, toCoreOptions } from "./options.js";
+
+/**
+ * Runs a query, and says why it has no rows or why an OPTIONAL of it never matches. It sends at most 50 requests
+ * beyond the query's own, and has tried every fix that it offers. It rejects where `execute` would fail.
+ */
+export async function diagnose(query: string, options: QueryOptions = {}): Promise<Diagnosis> {
+  const coreOptions = toCoreOptions(query, options);
+  const data = checkData(options.data);
+  const { signal } = options;
+  const core = await loadCore();
+  if (signal?.aborted) throw abortError(signal.reason);
+
+  let fail!: (error: unknown) => void;
+  const failed = new Promise<never>((_, reject) => {
+    fail = reject;
+  });
+  const host = createHost(options, fail);
+  const investigation = core.call(({ Investigation }) => new Investigation(query, coreOptions, host));
+  let hasEnded = false;
+  // Data may still be arriving when the signal ends the investigation.
+  const whileRunning = <T>(action: () => T): T => {
+    if (hasEnded) throw abortError(signal?.reason);
+    return core.call(action);
+  };
+  const run = async () => {
+    const add = (action: (target: TakesData) => void) => whileRunning(() => action(investigation));
+    for (const item of data) await loadItem(item, coreOptions.limits?.memoryBytes, add);
+    return whileRunning(() => investigation.run()).catch((error) => Promise.reject(fromCoreError(error)));
+  };
+
+  const onAbort = () => fail(abortError(signal?.reason));
+  signal?.addEventListener("abort", onAbort);
+  core.trapListeners.add(fail);
+  try {
+    return await Promise.race([failed, run()]);
+  } finally {
+    hasEnded = true;
+    signal?.removeEventListener("abort", onAbort);
+    core.trapListeners.delete(fail);
+    investigation.abort();
+    investigation.free();
+  }
+}
