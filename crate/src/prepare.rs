@@ -53,18 +53,19 @@ pub fn analyse(text: &str, options: &Options, has_data: bool) -> Result<Analysis
         Err(errors) => {
             analysis
                 .diagnostics
-                .extend(errors.into_iter().map(|error| syntax_error::diagnostic(error, &setting)));
+                .extend(errors.into_iter().map(|error| syntax_error::diagnostic(error, text, &setting)));
             return Ok(analysis);
         }
     };
+    let (documents, endpoints): (Vec<_>, Vec<_>) =
+        distinct_sources(options).into_iter().partition(|url| Data::format_in_url(url).is_some());
+    let has_data = has_data || !documents.is_empty();
     let analysis::Findings { service_safe, well_designed, mut diagnostics } =
-        analysis::check(&query, &setting);
+        analysis::check(&query, &setting, !endpoints.is_empty() || !has_data);
     if diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error) {
-        let (documents, endpoints): (Vec<_>, Vec<_>) =
-            distinct_sources(options).into_iter().partition(|url| Data::format_in_url(url).is_some());
         let home = Home::new(
             endpoints.into_iter().map(oxrdf::NamedNode::new_unchecked).collect(),
-            has_data || !documents.is_empty(),
+            has_data,
             Holdings::default(),
         );
         match plan::plan(query, &home, options, &setting.dialects) {
@@ -99,10 +100,14 @@ pub(crate) fn runnable(text: &str, options: &Options) -> Result<Runnable> {
     let setting = Setting::of(text, options.base()?, options);
     let query = read(text, &setting)?.map_err(|errors| refusal(&errors[0], text, &setting))?;
     let mut warnings = Vec::new();
-    for Diagnostic { code, severity, message, span, .. } in analysis::check(&query, &setting).diagnostics {
+    for Diagnostic { code, severity, message, span, .. } in
+        analysis::check(&query, &setting, true).diagnostics
+    {
         let message = format!("line {}: {message}", span.line(text));
         match severity {
             Severity::Error => return Err(Error::new(ErrorCode::UnsafeServiceVariable, message).at(span)),
+            // A cross product may be meant, and the run itself tells of each function that it fails to evaluate.
+            _ if matches!(code, DiagnosticCode::CrossProduct | DiagnosticCode::UnknownFunction) => {}
             Severity::Warning => warnings.push(Warning::new(code.name(), message)),
             Severity::Hint => {}
         }

@@ -4,14 +4,18 @@ mod boundness;
 mod diagnostic;
 mod fixes;
 mod inputs;
+mod layout;
 mod reasons;
 mod rules;
+mod spelling;
 mod substitution;
 
 pub use boundness::{Boundness, bound_by_filters, endpoints_needed};
 pub use diagnostic::{Diagnostic, DiagnosticCode, Edit, Evidence, Fix, Related, Severity};
 pub use inputs::inputs_needed;
+pub use layout::in_order;
 pub use rules::syntax_error;
+pub use spelling::{nearest, slips};
 pub use substitution::{can_substitute, is_repeatable};
 
 use crate::dialect::Setting;
@@ -23,8 +27,8 @@ pub struct Findings {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// Runs every rule.
-pub fn check(query: &Query, setting: &Setting<'_>) -> Findings {
+/// Runs every rule. `has_endpoint` says whether an endpoint answers the patterns outside SERVICE, or may yet.
+pub fn check(query: &Query, setting: &Setting<'_>, has_endpoint: bool) -> Findings {
     let services = rules::service_variable::check(query);
     let optionals = rules::optional::check(query);
     Findings {
@@ -38,6 +42,16 @@ pub fn check(query: &Query, setting: &Setting<'_>) -> Findings {
             if setting.options.sources.is_empty() {
                 all.extend(rules::internal_service::check(query));
             }
+            all.extend(rules::unknown_function::check(query, has_endpoint));
+            // A misplaced variable breaks several rules, of which the first says most.
+            for diagnostic in
+                [rules::unbound_variable::check(query), rules::cross_product::check(query)].concat()
+            {
+                let is_said =
+                    |other: &Diagnostic| other.span == diagnostic.span && other.severity < Severity::Hint;
+                all.extend((!all.iter().any(is_said)).then_some(diagnostic));
+            }
+            all.extend(rules::unused_binding::check(query, setting.options));
             all.sort_by_key(|diagnostic| (diagnostic.span.from, diagnostic.severity));
             all
         },

@@ -16,7 +16,7 @@ impl Query {
     }
 
     /// All but the variables that subqueries keep to themselves.
-    fn visible_variables(&self) -> VarSet {
+    pub fn visible_variables(&self) -> VarSet {
         let whole = self.select.clone().into_pattern();
         let mut visible = whole.mentioned();
         whole.each_child(&mut |child| {

@@ -156,6 +156,11 @@ pub fn keyword_spelling(word: &str) -> Option<&'static str> {
     major().chain(MINOR).find(|keyword| keyword.eq_ignore_ascii_case(word))
 }
 
+/// The same for the name of a built-in function.
+pub fn function_spelling(word: &str) -> Option<&'static str> {
+    BUILT_INS.iter().map(|entry| entry.0).find(|name| name.eq_ignore_ascii_case(word))
+}
+
 /// The keyword that a misspelt word most likely stands for.
 pub fn nearest(word: &str) -> Option<&'static str> {
     let word = word.to_ascii_uppercase();

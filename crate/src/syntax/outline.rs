@@ -49,6 +49,16 @@ impl Query {
         Printer::new(&self.source, &self.variables)
     }
 
+    /// A term as the author would write it, with the query's prefixes.
+    pub fn spell(&self, term: &oxrdf::Term) -> String {
+        let text = self.printer().readable().term(term.as_ref()).fragment();
+        let oxrdf::Term::Literal(literal) = term else { return text };
+        match text.strip_suffix(&literal.datatype().to_string()) {
+            Some(value) => value.to_owned() + &self.spell(&literal.datatype().into_owned().into()),
+            None => text,
+        }
+    }
+
     fn select_algebra(&self, select: &Select) -> Algebra {
         let detail = self.printer().select_clause(select).modifiers(select).fragment();
         Algebra { operator: "project", detail, children: vec![self.algebra(&select.pattern)] }

@@ -2,8 +2,10 @@
 
 use super::lexer::{Token, TokenKind};
 use super::parser::{expand_prefixed_name, resolve_iri};
-use super::{Extensions, Span};
+use super::{Extensions, Span, parse_term};
 use oxiri::Iri;
+use oxrdf::Term;
+use oxrdf::vocab::rdf;
 use std::collections::BTreeMap;
 
 #[derive(Debug)]
@@ -36,10 +38,49 @@ impl Source {
         })
     }
 
-    /// The span, and the white space up to the next token or comment.
-    pub fn with_space_after(&self, span: Span) -> Span {
-        let spaces = self.text[span.bytes().end..].bytes().take_while(u8::is_ascii_whitespace).count() as u32;
-        Span { to: span.to + spaces, end: span.end + spaces, ..span }
+    /// From the start of the text to its end.
+    pub fn whole(&self) -> Span {
+        self.tokens.last().map_or(Span::default(), |end| end.span.cover(Span::default()))
+    }
+
+    pub fn tokens_in(&self, span: Span) -> &[Token] {
+        let first = self.tokens.partition_point(|token| token.span.from < span.from);
+        let rest = &self.tokens[first..];
+        &rest[..rest.partition_point(|token| token.span.to <= span.to)]
+    }
+
+    /// The IRIs and literals that are written within a span, each with its place.
+    pub fn terms_in(&self, span: Span) -> Vec<(Term, Span)> {
+        let (mut terms, mut rest) = (Vec::new(), self.tokens_in(span));
+        let text = |token: &Token| &self.text[token.span.bytes()];
+        while let [first, others @ ..] = rest {
+            let length = match others {
+                [tag, ..] if tag.kind == TokenKind::LangTag => 2,
+                [marker, _, ..] if text(marker) == "^^" => 3,
+                _ => 1,
+            };
+            let spelt_out: Option<String> = rest[..length].iter().map(|token| self.in_full(token)).collect();
+            let place = first.span.cover(rest[length - 1].span);
+            terms.extend(spelt_out.and_then(|text| parse_term(&text)).map(|term| (term, place)));
+            rest = &rest[length..];
+        }
+        terms
+    }
+
+    pub fn places_of(&self, term: &Term, within: Span) -> Vec<Span> {
+        self.terms_in(within).into_iter().filter(|(own, _)| own == term).map(|(_, place)| place).collect()
+    }
+
+    /// A token that may be part of a term, spelt so that it needs no prologue.
+    fn in_full(&self, token: &Token) -> Option<String> {
+        Some(match (token.kind, &self.text[token.span.bytes()]) {
+            (TokenKind::Iri, text) => resolve_iri(text, self.base.as_ref()).ok()?.to_string(),
+            (TokenKind::PrefixedName, text) => format!("<{}>", expand_prefixed_name(text, &self.prefixes)?),
+            (_, "a") => rdf::TYPE.to_string(),
+            (_, text @ ("^^" | "true" | "false")) => text.to_owned(),
+            (TokenKind::Var | TokenKind::Symbol | TokenKind::Word, _) => return None,
+            (_, text) => text.to_owned(),
+        })
     }
 
     /// The `DEFINE`s to put before a request to the query's own endpoint.

@@ -43,6 +43,14 @@ impl Span {
         Self { from: self.to, start: self.end, ..self }
     }
 
+    /// The empty span at a byte of the text. The nearer that is to this span, the less has to be counted.
+    pub(crate) fn shifted_to(self, text: &str, byte: usize) -> Self {
+        let start = self.start as usize;
+        let units = text[start.min(byte)..start.max(byte)].encode_utf16().count() as u32;
+        let from = if byte < start { self.from - units } else { self.from + units };
+        Self { from, to: from, start: byte as u32, end: byte as u32 }
+    }
+
     /// The line on which the span starts, counted from 1.
     pub(crate) fn line(self, text: &str) -> usize {
         1 + memchr::memchr_iter(b'\n', &text.as_bytes()[..self.start as usize]).count()

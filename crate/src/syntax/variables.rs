@@ -61,6 +61,10 @@ impl Variables {
         &self.entries[var.0].0
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries.iter().map(|(name, _)| name.as_str())
+    }
+
     pub fn kind(&self, var: Var) -> VarKind {
         self.entries[var.0].1
     }

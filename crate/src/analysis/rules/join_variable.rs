@@ -90,7 +90,12 @@ fn report(query: &Query, steps: &[Step], index: usize, var: Var, left_binds: boo
         let reason = reasons::why_unbound_in(steps[index].pattern()?, var);
         (right, left, reason, fixes::require_within(&steps[index], name, &query.source))
     } else {
-        (left, right, reasons::why_unbound(left, var), Some(fixes::require_before(steps, index, name)))
+        (
+            left,
+            right,
+            reasons::why_unbound(left, var),
+            Some(fixes::require_before(steps, index, name, &query.source)),
+        )
     };
     let reason = reason.unwrap_or_else(|| "not always bound".to_owned());
     let message = format!(

@@ -9,7 +9,7 @@ use crate::syntax::*;
 pub fn check(query: &Query, takes_pragmas: bool) -> Vec<Diagnostic> {
     let Extensions { pragmas, loose_scopes, .. } = &query.source.extensions;
     let mut found: Vec<Diagnostic> = named_subqueries(query).into_iter().collect();
-    let pragmas = pragmas.iter().map(|each| pragma(each, takes_pragmas));
+    let pragmas = pragmas.iter().map(|each| pragma(each, takes_pragmas, &query.source));
     for diagnostic in
         pragmas.chain(loose_scopes.iter().map(|each| loose_scope(each, query))).take(MAX_FINDINGS)
     {
@@ -32,9 +32,9 @@ fn named_subqueries(query: &Query) -> Option<Diagnostic> {
     let is_in_a_definition = |span: Span| all.iter().any(|subquery| subquery.braces.contains(span));
     let mut edits: Vec<Edit> = inclusions(source)
         .filter(|(span, _)| !is_in_a_definition(*span))
-        .map(|(span, included)| Edit::new(span, written_out(included, source)))
+        .map(|(span, included)| Edit::new(span, written_out(included, span, source)))
         .collect();
-    edits.extend(all.iter().map(|subquery| Edit::new(source.with_space_after(subquery.clause), "")));
+    edits.extend(all.iter().map(|subquery| source.remove(subquery.clause)));
     edits.sort_by_key(|edit| edit.span.from);
     let message = "WITH … AS %name and INCLUDE are Blazegraph's; they run here, but the standard has only subqueries in place";
     let fix = Fix::safe("Put each subquery where it is included", edits);
@@ -46,21 +46,21 @@ fn inclusions(source: &Source) -> impl Iterator<Item = (Span, &NamedSubquery)> {
     all.flat_map(|subquery| subquery.inclusions.iter().map(move |span| (*span, subquery)))
 }
 
-/// The subquery's text, with the text of those that it includes in turn.
-fn written_out(subquery: &NamedSubquery, source: &Source) -> String {
+/// The subquery's text for the `place` that includes it, with the text of those that it includes in turn.
+fn written_out(subquery: &NamedSubquery, place: Span, source: &Source) -> String {
     let mut inner: Vec<_> = inclusions(source).filter(|(span, _)| subquery.braces.contains(*span)).collect();
     inner.sort_by_key(|(span, _)| span.from);
     let (mut text, mut done) = (String::new(), subquery.braces.bytes().start);
     for (span, included) in inner {
         text += &source.text[done..span.bytes().start];
-        text += &written_out(included, source);
+        text += &written_out(included, span, source);
         done = span.bytes().end;
     }
-    text + &source.text[done..subquery.braces.bytes().end]
+    source.indented_for(&(text + &source.text[done..subquery.braces.bytes().end]), subquery.braces, place)
 }
 
-fn pragma(pragma: &Pragma, is_sent: bool) -> Diagnostic {
-    let removal = vec![Edit::new(pragma.span, "")];
+fn pragma(pragma: &Pragma, is_sent: bool, source: &Source) -> Diagnostic {
+    let removal = vec![source.remove(pragma.span)];
     let (fate, fix) = match is_sent && !pragma.is_about_output() {
         true => {
             ("it is sent to the source, but other engines refuse it", Fix::changing("Remove it", removal))
@@ -80,9 +80,7 @@ fn loose_scope(scope: &LooseScope, query: &Query) -> Diagnostic {
     match scope {
         LooseScope::ReusedName { target, inner, is_group_key } => {
             let name = text(target.span);
-            let is_free = |new: &String| {
-                (0..query.variables.count()).all(|var| query.variables.name(Var(var)) != &new[1..])
-            };
+            let is_free = |new: &String| query.variables.names().all(|taken| taken != &new[1..]);
             let new = (1..).map(|number| format!("{name}_{number}")).find(is_free).unwrap_or_default();
             let mut edits: Vec<_> = inner
                 .iter()

@@ -170,7 +170,10 @@ impl<'a> Checker<'a> {
             diagnostic.relate(format!("?{name} is used here, outside the OPTIONAL"), place);
         }
         if let Some(binder) = uses.iter().find(|outside| outside.joins && outside.same_group) {
-            diagnostic.fixes.push(move_after(optional, binder.step, name, &self.query.source));
+            let title = format!("Move the OPTIONAL after the pattern that binds ?{name}");
+            diagnostic
+                .fixes
+                .push(Fix::changing(&title, self.query.source.move_after(optional.span, binder.step.span)));
         }
         self.found.push(diagnostic);
     }
@@ -184,19 +187,4 @@ fn describe(step: &Step) -> &'static str {
         StepKind::Minus(_) => "a MINUS",
         StepKind::Join(_) => "another clause",
     }
-}
-
-fn move_after(optional: &Step, binder: &Step, name: &str, source: &Source) -> Fix {
-    let [(previous, previous_span), (next, next_span)] = source.neighbours(optional.span);
-    let mut removed = if next == "." { optional.span.cover(next_span) } else { optional.span };
-    let gap = &source.text[previous_span.bytes().end..optional.span.bytes().start];
-    if gap.trim().is_empty() {
-        removed = removed.cover(previous_span.after());
-    }
-    // The OPTIONAL may have been all that separated two triples.
-    let separator = if matches!(previous, "." | "{" | "}") { "" } else { " ." };
-    let indent = gap.rfind('\n').map_or(" ", |newline| &gap[newline..]);
-    let moved = format!("{indent}{}", &source.text[optional.span.bytes()]);
-    let edits = vec![Edit::new(removed, separator), Edit::new(binder.span.after(), moved)];
-    Fix::changing(&format!("Move the OPTIONAL after the pattern that binds ?{name}"), edits)
 }

@@ -16,7 +16,7 @@ use crate::analysis::*;
 use crate::syntax::*;
 
 pub fn check(query: &Query) -> Vec<Diagnostic> {
-    let whole = query.select.clone().into_pattern();
+    let whole = query.whole();
     let mut checker = Checker { query, whole: &whole, groups: Vec::new(), found: Vec::new() };
     checker.visit(&whole, &Boundness::default(), &Boundness::default());
     checker.found
@@ -126,7 +126,7 @@ impl<'a> Checker<'a> {
             !steps[*index].is_filter() && Boundness::of_steps(&steps[..*index]).possible.contains(var)
         };
         if let Some((steps, index)) = self.groups.iter().rev().find(offers).filter(|_| !runs) {
-            diagnostic.fixes.push(fixes::require_before(steps, *index, name));
+            diagnostic.fixes.push(fixes::require_before(steps, *index, name, &self.query.source));
         }
         self.found.push(diagnostic);
     }

@@ -4,19 +4,18 @@
 
 use crate::analysis::*;
 use crate::dialect::Setting;
-use crate::syntax::{Cause, Span, SyntaxError};
+use crate::syntax::{Cause, SyntaxError};
 
-pub fn diagnostic(error: SyntaxError, setting: &Setting<'_>) -> Diagnostic {
+pub fn diagnostic(error: SyntaxError, text: &str, setting: &Setting<'_>) -> Diagnostic {
     let mut diagnostic =
         Diagnostic::new(DiagnosticCode::SyntaxError, Severity::Error, error.message, error.span);
     if let Some((message, span)) = error.related {
         diagnostic.relate(message, span);
     }
     diagnostic.fixes.extend(match error.cause {
-        Cause::UndeclaredPrefix(prefix) => setting.suggested_namespace(&prefix).map(|iri| {
-            let declaration = format!("PREFIX {prefix}: <{iri}>\n");
-            Fix::safe(format!("Declare {prefix}: as <{iri}>"), vec![Edit::new(Span::default(), declaration)])
-        }),
+        Cause::UndeclaredPrefix(prefix) => setting
+            .suggested_namespace(&prefix)
+            .map(|iri| layout::declare(text, format!("Declare {prefix}: as <{iri}>"), &[(&prefix, iri)])),
         Cause::Misspelt(right) => {
             let title = if right == " " { "Remove it".to_owned() } else { format!("Change to {right}") };
             Some(Fix::safe(title, vec![Edit::new(error.span, right)]))

@@ -5,7 +5,7 @@
 
 use crate::analysis::*;
 use crate::options::Options;
-use crate::syntax::{Query, Span};
+use crate::syntax::Query;
 
 pub fn check(query: &Query, options: &Options) -> Option<Diagnostic> {
     let all = &query.source.extensions.implicit_prefixes;
@@ -25,10 +25,8 @@ pub fn check(query: &Query, options: &Options) -> Option<Diagnostic> {
     let message = format!("{message}, which other engines may not do");
     let mut diagnostic =
         Diagnostic::new(DiagnosticCode::UndeclaredPrefix, Severity::Warning, message, *first);
-    let declarations: String = assumed
-        .iter()
-        .map(|(prefix, _)| format!("PREFIX {prefix}: <{}>\n", query.source.prefixes[prefix]))
-        .collect();
-    diagnostic.fixes.push(Fix::safe(title, vec![Edit::new(Span::default(), declarations)]));
+    let source = &query.source;
+    let prefixes: Vec<_> = assumed.iter().map(|(prefix, _)| (&**prefix, &*source.prefixes[prefix])).collect();
+    diagnostic.fixes.push(layout::declare(&source.text, title, &prefixes));
     Some(diagnostic)
 }
