@@ -73,6 +73,7 @@ redact_fields! {
     Warning: message, endpoint;
     RequestRecord: endpoint, query, error;
     Analysis: diagnostics, plan;
+    crate::Diagnosis: diagnostics;
     Diagnostic: message, related, fixes, evidence;
     crate::Evidence: label, terms;
     crate::Related: message;

@@ -25,11 +25,14 @@ mod boundary;
 mod exec;
 mod serialise;
 
+mod diagnose;
+
 #[cfg(test)]
 mod tests;
 
 pub use analysis::{Diagnostic, DiagnosticCode, Edit, Evidence, Fix, Related, Severity};
 pub use boundary::{analyse, format, parse};
+pub use diagnose::{Diagnosis, Investigation};
 pub use endpoint::{
     HttpRequest, HttpResponse, Obstacle, RequestOutcome, RequestPurpose, RequestRecord, RunEvent, Transport,
     Warning,

@@ -3,6 +3,7 @@
 
 mod convert;
 mod fetch;
+mod investigation;
 mod timers;
 
 use convert::{batch_from_js, batch_to_js, error_to_js, from_js, options_from_js, to_js};
@@ -33,6 +34,20 @@ pub fn format(query: &str, options: JsValue) -> Result<String, JsValue> {
 pub fn memory_bytes() -> f64 {
     let memory: js_sys::WebAssembly::Memory = wasm_bindgen::memory().unchecked_into();
     f64::from(memory.buffer().unchecked_into::<js_sys::ArrayBuffer>().byte_length())
+}
+
+fn document<'a>(
+    bytes: &'a [u8],
+    format: &'a str,
+    name: &'a str,
+    base_iri: &'a Option<String>,
+    graph: &'a Option<String>,
+) -> Data<'a> {
+    Data { bytes, format, name, base_iri: base_iri.as_deref(), graph: graph.as_deref(), ..Data::default() }
+}
+
+fn nquads(quads: &str) -> Data<'_> {
+    Data { bytes: quads.as_bytes(), format: "nq", name: "the quads", keep_labels: true, ..Data::default() }
 }
 
 #[wasm_bindgen]
@@ -66,28 +81,13 @@ impl Run {
         base_iri: Option<String>,
         graph: Option<String>,
     ) -> Result<(), JsValue> {
-        let data = Data {
-            bytes,
-            format,
-            name,
-            base_iri: base_iri.as_deref(),
-            graph: graph.as_deref(),
-            keep_labels: false,
-        };
-        self.0.load(&data).map_err(error_to_js)
+        self.0.load(&document(bytes, format, name, &base_iri, &graph)).map_err(error_to_js)
     }
 
     /// Adds RDF/JS quads, written as N-Quads.
     #[wasm_bindgen(js_name = addQuads)]
     pub fn add_quads(&self, quads: &str) -> Result<(), JsValue> {
-        let data = Data {
-            bytes: quads.as_bytes(),
-            format: "nq",
-            name: "the quads",
-            keep_labels: true,
-            ..Data::default()
-        };
-        self.0.load(&data).map_err(error_to_js)
+        self.0.load(&nquads(quads)).map_err(error_to_js)
     }
 
     /// The next batch of rows, or `undefined` at the end.

@@ -25,6 +25,7 @@ fn the_generated_declarations_are_current() {
         Fix,
         Diagnostic,
         Analysis,
+        Diagnosis,
         Strategy,
         PlanNode,
         Rewrite,

@@ -107,13 +107,20 @@ impl Diagnostic {
     }
 }
 
+const CHANGES_ANSWER: &str = " (changes the answer)";
+
 impl Fix {
     pub(crate) fn safe(title: impl Into<String>, edits: Vec<Edit>) -> Self {
         Self { title: title.into(), changes_answer: false, edits, rows: None }
     }
 
     pub(crate) fn changing(title: &str, edits: Vec<Edit>) -> Self {
-        Self { title: format!("{title} (changes the answer)"), changes_answer: true, edits, rows: None }
+        Self { title: [title, CHANGES_ANSWER].concat(), changes_answer: true, edits, rows: None }
+    }
+
+    /// The title, without what it says of the answer.
+    pub(crate) fn action(&self) -> &str {
+        self.title.trim_end_matches(CHANGES_ANSWER)
     }
 }
 

@@ -47,8 +47,9 @@ pub fn check(query: &Query, setting: &Setting<'_>, has_endpoint: bool) -> Findin
             for diagnostic in
                 [rules::unbound_variable::check(query), rules::cross_product::check(query)].concat()
             {
-                let is_said =
-                    |other: &Diagnostic| other.span == diagnostic.span && other.severity < Severity::Hint;
+                let is_said = |other: &Diagnostic| {
+                    diagnostic.span.contains(other.span) && other.severity < Severity::Hint
+                };
                 all.extend((!all.iter().any(is_said)).then_some(diagnostic));
             }
             all.extend(rules::unused_binding::check(query, setting.options));

@@ -71,6 +71,39 @@ impl Source {
         self.terms_in(within).into_iter().filter(|(own, _)| own == term).map(|(_, place)| place).collect()
     }
 
+    /// The operand of the outermost `&&`, in the FILTER within `clause`, that holds a token.
+    pub fn conjunct_around(&self, token: Span, clause: Span) -> Option<Span> {
+        let tokens = self.tokens_in(clause);
+        let text = |token: &Token| &self.text[token.span.bytes()];
+        let keyword = tokens
+            .iter()
+            .rposition(|own| own.span.from < token.from && text(own).eq_ignore_ascii_case("FILTER"))?;
+        let rest = &tokens[keyword + 1..];
+        let outermost = usize::from(rest.first().is_some_and(|first| text(first) == "("));
+        let (mut depth, mut conjunct) = (outermost, None::<Span>);
+        for own in &rest[outermost..] {
+            let is_end = outermost == 1 && depth == 1 && matches!(text(own), "&&" | ")");
+            match conjunct {
+                Some(span) if is_end && span.contains(token) => return conjunct,
+                _ if is_end => conjunct = None,
+                _ => conjunct = Some(conjunct.unwrap_or(own.span).cover(own.span)),
+            }
+            match text(own) {
+                "(" | "{" => depth += 1,
+                ")" | "}" if depth <= 1 => break,
+                ")" | "}" => depth -= 1,
+                _ => {}
+            }
+        }
+        conjunct.filter(|span| span.contains(token))
+    }
+
+    /// Each place within a span that has this keyword.
+    pub fn keywords_in(&self, span: Span, keyword: &'static str) -> impl Iterator<Item = Span> {
+        let places = self.tokens_in(span).iter().map(|token| token.span);
+        places.filter(move |place| self.text[place.bytes()].eq_ignore_ascii_case(keyword))
+    }
+
     /// A token that may be part of a term, spelt so that it needs no prologue.
     fn in_full(&self, token: &Token) -> Option<String> {
         Some(match (token.kind, &self.text[token.span.bytes()]) {

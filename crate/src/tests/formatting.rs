@@ -71,7 +71,7 @@ fn comments_and_line_ends_may_stand_between_any_two_tokens() {
 fn layouts() {
     let long = "?aRatherLongName";
     let queries = [
-        "prefix : <http://example.org/> select distinct ?a(count(*)as?n){?a a :T;:p ?b,'x'@en,'1'^^:t.optional{?a ^:q/(:r|!:s)* []}filter(?b+1>-?a*- 2&&!bound(?c))}group by ?a having(sum(?b)>1)order by desc(?n)limit 5".to_owned(),
+        "prefix : <http://example.org/> select distinct ?a(count(*)as?n){?a a :T;:p ?b,'x'@en,'1'^^:t. optional{?a ^:q/(:r|!:s)* []}filter(?b+1>-?a*- 2&&!bound(?c))}group by ?a having(sum(?b)>1)order by desc(?n)limit 5".to_owned(),
         "#title\n\nPREFIX : <x:> # why\n\n\nASK { # first\n\n ?a :p ?b # subject\n ; :q [ :r 1 ; :s (1 2) ] .\n\n\n # alone\n {?a :p 1} union {?a :p 2}\n # last\n}\n# end".to_owned(),
         "define input:inference 'r' select ?s from :g with { select * { ?s wdt:P31 wd:Q5 } } as %few where { include %few service silent :e { values (?s ?o) { (1 undef) (2 TRUE) } filter not exists { ?s ?p ?o . ?o ?p ?s } } } bindings ?s { (1) }".to_owned(),
         "construct { ?s ?p ?o } { { ?s ?p ?o ; ?q ?z } union { graph ?g {} } minus { select ?s { ?s ?p '''a\n  b''' } } }".to_owned(),

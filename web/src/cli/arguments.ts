@@ -14,6 +14,8 @@ const FLAGS = {
   "spreadsheet-safe": { type: "boolean" },
   strict: { type: "boolean" },
   run: { type: "boolean" },
+  check: { type: "boolean" },
+  write: { type: "boolean" },
   strategy: { type: "string" },
   "no-optimise": { type: "boolean" },
   "no-optimize": { type: "boolean" },
@@ -34,7 +36,13 @@ const FLAGS = {
 } as const;
 
 /** The flags that only one command takes. */
-const OWNERS: Record<string, string> = { "spreadsheet-safe": "query", strict: "check", run: "explain" };
+const OWNERS: Record<string, string> = {
+  "spreadsheet-safe": "query",
+  strict: "check",
+  run: "explain",
+  check: "format",
+  write: "format",
+};
 
 function parse(args: string[]) {
   try {

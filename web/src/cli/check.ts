@@ -3,7 +3,7 @@ import { invalidOption, TributaryError } from "../errors.js";
 import type { Analysis, Severity } from "../generated/core.js";
 import type { QueryOptions } from "../options.js";
 import { type Arguments, oneOf } from "./arguments.js";
-import { offerSource, positionOf, renderDiagnostic } from "./diagnostics.js";
+import { offerSource, renderDiagnostic, withPositions } from "./diagnostics.js";
 import { nameOf, type QueryFile, queryFilesAt, readQuery } from "./files.js";
 import { optionsFrom } from "./options.js";
 import { tellProblem } from "./problems.js";
@@ -71,12 +71,11 @@ function toJson(outcome: Outcome) {
     return { file: outcome.name, error: { code, message }, diagnostics: [] };
   }
   const { file, analysis } = outcome;
-  const placed = <T extends { from: number }>(range: T) => ({ ...range, ...positionOf(file.text, range.from) });
   return {
     file: file.name,
     serviceSafe: analysis.serviceSafe,
     wellDesigned: analysis.wellDesigned,
     ...(analysis.suggestedSource && { suggestedSource: analysis.suggestedSource }),
-    diagnostics: analysis.diagnostics.map((each) => ({ ...placed(each), related: each.related.map(placed) })),
+    diagnostics: analysis.diagnostics.map((each) => withPositions(file.text, each)),
   };
 }

@@ -19,8 +19,14 @@ export function positionOf(text: string, offset: number): { line: number; column
   return { line: lines.length, column: (lines.at(-1) as string).length + 1 };
 }
 
+/** A diagnostic for JSON, with lines and columns beside its offsets. */
+export function withPositions(text: string, diagnostic: Diagnostic) {
+  const placed = <T extends Range>(range: T) => ({ ...range, ...positionOf(text, range.from) });
+  return { ...placed(diagnostic), related: diagnostic.related.map(placed) };
+}
+
 export function renderDiagnostic(file: QueryFile, diagnostic: Diagnostic, paint: Paint): string {
-  const { severity, code, message, related, fixes } = diagnostic;
+  const { severity, code, message, related, fixes, evidence = [] } = diagnostic;
   const { line, column } = positionOf(file.text, diagnostic.from);
   const place = paint("strong", `${safeLine(file.name)}:${line}:${column}`);
   const lastLine = positionOf(file.text, Math.max(diagnostic.from, ...related.map(({ from }) => from))).line;
@@ -33,6 +39,7 @@ export function renderDiagnostic(file: QueryFile, diagnostic: Diagnostic, paint:
     ...related.flatMap((other) =>
       excerpt(other, (width) => paint("faint", `${"-".repeat(width)} ${safeLine(other.message)}`)),
     ),
+    ...evidence.map(({ label, terms }) => `  ${safeLine(`${label}: ${terms.join(", ")}`)}`),
     ...fixes.map((fix) => `  fix: ${safeLine(labelOf(fix))}`),
   ].join("\n");
 }

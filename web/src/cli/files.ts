@@ -18,10 +18,11 @@ const QUERY_EXTENSION = /\.(rq|sparql)(\.gz)?$/i;
 
 export const nameOf = (path: string) => (path === "-" ? "<stdin>" : path);
 
+export const reasonOf = (cause: unknown) => REASONS[(cause as NodeJS.ErrnoException).code ?? ""] ?? messageOf(cause);
+
 function unreadable(path: string, cause: unknown): TributaryError {
-  const reason = REASONS[(cause as NodeJS.ErrnoException).code ?? ""] ?? messageOf(cause);
   const advice = /^https?:/i.test(path) ? " Give a URL with --source." : "";
-  return new TributaryError("invalid-data", `Cannot read ${nameOf(path)}: ${reason}.${advice}`, { cause });
+  return new TributaryError("invalid-data", `Cannot read ${nameOf(path)}: ${reasonOf(cause)}.${advice}`, { cause });
 }
 
 export function readInput(path: string): Promise<Uint8Array> {

@@ -2,7 +2,9 @@ export const HELP = `Run, check and explain federated SPARQL queries.
 
 Usage
   tributary query FILE [options]      Run a query and stream its results
+  tributary why FILE [options]        Say why a query has no rows, or an OPTIONAL never matches
   tributary check FILE... [options]   Report the problems of queries, or of folders of them
+  tributary format FILE... [options]  Lay queries out
   tributary explain FILE [options]    Print a query's plan
   A FILE of - is standard input.
 
@@ -17,10 +19,12 @@ What to query
 
 Output
   -f, --format FORMAT      query: table, json, xml, csv, tsv, turtle, ntriples
-                           check and explain: text, json
+                           why, check and explain: text, json
   -q, --quiet              query: no progress, summary or advice on the query
       --spreadsheet-safe   query: keep CSV cells from running as formulas
       --strict             check: fail on warnings too
+      --check              format: only list the files that would change, and fail if any would
+      --write              format: change the files in place
       --run                explain: run the query, and show its actual rows and requests
 
 How to run

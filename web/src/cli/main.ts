@@ -6,13 +6,17 @@ import { invalidOption, TributaryError } from "../errors.js";
 import { type Arguments, parseArguments } from "./arguments.js";
 import { check } from "./check.js";
 import { explain } from "./explain.js";
+import { format } from "./format.js";
 import { HELP } from "./help.js";
 import { tellProblem } from "./problems.js";
 import { query } from "./query.js";
 import { Status, statusOf } from "./status.js";
 import { clearStatus, print, tell } from "./terminal.js";
+import { why } from "./why.js";
 
-const COMMANDS = new Map<string, (args: Arguments) => Promise<number>>(Object.entries({ query, check, explain }));
+const COMMANDS = new Map<string, (args: Arguments) => Promise<number>>(
+  Object.entries({ query, why, check, format, explain }),
+);
 
 async function main(argv: string[]): Promise<number> {
   const args = parseArguments(argv);
@@ -30,7 +34,8 @@ async function main(argv: string[]): Promise<number> {
     return Status.usage;
   }
   const command = COMMANDS.get(args.command);
-  if (!command) throw invalidOption(`Unknown command "${args.command}". The commands are query, check and explain.`);
+  if (!command)
+    throw invalidOption(`Unknown command "${args.command}". The commands are query, why, check, format and explain.`);
   return command(args);
 }
 

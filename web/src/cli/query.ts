@@ -8,7 +8,7 @@ import { optionsFrom } from "./options.js";
 import { runWatched, summaryOf, vet } from "./run.js";
 import { Status } from "./status.js";
 import { tableOf } from "./table.js";
-import { print, safeText, tell } from "./terminal.js";
+import { print, safeLine, safeText, tell } from "./terminal.js";
 
 type Format = ResultFormat | "table";
 
@@ -37,6 +37,9 @@ export async function query(args: Arguments): Promise<number> {
     printAll(format === "table" ? asTable(result, parsed) : result.serialise(format, { spreadsheetSafe })),
   );
   if (!quiet || !report.complete) tell(summaryOf(report));
+  if (!quiet && report.complete && report.rows === 0 && parsed.form !== "ask") {
+    tell(`To find out why, run "tributary why ${safeLine(path)}" with the same sources and data.`);
+  }
   return report.complete ? Status.ok : Status.incomplete;
 }
 

@@ -30,6 +30,8 @@ export async function runWatched(
 ): Promise<Report> {
   // A run repeats its query's diagnostics as warnings, and its failure too. Each is told once, in its own form.
   const skippedCodes = new Set<string>(["aborted", ...analysis.diagnostics.map(({ code }) => code)]);
+  // Only the run knows that such a call was made, and that the answer may be incomplete for it.
+  skippedCodes.delete("unknown-function");
   const told = new Set<string>();
   const waiting: Warning[] = [];
   const tellWarnings = () => {

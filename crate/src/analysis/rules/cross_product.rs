@@ -12,25 +12,37 @@ use super::MAX_FINDINGS;
 use crate::analysis::*;
 use crate::syntax::*;
 
-/// Pairs of names are compared only among so many variables of each part.
-const MOST_NAMES: usize = 50;
+/// Of the parts of a group, and of the names in a part, only so many are compared pair by pair.
+const MOST_COMPARED: usize = 30;
 
 pub fn check(query: &Query) -> Vec<Diagnostic> {
     let whole = query.whole();
     let ties = ties(&whole);
     let mut found: Vec<Diagnostic> = Vec::new();
-    whole.each(&mut |pattern| {
-        let islands = islands(parts(pattern), &ties);
-        for (index, island) in islands.iter().enumerate().skip(1) {
-            let is_new = found.iter().all(|earlier| !island.span.contains(earlier.span));
-            if is_new && found.len() < MAX_FINDINGS && !is_within_computed_service(pattern, &whole) {
-                found.extend(
-                    islands[..index].iter().take(MOST_NAMES).find_map(|other| report(query, other, island)),
-                );
-            }
+    visit(query, &whole, &ties, &mut found);
+    found
+}
+
+fn visit(query: &Query, pattern: &Pattern, ties: &[VarSet], found: &mut Vec<Diagnostic>) {
+    // Such a service's triples are parameters, not patterns.
+    if found.len() >= MAX_FINDINGS || pattern.as_service().is_some_and(Service::is_computed) {
+        return;
+    }
+    let islands = islands(parts(pattern), ties);
+    for (index, island) in islands.iter().enumerate().take(MOST_COMPARED).skip(1) {
+        let diagnostic = islands[..index].iter().find_map(|other| report(query, other, island));
+        found.extend(
+            diagnostic
+                .filter(|new| found.len() < MAX_FINDINGS && found.iter().all(|old| old.span != new.span)),
+        );
+    }
+    pattern.each_child(&mut |child| {
+        // A block of triples has been judged with the rest of its group.
+        let is_part = matches!(&pattern.kind, PatternKind::Group(steps) if steps.iter().filter_map(Step::joined).any(|own| std::ptr::eq(own, child)));
+        if !(is_part && matches!(child.kind, PatternKind::Triples(_))) {
+            visit(query, child, ties, found);
         }
     });
-    found
 }
 
 /// A part of a group, or several that share variables.
@@ -109,7 +121,8 @@ fn is_small(pattern: &Pattern) -> bool {
         }
         PatternKind::Values(_) => true,
         PatternKind::Service(service) => service.is_computed(),
-        _ => parts(inner).iter().any(|part| part.is_small),
+        PatternKind::Triples(triples) => triples.iter().any(starts_from_constant),
+        _ => false,
     })
 }
 
@@ -129,18 +142,11 @@ fn islands(parts: Vec<Part>, ties: &[VarSet]) -> Vec<Part> {
     islands
 }
 
-/// Its triples are parameters, not patterns.
-fn is_within_computed_service(pattern: &Pattern, whole: &Pattern) -> bool {
-    whole.any(&|outer| {
-        outer.as_service().is_some_and(Service::is_computed) && outer.span.contains(pattern.span)
-    })
-}
-
 /// The variable that is probably misspelt, and the name that it should have.
 fn slip<'a>(query: &'a Query, earlier: &Part, later: &Part) -> Option<(Var, &'a str)> {
     let variables = &query.variables;
     let named = |part: &Part| -> Vec<Var> {
-        part.vars.iter().filter(|var| variables.kind(*var) == VarKind::Named).take(MOST_NAMES).collect()
+        part.vars.iter().filter(|var| variables.kind(*var) == VarKind::Named).take(MOST_COMPARED).collect()
     };
     let (others, own) = (named(earlier), named(later));
     let pairs = own.iter().flat_map(|own| others.iter().map(move |other| (*own, *other)));

@@ -153,7 +153,7 @@ impl Printer<'_> {
         .slot(&triple.object)
     }
 
-    pub(super) fn verb(&mut self, verb: &Verb) -> &mut Self {
+    pub fn verb(&mut self, verb: &Verb) -> &mut Self {
         match verb {
             Verb::Slot(Slot::Term(Term::NamedNode(iri))) if *iri == rdf::TYPE => self.text("a"),
             Verb::Slot(slot) => self.iri_slot(slot),

@@ -1,0 +1,89 @@
+//! Says why a query has no rows, or why an OPTIONAL of it never matches.
+//!
+//! It only writes ordinary queries and runs them, so it works wherever a query does.
+//!
+//! ```text
+//! parts      the query as a list: triples, conditions and other clauses, each with the SERVICE around it
+//! locate     halves the list until it has the first part that leaves no rows, and hands that to one of
+//!   triple     it has no rows even alone: lookalikes and relocation say what is there instead
+//!   keys       it has rows, but none that joins: conversion finds how the keys differ
+//!   condition  it is a FILTER
+//! trial      applies each suggestion to the text and runs that; only one that brings rows becomes a fix
+//! ```
+
+mod allowance;
+mod condition;
+mod conversion;
+mod finding;
+mod keys;
+mod locate;
+mod lookalikes;
+mod operands;
+mod optionals;
+mod parts;
+mod relocation;
+mod runner;
+mod sampling;
+mod terms;
+mod trial;
+mod triple;
+
+use crate::analysis::Diagnostic;
+use crate::boundary::Redact;
+use crate::endpoint::Transport;
+use crate::error::Result;
+use crate::options::Options;
+use crate::solutions::Data;
+use runner::Runner;
+use sampling::Inquiry;
+use serde::Serialize;
+use std::rc::Rc;
+use trial::Goal;
+
+/// Why a query has no rows, or which of its OPTIONALs never match.
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub struct Diagnosis {
+    /// None if the query has rows and each OPTIONAL matches.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Whether the query has no rows. A total over no rows, such as a count of 0, is empty too.
+    pub is_empty: bool,
+    /// The requests that were sent beyond those of the query itself: 50 at most.
+    pub requests: u32,
+}
+
+/// The search for a [`Diagnosis`]. Dropping the future of [`Investigation::run`] cancels every request.
+pub struct Investigation {
+    text: String,
+    runner: Runner,
+}
+
+impl Investigation {
+    /// Checks the query and the options. No request is sent yet.
+    pub fn new(query: &str, options: Options, transport: Rc<dyn Transport>) -> Result<Self> {
+        crate::prepare::runnable(query, &options).map_err(Redact::redacted)?;
+        Ok(Self { text: query.to_owned(), runner: Runner::new(options, transport) })
+    }
+
+    /// Adds local data. It is read when the query runs.
+    pub fn load(&mut self, data: &Data<'_>) {
+        self.runner.keep(data);
+    }
+
+    /// Runs the query as far as its first rows, and looks into what is missing. It fails only if the query does.
+    pub async fn run(self) -> Result<Diagnosis> {
+        self.diagnose().await.map(Redact::redacted).map_err(Redact::redacted)
+    }
+
+    async fn diagnose(&self) -> Result<Diagnosis> {
+        let inquiry = Inquiry::new(&self.text, &self.runner)?;
+        let answer = inquiry.first_rows().await?;
+        let is_empty = answer.rows.is_empty();
+        let diagnostics = match is_empty {
+            true => inquiry.investigate(Goal::Answer, 0).await,
+            false => inquiry.unmatched_optionals(&answer).await,
+        };
+        Ok(Diagnosis { diagnostics, is_empty, requests: self.runner.requests() })
+    }
+}

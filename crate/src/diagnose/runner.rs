@@ -1,0 +1,187 @@
+//! Runs the queries of one investigation, within its budget.
+
+use super::allowance::Allowance;
+use crate::endpoint::Transport;
+use crate::error::{Error, ErrorCode, Result};
+use crate::exec::Execution;
+use crate::options::{Options, Strategy};
+use crate::solutions::Data;
+use futures::FutureExt;
+use futures::future::poll_fn;
+use oxrdf::Term;
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::task::Poll;
+
+/// For a whole investigation, beyond the query's own.
+const MOST_REQUESTS: u32 = 50;
+/// For one generated query, so that a costly one leaves something for the others.
+const MOST_REQUESTS_EACH: u32 = 12;
+const MOST_MS_EACH: f64 = 20_000.0;
+/// Queries over local data send no request, and must end too.
+const MOST_QUERIES: usize = 150;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Manner {
+    /// The caller's own query, which only the caller's limits bound.
+    Unbudgeted,
+    Budgeted,
+    /// Budgeted, and with a first part so small that the others should always be sent its keys.
+    Keyed,
+}
+
+/// The first rows of a query.
+#[derive(Default)]
+pub struct Sample {
+    pub columns: Vec<String>,
+    pub rows: Vec<Vec<Option<Term>>>,
+    /// Whether there are no others.
+    pub is_whole: bool,
+}
+
+struct Document {
+    bytes: Vec<u8>,
+    format: String,
+    name: String,
+    base_iri: Option<String>,
+    graph: Option<String>,
+    keep_labels: bool,
+}
+
+pub struct Runner {
+    pub options: Options,
+    /// Why something that was taken to have no rows may have some.
+    pub doubt: RefCell<Option<String>>,
+    documents: Vec<Document>,
+    allowance: Rc<Allowance>,
+    requests: Cell<u32>,
+    known_sources: RefCell<BTreeMap<String, bool>>,
+    outcomes: RefCell<Vec<(String, Result<Rc<Sample>>)>>,
+}
+
+impl Sample {
+    /// The distinct values of a variable.
+    pub fn values(&self, name: &str) -> Vec<Term> {
+        let column = self.columns.iter().position(|own| own == name);
+        let mut values = Vec::new();
+        for term in self.rows.iter().filter_map(|row| row.get(column?)?.as_ref()) {
+            values.extend((!values.contains(term)).then(|| term.clone()));
+        }
+        values
+    }
+}
+
+fn over_budget(what: String) -> Error {
+    Error::new(ErrorCode::LimitExceeded, format!("finding out would take more than {what}"))
+}
+
+impl Runner {
+    pub fn new(options: Options, transport: Rc<dyn Transport>) -> Self {
+        Self {
+            known_sources: RefCell::new(options.known_sources.clone()),
+            options,
+            doubt: RefCell::default(),
+            documents: Vec::new(),
+            allowance: Rc::new(Allowance::new(transport)),
+            requests: Cell::new(0),
+            outcomes: RefCell::default(),
+        }
+    }
+
+    pub fn keep(&mut self, data: &Data<'_>) {
+        self.documents.push(Document {
+            bytes: data.bytes.to_vec(),
+            format: data.format.to_owned(),
+            name: data.name.to_owned(),
+            base_iri: data.base_iri.map(str::to_owned),
+            graph: data.graph.map(str::to_owned),
+            keep_labels: data.keep_labels,
+        });
+    }
+
+    pub fn has_data(&self) -> bool {
+        !self.documents.is_empty()
+    }
+
+    pub fn requests(&self) -> u32 {
+        self.requests.get()
+    }
+
+    /// Runs a query that ends in `LIMIT limit`. If it is stopped or fails after some rows, they are the sample.
+    /// `is_local` says whether it has patterns outside SERVICE.
+    pub async fn run(&self, text: String, limit: u64, is_local: bool, manner: Manner) -> Result<Rc<Sample>> {
+        if let Some((_, outcome)) = self.outcomes.borrow().iter().find(|(known, _)| *known == text) {
+            return outcome.clone();
+        }
+        if self.outcomes.borrow().len() >= MOST_QUERIES {
+            return Err(over_budget(format!("{MOST_QUERIES} queries")));
+        }
+        let execution = self.start(&text, is_local, manner)?;
+        let mut sample = Sample { columns: execution.variables().to_vec(), ..Sample::default() };
+        let outcome = match self.read(&execution, &mut sample, manner).await {
+            Err(error) if sample.rows.is_empty() => Err(error),
+            ending => {
+                let doubt = execution.report().warnings.into_iter().find(|warning| warning.incomplete);
+                sample.is_whole = ending.is_ok() && doubt.is_none() && (sample.rows.len() as u64) < limit;
+                if let Some(warning) = doubt.filter(|_| sample.rows.is_empty()) {
+                    self.doubt.replace(Some(warning.message));
+                }
+                Ok(Rc::new(sample))
+            }
+        };
+        self.known_sources.borrow_mut().extend(execution.known_sources());
+        self.outcomes.borrow_mut().push((text, outcome.clone()));
+        outcome
+    }
+
+    fn start(&self, text: &str, is_local: bool, manner: Manner) -> Result<Execution> {
+        let mut options = self.options.clone();
+        // The text has them already.
+        options.initial_bindings.clear();
+        options.known_sources = self.known_sources.borrow().clone();
+        if manner == Manner::Keyed {
+            options.strategy = Some(Strategy::Values);
+        }
+        let execution = Execution::new(text, options, self.allowance.clone())?;
+        for document in self.documents.iter().filter(|_| is_local || manner == Manner::Unbudgeted) {
+            execution.load(&Data {
+                bytes: &document.bytes,
+                format: &document.format,
+                name: &document.name,
+                base_iri: document.base_iri.as_deref(),
+                graph: document.graph.as_deref(),
+                keep_labels: document.keep_labels,
+            })?;
+        }
+        Ok(execution)
+    }
+
+    async fn read(&self, execution: &Execution, sample: &mut Sample, manner: Manner) -> Result<()> {
+        let mut reading = std::pin::pin!(async {
+            while let Some(batch) = execution.next_batch().await? {
+                sample.rows.extend(batch.to_terms().unwrap_or_default());
+            }
+            Ok(())
+        });
+        if manner == Manner::Unbudgeted {
+            self.allowance.renew(u32::MAX);
+            return reading.await;
+        }
+        let granted = MOST_REQUESTS_EACH.min(MOST_REQUESTS - self.requests.get());
+        self.allowance.renew(granted);
+        let mut deadline = self.allowance.sleep(MOST_MS_EACH);
+        let outcome = poll_fn(|context| match reading.poll_unpin(context) {
+            Poll::Pending if self.allowance.is_spent.get() => {
+                Poll::Ready(Err(over_budget("the requests that are allowed".to_owned())))
+            }
+            Poll::Pending => deadline
+                .poll_unpin(context)
+                .map(|()| Err(over_budget(format!("{} seconds", MOST_MS_EACH / 1000.0)))),
+            ready => ready,
+        })
+        .await;
+        self.requests.set(self.requests.get() + granted - self.allowance.left.get());
+        outcome
+    }
+}

@@ -1,0 +1,155 @@
+//! The questions that are put to the data, as queries with a LIMIT.
+
+use super::parts::{Part, Place, assemble, split};
+use super::runner::{Manner, Runner, Sample};
+use crate::error::Result;
+use crate::syntax::*;
+use oxrdf::Term;
+use std::rc::Rc;
+
+/// The rows of a sample: enough to see what a column's terms look like, and few enough to send as keys.
+pub const SAMPLE_ROWS: u64 = 100;
+/// The rows that an endpoint may look through in search of a term.
+const SCANNED_ROWS: u64 = 10_000;
+const SCANNED_TERMS: u64 = 200;
+
+/// One version of the query's text, and the means to ask about it.
+pub struct Inquiry<'a> {
+    pub query: Query,
+    pub runner: &'a Runner,
+    /// Stands where a term is looked for.
+    pub unknown: Var,
+    /// Stand for any subject and any object.
+    pub anything: [Var; 2],
+}
+
+fn limited(pattern: Pattern, limit: u64) -> Select {
+    let vars: Vec<Var> = pattern.in_scope().iter().collect();
+    Select { limit: Some(limit), ..Select::of(pattern, vars) }
+}
+
+/// The parts under a SELECT that stands inside their SERVICE, if they have one, so that its endpoint applies it.
+fn selected(parts: &[Part], select: &dyn Fn(Pattern) -> Select) -> Vec<Step> {
+    let Some(service) = parts.first().and_then(|first| first.place.service()) else {
+        return vec![select(assemble(parts, 0)).into_pattern().into_step()];
+    };
+    let call = service.around(select(assemble(parts, 1)).into_pattern());
+    service.endpoints.iter().cloned().chain([call.into_step()]).collect()
+}
+
+fn reads_locally(pattern: &Pattern) -> bool {
+    let mut found = matches!(pattern.kind, PatternKind::Triples(_) | PatternKind::Graph(..));
+    if pattern.as_service().is_none() {
+        pattern.each_child(&mut |child| found = found || reads_locally(child));
+    }
+    found
+}
+
+impl<'a> Inquiry<'a> {
+    pub fn new(text: &str, runner: &'a Runner) -> Result<Self> {
+        let mut query = crate::prepare::runnable(text, &runner.options)?.query;
+        // A blank node may join two parts, and so must be seen in a sample.
+        (0..query.variables.count()).for_each(|var| query.variables.expose(Var(var)));
+        let [unknown, anything @ ..] = [(); 3].map(|()| query.variables.fresh(VarKind::Internal));
+        query.form = QueryForm::Select;
+        Ok(Self { query, runner, unknown, anything })
+    }
+
+    pub fn source(&self) -> &Source {
+        &self.query.source
+    }
+
+    pub fn name(&self, var: Var) -> &str {
+        self.query.variables.name(var)
+    }
+
+    pub fn language(&self) -> &str {
+        self.runner.options.language.as_deref().and_then(|tags| tags.split(',').next()).unwrap_or("en")
+    }
+
+    pub fn parts_of(&self, pattern: &Pattern, place: &Place) -> Vec<Part> {
+        let mut parts = Vec::new();
+        split(pattern, place, self.source(), &mut parts);
+        parts
+    }
+
+    async fn run(&self, select: &Select, limit: u64, manner: Manner) -> Result<Rc<Sample>> {
+        let text = self.source().pragmas() + &self.query.printer().query(&self.query, select);
+        let mut is_local = false;
+        select.each_child(&mut |pattern| is_local |= reads_locally(pattern));
+        self.runner.run(text, limit, is_local, manner).await
+    }
+
+    async fn run_steps(&self, steps: Vec<Step>, limit: u64, manner: Manner) -> Result<Rc<Sample>> {
+        self.run(&limited(Pattern::group(steps, Span::default()), limit), limit, manner).await
+    }
+
+    /// The query itself, in any order. A total always has its row, so there it is the rows that are summed up.
+    pub async fn answer(&self, limit: u64, manner: Manner) -> Result<Rc<Sample>> {
+        let own = &self.query.select;
+        let select = match own.group.as_ref().is_some_and(Vec::is_empty) && own.having.is_empty() {
+            true => limited(own.pattern.clone(), limit),
+            false => Select {
+                order: Vec::new(),
+                limit: Some(limit.min(own.limit.unwrap_or(limit))),
+                ..own.clone()
+            },
+        };
+        self.run(&select, limit, manner).await
+    }
+
+    pub async fn first_rows(&self) -> Result<Rc<Sample>> {
+        self.answer(SAMPLE_ROWS, Manner::Unbudgeted).await
+    }
+
+    /// Rows of some parts, found as the query itself would find them.
+    pub async fn rows(&self, parts: &[Part], limit: u64) -> Result<Rc<Sample>> {
+        self.run(&limited(assemble(parts, 0), limit), limit, Manner::Budgeted).await
+    }
+
+    /// A cheap look at the parts: the first SERVICE is cut short, and the others are sent its keys.
+    pub async fn sample_of_first_keys(&self, parts: &[Part]) -> Result<Rc<Sample>> {
+        let head = parts.chunk_by(Part::shares_service_with).next().unwrap_or_default();
+        let mut steps = selected(head, &|pattern| limited(pattern, SAMPLE_ROWS));
+        let first = self.run_steps(steps.clone(), SAMPLE_ROWS, Manner::Budgeted).await?;
+        if head.len() == parts.len() || first.rows.is_empty() {
+            return Ok(first);
+        }
+        steps.extend(assemble(&parts[head.len()..], 0).into_steps());
+        let keyed = self.run_steps(steps, SAMPLE_ROWS, Manner::Keyed).await?;
+        let is_whole = first.is_whole && keyed.is_whole;
+        Ok(Rc::new(Sample { columns: keyed.columns.clone(), rows: keyed.rows.clone(), is_whole }))
+    }
+
+    /// Some rows of the parts, if they have any. Only if none of the first keys gets through are the rest tried.
+    pub async fn sample(&self, parts: &[Part]) -> Result<Rc<Sample>> {
+        let cheap = self.sample_of_first_keys(parts).await?;
+        if cheap.is_whole || !cheap.rows.is_empty() {
+            return Ok(cheap);
+        }
+        self.rows(parts, SAMPLE_ROWS).await.or_else(|error| {
+            self.runner.doubt.replace(Some(error.message));
+            Ok(cheap)
+        })
+    }
+
+    /// Whether the parts have rows, if that can be found out.
+    pub async fn has_rows(&self, parts: &[Part]) -> Option<bool> {
+        self.sample(parts).await.ok().map(|sample| !sample.rows.is_empty())
+    }
+
+    /// The values of the unknown that pass a test, among the first rows of parts that share their SERVICE.
+    /// The flag says whether they are all that passed.
+    pub async fn scan(&self, parts: &[Part], test: Option<&Expr>) -> (Vec<Term>, bool) {
+        let steps = selected(parts, &|pattern| {
+            let scanned = Select { limit: Some(SCANNED_ROWS), ..Select::of(pattern, [self.unknown]) };
+            let mut steps = vec![scanned.into_pattern().into_step()];
+            steps.extend(test.map(|test| Step::filter(test.clone(), Span::default())));
+            Select { distinct: true, ..limited(Pattern::group(steps, Span::default()), SCANNED_TERMS) }
+        });
+        match self.run_steps(steps, SCANNED_TERMS, Manner::Budgeted).await {
+            Ok(found) => (found.values(self.name(self.unknown)), found.is_whole),
+            Err(_) => (Vec::new(), true),
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! The search for why an answer is empty.
+
+use crate::convert::{error_to_js, options_from_js, to_js};
+use crate::fetch::Host;
+use crate::{document, nquads};
+use futures::future::{AbortHandle, abortable};
+use js_sys::Promise;
+use std::rc::Rc;
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen]
+pub struct Investigation {
+    waiting: Option<tributary::Investigation>,
+    running: Option<AbortHandle>,
+}
+
+#[wasm_bindgen]
+impl Investigation {
+    /// `host` is as for a run.
+    #[wasm_bindgen(constructor)]
+    pub fn new(query: &str, options: JsValue, host: &JsValue) -> Result<Investigation, JsValue> {
+        let waiting =
+            tributary::Investigation::new(query, options_from_js(options)?, Rc::new(Host::new(host)?));
+        Ok(Self { waiting: Some(waiting.map_err(error_to_js)?), running: None })
+    }
+
+    #[wasm_bindgen(js_name = addData)]
+    pub fn add_data(
+        &mut self,
+        bytes: &[u8],
+        format: &str,
+        name: &str,
+        base_iri: Option<String>,
+        graph: Option<String>,
+    ) {
+        self.waiting.iter_mut().for_each(|own| own.load(&document(bytes, format, name, &base_iri, &graph)));
+    }
+
+    #[wasm_bindgen(js_name = addQuads)]
+    pub fn add_quads(&mut self, quads: &str) {
+        self.waiting.iter_mut().for_each(|own| own.load(&nquads(quads)));
+    }
+
+    /// The diagnosis, or `undefined` if it is aborted or has been run before.
+    pub fn run(&mut self) -> Promise {
+        let Some(investigation) = self.waiting.take() else { return Promise::resolve(&JsValue::UNDEFINED) };
+        let (diagnosis, running) = abortable(investigation.run());
+        self.running = Some(running);
+        wasm_bindgen_futures::future_to_promise(async move {
+            diagnosis.await.map_or(Ok(JsValue::UNDEFINED), |outcome| to_js(&outcome.map_err(error_to_js)?))
+        })
+    }
+
+    pub fn abort(&self) {
+        self.running.iter().for_each(AbortHandle::abort);
+    }
+}
