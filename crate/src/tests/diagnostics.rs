@@ -137,6 +137,90 @@ fn drafts_and_vendors() {
 }
 
 #[test]
+fn unbound_variables() {
+    insta::assert_snapshot!(review(&[
+        "SELECT ?contry { ?country :area ?area FILTER(?aera > 1000) } ORDER BY ?contry",
+        "SELECT ?x { ?s :p ?o }",
+        "SELECT ?o { { SELECT ?s { ?s :p ?o } } }",
+        "SELECT * { ?s :min ?m SERVICE :e { ?s :size ?n FILTER(?n > ?m) } }",
+        "SELECT * { BIND(?n + 1 AS ?next) ?s :size ?n }",
+        "CONSTRUCT { ?s :q ?vale } { ?s :p ?value }",
+        "SELECT (IF(?n > 1, ?n, ?nothing) AS ?big) { ?s :size ?n FILTER EXISTS { ?s :p ?o FILTER(?o > ?n) } }",
+        "SELECT ?sLabel ?xLabel { SERVICE :e { ?s :p ?o SERVICE <http://wikiba.se/ontology#label> { <http://www.bigdata.com/rdf#serviceParam> :language 'en' } } }",
+    ]));
+}
+
+#[test]
+fn cross_products() {
+    insta::assert_snapshot!(review(&[
+        "SELECT * { SERVICE :a { ?c a :Country } SERVICE :b { ?cc :capital ?city } }",
+        "SELECT * { ?item a :Book OPTIONAL { ?itme :title ?title } }",
+        "SELECT * { VALUES ?contry { :a } ?country :capital ?city ; :area ?area }",
+        "SELECT * { ?a a :Book . ?b a :Film }",
+        "SELECT * { ?a :title ?x . ?b :title ?y FILTER(LCASE(?x) = LCASE(?y)) }",
+        "SELECT * { ?a :size ?n { SELECT (COUNT(*) AS ?total) { ?b :size ?m } } :earth :radius ?r }",
+        "SELECT * { { ?a a :Book } UNION { ?b a :Film } }",
+        "SELECT * { ?a :p ?b OPTIONAL { ?a :q ?c . ?b :q ?d } }",
+    ]));
+}
+
+#[test]
+fn unknown_functions() {
+    insta::assert_snapshot!(review(&[
+        "SELECT * { SERVICE :e { ?s :p ?o FILTER(:known(?o) && <http://www.w3.org/2001/XMLSchema#datetime>(?o)) } }",
+        "SELECT * { SERVICE :e { ?s :p ?o } FILTER(:near(?o)) }",
+        "SELECT (<http://www.w3.org/2005/xpath-functions#upper-case>(?o) AS ?u) { ?s :p ?o }",
+    ]));
+}
+
+#[test]
+fn a_binding_that_the_query_lacks_is_reported() {
+    let names = ["twon", "hidden", "town", "other"];
+    let initial_bindings = names.iter().map(|name| (name.to_string(), "1".to_owned())).collect();
+    let text = "SELECT ?s { ?s ?p ?town { SELECT ?s { ?s ?p ?hidden } } }";
+    let found = analyse(text, &Options { initial_bindings, ..Options::default() }, true).unwrap().diagnostics;
+    let said: Vec<_> = found.iter().map(|each| (&each.message[20..], &text[each.span.bytes()])).collect();
+    assert_eq!(
+        said,
+        [
+            ("?hidden is not used, since a subquery keeps it to itself; project it", ""),
+            ("?other is not used, since the query has no such variable", ""),
+            ("?twon is not used, since the query has no such variable; did you mean ?town?", "?town"),
+        ]
+    );
+}
+
+/// Each fix of a query that is laid out leaves it laid out, with its comments.
+#[test]
+fn fixes_keep_the_layout() {
+    let queries = [
+        "SELECT * { ?x a :T # kind\n OPTIONAL { ?x :at ?e ; :p ?z } # where\n SERVICE ?e { ?s ?p ?o } }",
+        "SELECT * { ?x :b :c SERVICE :c { { ?y :d :e } UNION { ?x :d :e } # either\n } }",
+        "SELECT * { ?x :b :c { ?y :d :e ; :f :g } UNION { ?x :d :e } }",
+        "SELECT * { ?g :xref ?p OPTIONAL { ?p :topic ?t ; :q ?r } # topic\n ?h :sameAs ?t # same\n }",
+        "SELECT * WITH { SELECT ?s { ?s ?p ?o } } AS %a { SERVICE :e { INCLUDE %a ?s ?q ?z } }",
+        "DEFINE input:inference 'r' SELECT * { ?s a foaf:Person ; wdt:P31 ?c }",
+        "DEFINE input:inference 'r' SELECT * { ?s a foaf:Person }",
+        "SELECT * { ?s :min ?m SERVICE :e { ?s :size ?n . FILTER(?n > ?m) # big\n } }",
+        "SELECT * { SERVICE :e { ?s :p ?o ; :q ?z } FILTER(:near(?o)) }",
+    ];
+    let formatted = |text: &str| crate::format(text, &Options::default()).unwrap();
+    let lines = |text: &str| text.lines().map(|line| line.replace("\t", "  ")).collect::<Vec<_>>();
+    for query in queries {
+        let tidy = formatted(&format!("#title\n{PROLOGUE}{query}"));
+        for text in [tidy.replace("  ", "\t").replace('\n', "\r\n"), tidy] {
+            let fixes: Vec<_> = diagnostics(&text).into_iter().flat_map(|diagnostic| diagnostic.fixes).collect();
+            assert!(!fixes.is_empty(), "{text}");
+            for fixed in fixes.iter().map(|fix| apply(fix, &text)) {
+                assert_eq!(lines(&fixed), lines(&formatted(&fixed)), "{text}\n{fixed}");
+                assert!(fixed.starts_with("#title") && fixed.matches("# ").count() == text.matches("# ").count());
+                assert_eq!(fixed.contains("\t"), !fixed.contains("  "), "{fixed}");
+            }
+        }
+    }
+}
+
+#[test]
 fn every_fix_of_a_random_query_leaves_a_query() {
     let mut fixes = 0;
     for seed in super::seeds(1500) {

@@ -1,0 +1,30 @@
+// `diagnose` against a real Virtuoso, which reads many of its questions in a way of its own.
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { after, before, test } from "node:test";
+import { CITIES, casesFor, FACTS } from "../diagnose/cases.mjs";
+import { assertFinding } from "../diagnose/helpers.mjs";
+import { turtle } from "../support/example-data.mjs";
+import { A, B } from "../support/mock-network.mjs";
+import { installVirtuoso, serveVirtuoso } from "./virtuoso.mjs";
+
+let folder;
+let server;
+before(async () => {
+  await installVirtuoso();
+  folder = await mkdtemp(join(tmpdir(), "tributary-diagnose-"));
+  await writeFile(join(folder, "data.ttl"), turtle([CITIES, FACTS]));
+  server = await serveVirtuoso(join(folder, "database"), join(folder, "data.ttl"));
+});
+after(async () => {
+  await server?.stop();
+  await rm(folder, { recursive: true, force: true });
+});
+
+/** One server plays both endpoints, so it has whatever the other has. */
+const isBroken = ([, query]) => !query.includes("«:area»");
+
+for (const each of casesFor().filter(isBroken)) {
+  test(each[1], () => assertFinding(each, { endpoints: { [A]: { url: server.url }, [B]: { url: server.url } } }));
+}
