@@ -37,6 +37,7 @@ export function federation({ below, pick, shuffled }) {
     const place = index === local ? "local" : "abc"[index];
     return {
       place,
+      home: place,
       service: place === "local" || usesSources ? undefined : endpointIri(place),
       ids: [...times(size - 6, (n) => 1000 * (index + 1) + n), 1, 2, 3, 4, 5, 6],
       namespace: pick([`http://${place}.example/vocabulary#`, `http://schema.${place}.example/`]),
@@ -51,10 +52,10 @@ export function federation({ below, pick, shuffled }) {
   return { tables, usesSources, gap: pick([" ", "\n  "]), order: shuffled(times(tables.length, (index) => index)) };
 }
 
-function dataOf({ ids, held, keyOf, linkOf, graph, place }) {
+function dataOf({ ids, held, keyOf, linkOf, graph, home }) {
   const term = (name) => `<${held.namespace}${name}>`;
   const rows = ids.map(
-    (id) => `<http://${place}.example/row/${id}> a ${term(held.class)} ; ${term(held.label)} "${word(id)} row"@en ;
+    (id) => `<http://${home}.example/row/${id}> a ${term(held.class)} ; ${term(held.label)} "${word(id)} row"@en ;
       ${term("code")} ${keyOf(id)} ; ${term(held.link)} ${linkOf(id)} ; ${term("size")} ${id * 10} ;
       ${term("founded")} "${1900 + (id % 100)}-03-04"^^xsd:date ; ${term("kind")} ${id % 2 ? held.kind : '"Other"@en'} .`,
   );
@@ -76,7 +77,7 @@ export function written({ tables, usesSources, gap, order }) {
   const remote = tables.filter(({ place }) => place !== "local");
   return {
     query: `${prefixes}SELECT ${columns} {${gap}${order.map((n) => clauses[n]).join(gap)}${gap}}`,
-    data: Object.fromEntries(tables.map((table) => [table.place, dataOf(table)])),
+    data: Object.fromEntries(tables.map(({ place }) => [place, tables.filter((each) => each.place === place).flatMap(dataOf)])),
     options: usesSources ? { sources: remote.map(({ place }) => endpointIri(place)) } : {},
   };
 }
@@ -143,11 +144,13 @@ export const BREAKS = {
     all.usesSources = false;
     for (const [n, table] of all.tables.entries()) Object.assign(table, { place: "abc"[n], service: endpointIri("abc"[n]) });
     return () => {
-      // The right endpoint is still named, by a clause that asks it something else.
-      const [wrong, other] = random.shuffled(all.tables);
-      const n = all.tables.indexOf(wrong);
-      [wrong.service, other.service] = [other.service, wrong.service];
-      return { code: "pattern-matches-nothing", at: new RegExp(`^v[${n}${all.tables.indexOf(other)}]:`) };
+      // The right endpoint must still be named: by a clause that is wrong too, or by one for another of its tables.
+      const [wrong, other, third] = random.shuffled(all.tables);
+      if (third) {
+        Object.assign(third, { place: wrong.place, service: wrong.service });
+        wrong.service = other.service;
+      } else [wrong.service, other.service] = [other.service, wrong.service];
+      return { code: "pattern-matches-nothing", at: third ? `v${all.tables.indexOf(wrong)}:` : "v" };
     };
   },
   "http against https": keysDiffer(iri(THING), iri(THING.replace("http:", "https:"))),

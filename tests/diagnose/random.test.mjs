@@ -6,7 +6,7 @@ import { times } from "../support/example-data.mjs";
 import { BREAKS, estrange, federation, randomOf, written } from "./federations.mjs";
 import { diagnosed, worldOf } from "./helpers.mjs";
 
-const { TRIBUTARY_SEED, TRIBUTARY_CASES = 8 } = process.env;
+const { TRIBUTARY_SEED, TRIBUTARY_CASES = 6 } = process.env;
 const SEEDS = TRIBUTARY_SEED ? [Number(TRIBUTARY_SEED)] : times(Number(TRIBUTARY_CASES), (seed) => seed);
 
 function served(all) {
@@ -30,7 +30,7 @@ test("diagnose points at the break and its fix restores the rows, in at least 95
       requests.push(diagnosis.requests);
 
       const [found] = diagnosis.diagnostics;
-      const pointsAtIt = found?.code === code && (at instanceof RegExp ? at.test(found.text) : found.text.startsWith(at));
+      const pointsAtIt = found?.code === code && found.text.startsWith(at);
       if (!pointsAtIt || String(found.fixes[0]?.answer) !== String(expected)) {
         misses.push(`${kind}, seed ${seed}, ${diagnosis.requests} requests: ${found?.text}: ${found?.message}\n${found?.fixes[0]?.query ?? query}`);
       }

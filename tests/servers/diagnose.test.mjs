@@ -22,8 +22,17 @@ after(async () => {
   await rm(folder, { recursive: true, force: true });
 });
 
-/** One server plays both endpoints, so it has whatever the other has. */
-const isBroken = ([, query]) => !query.includes("«:area»");
+/** These are not empty here. */
+const OTHERWISE = [
+  // One server plays both endpoints, so each has whatever the other has.
+  "«:area»",
+  // Virtuoso compares a number with anything,
+  "«?d > 1200»",
+  "«?z > 20000»",
+  // and fails the whole query for this.
+  "«CONTAINS(?p,",
+];
+const isBroken = ([, query]) => !OTHERWISE.some((piece) => query.includes(piece));
 
 for (const each of casesFor().filter(isBroken)) {
   test(each[1], () => assertFinding(each, { endpoints: { [A]: { url: server.url }, [B]: { url: server.url } } }));

@@ -19,7 +19,7 @@ pub use spelling::{nearest, slips};
 pub use substitution::{can_substitute, is_repeatable};
 
 use crate::dialect::Setting;
-use crate::syntax::Query;
+use crate::syntax::{Environment, Query};
 
 pub struct Findings {
     pub service_safe: bool,
@@ -44,8 +44,11 @@ pub fn check(query: &Query, setting: &Setting<'_>, has_endpoint: bool) -> Findin
             }
             all.extend(rules::unknown_function::check(query, has_endpoint));
             // A misplaced variable breaks several rules, of which the first says most.
-            for diagnostic in
-                [rules::unbound_variable::check(query), rules::cross_product::check(query)].concat()
+            for diagnostic in [
+                rules::unbound_variable::check(query, setting.has_loose_scopes(&[])),
+                rules::cross_product::check(query),
+            ]
+            .concat()
             {
                 let is_said = |other: &Diagnostic| {
                     diagnostic.span.contains(other.span) && other.severity < Severity::Hint

@@ -15,7 +15,7 @@ fn enclosure(kind: PatternKind) -> Rc<Enclosure> {
 }
 
 impl Inquiry<'_> {
-    pub async fn other_graphs(&self, part: &Part, triple: &TriplePattern) -> Vec<Suggestion> {
+    pub async fn other_graphs(&self, part: &Part, triple: &TriplePattern, parts: &[Part]) -> Vec<Suggestion> {
         let source = self.source();
         let (mut outside, mut suggestions) = (part.clone(), Vec::new());
         let written =
@@ -57,8 +57,11 @@ impl Inquiry<'_> {
                     [_, first, .., last, _] => Some(first.span.cover(last.span)),
                     _ => None,
                 });
-                let wrapped =
-                    contents.into_iter().chain(block_of(part)).map(|span| source.wrap(span, &keyword, ""));
+                let wrapped = contents
+                    .into_iter()
+                    .chain(block_of(part))
+                    .chain(about_same_subject(part, parts))
+                    .map(|span| source.wrap(span, &keyword, ""));
                 let moved = block_of(part).and_then(|block| self.move_triple(triple, &keyword, block));
                 suggestions.extend(wrapped.chain(moved).map(|edits| {
                     Suggestion::new(
@@ -95,33 +98,21 @@ impl Inquiry<'_> {
     }
 
     /// Looks at the other endpoints that the query names, and outside SERVICE.
-    pub async fn other_endpoints(&self, part: &Part, triple: &TriplePattern) -> Vec<Suggestion> {
+    pub async fn other_endpoints(
+        &self,
+        part: &Part,
+        triple: &TriplePattern,
+        parts: &[Part],
+    ) -> Vec<Suggestion> {
         let own = part.place.service().map(|own| &own.clause);
-        let mut targets: Vec<&Service> = own.and_then(Pattern::as_service).into_iter().collect();
-        let first_other = targets.len();
-        self.query.select.pattern.each(&mut |pattern| {
-            let named = pattern
-                .as_service()
-                .filter(|service| service.internal.is_none() && service.target.iri().is_some());
-            targets.extend(
-                named.filter(|service| targets.iter().all(|known| !known.target.same_as(&service.target))),
-            );
-        });
-        // What a nested SERVICE names is for the endpoint around it to reach.
-        let is_nested = |service: &Service| {
-            self.query.select.pattern.any(&|outer| {
-                outer.as_service().is_some_and(|outer| {
-                    outer.body.span.contains(service.body.span) && !std::ptr::eq(outer, service)
-                })
-            })
+        let is_own = |other: &&Service| {
+            own.and_then(Pattern::as_service).is_some_and(|own| own.target.same_as(&other.target))
         };
+        let others = self.services.iter().filter(|other| !is_own(other)).take(MOST_ENDPOINTS);
         let has_home = own.is_some() && (self.runner.has_data() || !self.runner.options.sources.is_empty());
-        let others = targets[first_other..].iter().filter(|service| !is_nested(service)).take(MOST_ENDPOINTS);
         let mut suggestions = Vec::new();
-        for other in others.map(|service| Some(*service)).chain(has_home.then_some(None)) {
-            let call = other.map(|other| {
-                enclosure(PatternKind::Service(Box::new(Service { silent: false, ..other.clone() })))
-            });
+        for other in others.map(Some).chain(has_home.then_some(None)) {
+            let call = other.map(|other| enclosure(PatternKind::Service(Box::new(other.clone()))));
             let place = Place { enclosures: call.into_iter().collect(), clauses: Vec::new() };
             if self.has_rows(&[place.with_triple(triple.clone())]).await != Some(true) {
                 continue;
@@ -133,7 +124,7 @@ impl Inquiry<'_> {
                 Some(clause) => self.source().keywords_in(clause.span, "{").next().map(|brace| {
                     vec![Edit::new(clause.span.before().cover(brace), format!("{keyword} {{").trim_start())]
                 }),
-                None => block_of(part).map(|block| self.source().wrap(block, &keyword, "")),
+                None => about_same_subject(part, parts).map(|span| self.source().wrap(span, &keyword, "")),
             };
             let moved = own
                 .map(|clause| clause.span)
@@ -199,4 +190,26 @@ impl Inquiry<'_> {
 /// The text of the run of triples that a part's triple is in.
 fn block_of(part: &Part) -> Option<Span> {
     part.place.clauses.iter().rev().nth(1).copied()
+}
+
+/// The text of the statements of that run that have the subject of the part's triple, from the first to the last.
+fn about_same_subject(part: &Part, parts: &[Part]) -> Option<Span> {
+    let subject = |part: &Part| match &part.triple()?.subject {
+        Slot::Var(mention) => Some(mention.var),
+        _ => None,
+    };
+    let alike =
+        parts.iter().filter(|other| block_of(other) == block_of(part) && subject(other) == subject(part));
+    alike.filter_map(|other| other.place.clauses.last().copied()).reduce(Span::cover)
+}
+
+/// Adds each endpoint that the query itself calls. What a nested SERVICE names is for the one around it to reach.
+pub fn find_services(pattern: &Pattern, found: &mut Vec<Service>) {
+    let Some(service) = pattern.as_service() else {
+        return pattern.each_child(&mut |child| find_services(child, found));
+    };
+    let is_new = found.iter().all(|known| !known.target.same_as(&service.target));
+    if is_new && service.internal.is_none() && service.target.iri().is_some() {
+        found.push(Service { silent: false, ..service.clone() });
+    }
 }

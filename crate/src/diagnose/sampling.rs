@@ -1,6 +1,7 @@
 //! The questions that are put to the data, as queries with a LIMIT.
 
 use super::parts::{Part, Place, assemble, split};
+use super::relocation::find_services;
 use super::runner::{Manner, Runner, Sample};
 use crate::error::Result;
 use crate::syntax::*;
@@ -17,6 +18,8 @@ const SCANNED_TERMS: u64 = 200;
 pub struct Inquiry<'a> {
     pub query: Query,
     pub runner: &'a Runner,
+    /// One for each endpoint that the query named before any fix.
+    pub services: Vec<Service>,
     /// Stands where a term is looked for.
     pub unknown: Var,
     /// Stand for any subject and any object.
@@ -52,7 +55,9 @@ impl<'a> Inquiry<'a> {
         (0..query.variables.count()).for_each(|var| query.variables.expose(Var(var)));
         let [unknown, anything @ ..] = [(); 3].map(|()| query.variables.fresh(VarKind::Internal));
         query.form = QueryForm::Select;
-        Ok(Self { query, runner, unknown, anything })
+        let mut services = Vec::new();
+        find_services(&query.select.pattern, &mut services);
+        Ok(Self { query, runner, services, unknown, anything })
     }
 
     pub fn source(&self) -> &Source {

@@ -88,7 +88,8 @@ impl Inquiry<'_> {
     }
 
     fn with(&self, edits: &[Edit]) -> Option<Self> {
-        Inquiry::new(&edited(&self.source().text, edits).filter(|_| !edits.is_empty())?, self.runner).ok()
+        let text = edited(&self.source().text, edits).filter(|_| !edits.is_empty())?;
+        Some(Self { services: self.services.clone(), ..Inquiry::new(&text, self.runner).ok()? })
     }
 
     /// The goal's rows, and whether they are all.

@@ -102,7 +102,7 @@ impl Inquiry<'_> {
         };
         let mut finding =
             Finding::new(DiagnosticCode::PatternMatchesNothing, message, span.unwrap_or(triple.span));
-        finding.suggestions = self.other_graphs(part, triple).await;
+        finding.suggestions = self.other_graphs(part, triple, parts).await;
 
         let is_neighbour = |other: &&Part| {
             other
@@ -117,6 +117,8 @@ impl Inquiry<'_> {
             matches!(triple.verb, Verb::Slot(Slot::Term(_)))
                 && culprit.is_some_and(|own| own.role != first.role)
         });
+        // The very triple at another endpoint is likelier than its name in an unrelated namespace here.
+        let mut far = Vec::new();
         for suspect in culprit.into_iter().chain(predicate) {
             let relaxed = part.place.with_triple(suspect.relaxed.clone());
             let beside =
@@ -125,7 +127,9 @@ impl Inquiry<'_> {
             if !found.near.is_empty() {
                 finding.diagnostic.evidence.clear();
                 self.show(&mut finding, format!("Similar {}s {there}", suspect.role), &found.near);
-                finding.suggestions.extend(self.respellings(&suspect.term, &found.near, part));
+                let is_close = is_same_site(name_of(&suspect.term).0, name_of(&found.near[0]).0);
+                let list = if is_close { &mut finding.suggestions } else { &mut far };
+                list.extend(self.respellings(&suspect.term, &found.near, part));
                 break;
             }
             self.show(&mut finding, format!("Some {}s {there}", suspect.role), &found.seen);
@@ -133,7 +137,8 @@ impl Inquiry<'_> {
         if culprit.is_some_and(|culprit| culprit.role != "predicate") {
             finding.suggestions.extend(self.reversal(std::slice::from_ref(part), 0).await);
         }
-        finding.suggestions.extend(self.other_endpoints(part, triple).await);
+        finding.suggestions.extend(self.other_endpoints(part, triple, parts).await);
+        finding.suggestions.append(&mut far);
         finding
     }
 

@@ -9,7 +9,7 @@ fn diagnostics(text: &str) -> Vec<Diagnostic> {
     analyse(text, &Options::default(), true).unwrap().diagnostics
 }
 
-fn apply(fix: &Fix, text: &str) -> String {
+pub fn apply(fix: &Fix, text: &str) -> String {
     assert!(fix.edits.is_sorted_by(|a, b| a.span.to <= b.span.from), "{fix:?}");
     fix.edits.iter().rev().fold(text.to_owned(), |mut text, edit| {
         text.replace_range(edit.span.bytes(), &edit.insert);
@@ -144,7 +144,9 @@ fn unbound_variables() {
         "SELECT ?o { { SELECT ?s { ?s :p ?o } } }",
         "SELECT * { ?s :min ?m SERVICE :e { ?s :size ?n FILTER(?n > ?m) } }",
         "SELECT * { BIND(?n + 1 AS ?next) ?s :size ?n }",
-        "CONSTRUCT { ?s :q ?vale } { ?s :p ?value }",
+        "SELECT ?s ?n { { SELECT ?s ?n ?spare { ?s :p ?o } } ?s :size ?n }",
+        "SELECT ?s { ?s :p ?o } GROUP BY ?s ?spare",
+        "CONSTRUCT { ?s :q [ :r ?vale ] } { ?s :p ?value }",
         "SELECT (IF(?n > 1, ?n, ?nothing) AS ?big) { ?s :size ?n FILTER EXISTS { ?s :p ?o FILTER(?o > ?n) } }",
         "SELECT ?sLabel ?xLabel { SERVICE :e { ?s :p ?o SERVICE <http://wikiba.se/ontology#label> { <http://www.bigdata.com/rdf#serviceParam> :language 'en' } } }",
     ]));
@@ -198,7 +200,7 @@ fn fixes_keep_the_layout() {
         "SELECT * { ?x :b :c SERVICE :c { { ?y :d :e } UNION { ?x :d :e } # either\n } }",
         "SELECT * { ?x :b :c { ?y :d :e ; :f :g } UNION { ?x :d :e } }",
         "SELECT * { ?g :xref ?p OPTIONAL { ?p :topic ?t ; :q ?r } # topic\n ?h :sameAs ?t # same\n }",
-        "SELECT * WITH { SELECT ?s { ?s ?p ?o } } AS %a { SERVICE :e { INCLUDE %a ?s ?q ?z } }",
+        "SELECT * FROM :g WITH { SELECT ?s { ?s ?p ?o } } AS %a { SERVICE :e { INCLUDE %a ?s ?q ?z } }",
         "DEFINE input:inference 'r' SELECT * { ?s a foaf:Person ; wdt:P31 ?c }",
         "DEFINE input:inference 'r' SELECT * { ?s a foaf:Person }",
         "SELECT * { ?s :min ?m SERVICE :e { ?s :size ?n . FILTER(?n > ?m) # big\n } }",
@@ -209,11 +211,14 @@ fn fixes_keep_the_layout() {
     for query in queries {
         let tidy = formatted(&format!("#title\n{PROLOGUE}{query}"));
         for text in [tidy.replace("  ", "\t").replace('\n', "\r\n"), tidy] {
-            let fixes: Vec<_> = diagnostics(&text).into_iter().flat_map(|diagnostic| diagnostic.fixes).collect();
+            let fixes: Vec<_> =
+                diagnostics(&text).into_iter().flat_map(|diagnostic| diagnostic.fixes).collect();
             assert!(!fixes.is_empty(), "{text}");
             for fixed in fixes.iter().map(|fix| apply(fix, &text)) {
                 assert_eq!(lines(&fixed), lines(&formatted(&fixed)), "{text}\n{fixed}");
-                assert!(fixed.starts_with("#title") && fixed.matches("# ").count() == text.matches("# ").count());
+                assert!(
+                    fixed.starts_with("#title") && fixed.matches("# ").count() == text.matches("# ").count()
+                );
                 assert_eq!(fixed.contains("\t"), !fixed.contains("  "), "{fixed}");
             }
         }

@@ -3,6 +3,7 @@
 
 mod algebra;
 mod corpora;
+mod diagnosis;
 mod diagnostics;
 mod federation;
 mod formatting;

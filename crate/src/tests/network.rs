@@ -98,31 +98,35 @@ impl Network {
         })
     }
 
-    pub fn run(&self, execution: &Execution) -> Result<Vec<Solution>, crate::Error> {
-        let (woken, mut rows) = (Arc::new(Woken(AtomicBool::new(true))), Vec::new());
+    /// Drives a future, and the clock whenever that has nothing to do.
+    pub fn wait<T>(&self, future: impl Future<Output = T>) -> T {
+        let (woken, mut future) = (Arc::new(Woken(AtomicBool::new(true))), future.boxed_local());
         let waker = futures::task::waker(Arc::clone(&woken));
         loop {
-            match execution.next_batch().boxed_local().poll_unpin(&mut Context::from_waker(&waker)) {
-                Poll::Ready(batch) => {
-                    let Some(batch) = batch? else { return Ok(rows) };
-                    let named = |row: Vec<Option<Term>>| {
-                        execution
-                            .variables()
-                            .iter()
-                            .cloned()
-                            .zip(row)
-                            .filter_map(|(name, term)| Some((name, term?)))
-                            .collect()
-                    };
-                    rows.extend(batch.to_terms().unwrap().into_iter().map(named));
-                }
-                Poll::Pending => {
-                    while !woken.0.swap(false, Ordering::Relaxed) {
-                        self.clock.advance();
-                    }
-                }
+            if let Poll::Ready(value) = future.poll_unpin(&mut Context::from_waker(&waker)) {
+                return value;
+            }
+            while !woken.0.swap(false, Ordering::Relaxed) {
+                self.clock.advance();
             }
         }
+    }
+
+    pub fn run(&self, execution: &Execution) -> Result<Vec<Solution>, crate::Error> {
+        let named = |row: Vec<Option<Term>>| {
+            execution
+                .variables()
+                .iter()
+                .cloned()
+                .zip(row)
+                .filter_map(|(name, term)| Some((name, term?)))
+                .collect()
+        };
+        let mut rows = Vec::new();
+        while let Some(batch) = self.wait(execution.next_batch())? {
+            rows.extend(batch.to_terms().unwrap().into_iter().map(named));
+        }
+        Ok(rows)
     }
 
     /// The status, a header and the body.

@@ -111,7 +111,7 @@ fn parts_of_step(step: &Step) -> Vec<Part> {
 }
 
 fn starts_from_constant(triple: &TriplePattern) -> bool {
-    matches!(triple.subject, Slot::Term(_)) || matches!(&triple.object, Slot::Term(term) if term.is_literal())
+    matches!(triple.subject, Slot::Term(_))
 }
 
 fn is_small(pattern: &Pattern) -> bool {
@@ -153,15 +153,19 @@ fn slip<'a>(query: &'a Query, earlier: &Part, later: &Part) -> Option<(Var, &'a 
     let near = pairs.filter(|(a, b)| variables.name(*a) != variables.name(*b));
     let (_, own, other) =
         near.filter_map(|(a, b)| Some((slips(variables.name(a), variables.name(b))?, a, b))).min()?;
-    let is_own_rarer = query.places_of(own).len() <= query.places_of(other).len();
+    let uses = |var: Var| {
+        let mut count = query.select.projection.iter().filter(|own| own.var == var).count();
+        query.select.pattern.each_mention(&mut |mention| count += usize::from(mention.var == var));
+        count
+    };
+    let is_own_rarer = uses(own) <= uses(other);
     Some(if is_own_rarer { (own, variables.name(other)) } else { (other, variables.name(own)) })
 }
 
 fn report(query: &Query, earlier: &Part, later: &Part) -> Option<Diagnostic> {
     let slip = slip(query, earlier, later);
     let places = slip.map(|(var, _)| query.places_of(var)).unwrap_or_default();
-    // A name that is used only once does nothing, whatever the size of its part.
-    if (earlier.is_small || later.is_small) && places.len() != 1 {
+    if (earlier.is_small || later.is_small) && slip.is_none() {
         return None;
     }
     let is_earlier = slip.is_some_and(|(var, _)| earlier.vars.contains(var));

@@ -12,30 +12,41 @@ use crate::analysis::*;
 use crate::dialect::spell_out_labels;
 use crate::syntax::*;
 
-pub fn check(query: &Query) -> Vec<Diagnostic> {
+/// `is_lenient` says whether the query is written for a server that lets a BIND or FILTER see further than it should.
+pub fn check(query: &Query, is_lenient: bool) -> Vec<Diagnostic> {
     let mut whole = query.whole();
     spell_out_labels(&mut whole, &query.variables);
-    let mut bound = VarSet::default();
-    whole.each(&mut |pattern| match &pattern.kind {
-        PatternKind::Select(select) => bound.add_all(&visible_in(select)),
-        _ => bound.add_all(&pattern.in_scope()),
-    });
-    let has_labels = whole.any(&|pattern| pattern.as_label_service().is_some());
+    let PatternKind::Select(select) = &whole.kind else { return Vec::new() };
     let mut checker = Checker {
         query,
-        bound,
-        has_labels,
+        outermost: select,
+        is_lenient,
+        bound: bound_anywhere(&whole),
         groups: Vec::new(),
         reported: VarSet::default(),
         found: Vec::new(),
     };
     checker.visit(&whole, &VarSet::default());
-    let visible =
-        if let PatternKind::Select(select) = &whole.kind { visible_in(select) } else { return Vec::new() };
-    let mut judge = |mention| checker.judge(mention, &visible, None);
+    let visible = visible_in(select);
+    let mut judge = |mention| checker.judge(mention, &visible, Use::Other);
     query.template.iter().for_each(|triple| triple.each_mention(&mut judge));
     query.described.iter().for_each(|slot| slot.each_mention(&mut judge));
     checker.found
+}
+
+fn bound_anywhere(whole: &Pattern) -> VarSet {
+    let mut bound = VarSet::default();
+    whole.each(&mut |pattern| match &pattern.kind {
+        PatternKind::Triples(_) | PatternKind::Values(_) => bound.add_all(&pattern.in_scope()),
+        PatternKind::Graph(Slot::Var(name), _) => bound.insert(name.var),
+        PatternKind::Select(select) => bound.add_all(&visible_in(select).without(&select.pattern.in_scope())),
+        PatternKind::Group(steps) => steps
+            .iter()
+            .filter(|step| step.pattern().is_none())
+            .for_each(|step| bound.add_all(&step.in_scope())),
+        _ => {}
+    });
+    bound
 }
 
 /// What a SELECT's pattern and its own `AS` and VALUES bind.
@@ -47,11 +58,21 @@ fn visible_in(select: &Select) -> VarSet {
     visible
 }
 
+#[derive(Clone, Copy)]
+enum Use<'a> {
+    /// In a FILTER or BIND, which could be moved.
+    Step(&'a Step),
+    /// Where being unbound changes no answer.
+    Harmless,
+    Other,
+}
+
 struct Checker<'a> {
     query: &'a Query,
+    outermost: &'a Select,
+    is_lenient: bool,
     /// By any part of the query.
     bound: VarSet,
-    has_labels: bool,
     /// The groups around, each with the step that we are in, as far out as a FILTER could move.
     groups: Vec<(&'a [Step], usize)>,
     reported: VarSet,
@@ -63,17 +84,32 @@ impl<'a> Checker<'a> {
     fn visit(&mut self, pattern: &'a Pattern, given: &VarSet) {
         match &pattern.kind {
             PatternKind::Group(steps) => self.visit_steps(steps, given),
-            PatternKind::Select(select) => {
-                let visible = visible_in(select).or(given);
-                select.projection.iter().for_each(|mention| self.judge(*mention, &visible, None));
-                self.visit_apart(&select.pattern, given);
-                select.expressions().for_each(|expr| self.visit_expression(expr, &visible, None));
-            }
+            PatternKind::Select(select) => self.visit_select(select, given),
             PatternKind::Union(branches) => {
                 branches.iter().for_each(|branch| self.visit_apart(branch, given))
             }
             _ => pattern.each_child(&mut |child| self.visit(child, given)),
         }
+    }
+
+    fn visit_select(&mut self, select: &'a Select, given: &VarSet) {
+        let visible = visible_in(select).or(given);
+        for mention in select.projection.iter().filter(|mention| !visible.contains(mention.var)) {
+            let is_shown = self.outermost.projected().any(|var| var == mention.var);
+            // A subquery may list what the query around it binds, as Wikidata's label service needs it to.
+            if std::ptr::eq(select, self.outermost) || !self.bound.contains(mention.var) {
+                self.judge(*mention, &visible, if is_shown { Use::Other } else { Use::Harmless });
+            }
+        }
+        for key in select.group.iter().flatten().filter(|key| key.alias.is_none()) {
+            if let Expr::Var(mention) = key.expr
+                && self.meant(mention.var, &visible).is_none()
+            {
+                self.judge(mention, &visible, Use::Harmless);
+            }
+        }
+        self.visit_apart(&select.pattern, given);
+        select.expressions().for_each(|expr| self.visit_expression(expr, &visible, Use::Other));
     }
 
     fn visit_apart(&mut self, pattern: &'a Pattern, given: &VarSet) {
@@ -89,19 +125,21 @@ impl<'a> Checker<'a> {
             match &step.kind {
                 StepKind::Join(pattern) => self.visit(pattern, given),
                 StepKind::Optional(pattern, _) | StepKind::Minus(pattern) => self.visit_apart(pattern, given),
-                StepKind::Bind(expr, _) => self.visit_expression(expr, &visible, Some(step)),
+                // Wikidata's authors write this to carry a label out of a SERVICE.
+                StepKind::Bind(Expr::Var(read), target) if read.var == target.var => {}
+                StepKind::Bind(expr, _) => self.visit_expression(expr, &visible, Use::Step(step)),
                 StepKind::Filter(_) => {}
             }
             visible.add_all(&step.in_scope());
             if !matches!(step.kind, StepKind::Bind(..)) {
-                let movable = Some(step).filter(|step| step.is_filter());
+                let movable = if step.is_filter() { Use::Step(step) } else { Use::Other };
                 step.expressions().iter().for_each(|expr| self.visit_expression(expr, &visible, movable));
             }
             self.groups.pop();
         }
     }
 
-    fn visit_expression(&mut self, expr: &'a Expr, visible: &VarSet, step: Option<&'a Step>) {
+    fn visit_expression(&mut self, expr: &'a Expr, visible: &VarSet, step: Use<'a>) {
         match expr {
             Expr::Var(mention) | Expr::Bound(mention) => self.judge(*mention, visible, step),
             Expr::Exists(pattern) => self.visit_apart(pattern, visible),
@@ -130,44 +168,54 @@ impl<'a> Checker<'a> {
         nearest(variables.name(var), &mut visible.iter().map(|other| variables.name(other)))
     }
 
-    fn judge(&mut self, Mention { var, span }: Mention, visible: &VarSet, step: Option<&Step>) {
+    fn judge(&mut self, Mention { var, span }: Mention, visible: &VarSet, used: Use<'_>) {
+        let variables = &self.query.variables;
+        let is_written = span != Span::default() && variables.kind(var) == VarKind::Named;
         if visible.contains(var)
-            || span == Span::default()
+            || !is_written
             || self.reported.contains(var)
             || self.found.len() >= MAX_FINDINGS
         {
             return;
         }
         self.reported.insert(var);
-        let variables = &self.query.variables;
-        let name = variables.name(var);
-        let namesake = self.bound.iter().find(|other| variables.name(*other) == name);
-        let is_label = self.has_labels && (name.ends_with("Label") || name.ends_with("Description"));
-        let (why, fix) = match (namesake, self.meant(var, visible)) {
-            _ if self.bound.contains(var) => {
-                let why = match step.map(|step| &step.kind) {
-                    Some(StepKind::Bind(..)) => "a BIND sees only what comes before it in its own group",
-                    Some(_) => "a FILTER sees only what its own group binds",
-                    None => "it is bound only in another part of the query",
+        let (name, pattern) = (variables.name(var), &self.outermost.pattern);
+        let is_label = (name.ends_with("Label") || name.ends_with("Description"))
+            && pattern.any(&|inner| inner.as_label_service().is_some());
+        let mut severity = if matches!(used, Use::Harmless) { Severity::Hint } else { Severity::Warning };
+        let (why, fix) = match (used, self.meant(var, visible)) {
+            (Use::Step(step), _) if self.bound.contains(var) => {
+                let own_group = self.groups.last().map_or(&[][..], |(steps, _)| steps);
+                let is_one_request =
+                    !pattern.calls_out() || own_group.iter().any(|own| own.in_scope().contains(var));
+                if self.is_lenient && is_one_request {
+                    severity = Severity::Hint;
+                }
+                let why = match step.is_filter() {
+                    true => "by the standard, a FILTER sees only what its own group binds",
+                    false => "by the standard, a BIND sees only what comes before it in its own group",
                 };
-                (why.to_owned(), step.and_then(|step| self.move_to_binder(step, name)))
+                (why.to_owned(), self.move_to_binder(step, name))
             }
-            (Some(_), _) => {
+            _ if self.bound.contains(var) => {
+                ("it is bound only in another part of the query".to_owned(), None)
+            }
+            _ if self.bound.iter().any(|other| variables.name(other) == name) => {
                 ("it is on the other side of a subquery that does not project it".to_owned(), None)
             }
-            (None, Some(meant)) => (
+            (_, Some(meant)) => (
                 format!("nothing binds it; did you mean ?{meant}?"),
                 Some(fixes::rename(self.query, var, meant)),
             ),
             _ if is_label => {
-                let why = "the label service fills it only if SELECT lists it, and it names a variable of the pattern";
+                let why =
+                    "the label service fills only a name that SELECT lists, for a variable of the pattern";
                 (why.to_owned(), None)
             }
             _ => ("nothing binds it".to_owned(), None),
         };
-        let message = format!("?{name} never has a value here: {why}");
-        let mut diagnostic =
-            Diagnostic::new(DiagnosticCode::UnboundVariable, Severity::Warning, message, span);
+        let message = format!("?{name} has no value here: {why}");
+        let mut diagnostic = Diagnostic::new(DiagnosticCode::UnboundVariable, severity, message, span);
         diagnostic.fixes.extend(fix);
         self.found.push(diagnostic);
     }
@@ -179,7 +227,7 @@ impl<'a> Checker<'a> {
             let mut visible = VarSet::default();
             steps.iter().enumerate().find_map(|(at, other)| {
                 visible.add_all(&other.in_scope());
-                (at >= *index && needed.is_subset(&visible)).then_some(&steps[*index..=at])
+                steps.get(*index..=at).filter(|passed| !passed.is_empty() && needed.is_subset(&visible))
             })
         })?;
         // A BIND may not set a variable that the steps it passes have already.
