@@ -51,6 +51,8 @@ export const casesFor = (a = `SERVICE <${A}>`, b = `SERVICE <${B}>`) => [
   [keys, `${b} { ?f :slug ?c } ${a} { «?c» :zip ?z ; :label ?l }`, 'IRI(CONCAT("http://example.org/", STR(?c)))'],
   [keys, `${a} { ?c :seen ?d } ${b} { ?f :day «?d» }`, "SUBSTR(STR(?d), 1, 10)"],
   [keys, `${a} { ?c :page ?p } OPTIONAL { ${b} { ?f :link «?p» } }`, "BIND(STR(?p) AS ?pKey) OPTIONAL"],
+  [keys, `${b} { ?f :shout ?l } OPTIONAL { ${a} { ?c :label «?l» } }`, '"en") AS ?l) }'],
+  [triple, `VALUES ?n { :germny :frnace } ${b} { «?n» :area ?a }`, "{ :germany :france }"],
   [keys, `VALUES ?l { "Paris" } ${a} { ?c :label «?l» }`, "STRLANG"],
   ["nothing-in-common", `${a} { ?c :capitalOf ?n } ${b} { ?f :planet «?n» }`, null],
   [filter, `${a} { ?c :founded ?d } FILTER(«?d > "1200-01-01"»)`, '?d > "1200-01-01"^^xsd:date'],

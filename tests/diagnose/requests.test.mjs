@@ -26,6 +26,20 @@ test("each request that looks for the break has a LIMIT or keys", async () => {
   assert.deepEqual(added.filter((request) => !/LIMIT|VALUES/.test(request.query) || request.rows > 200), []);
 });
 
+test("with several sources, no guess reads a whole source", async () => {
+  const big = (predicate, stem) => times(2000, (n) => `:${stem}${n} ${predicate} :${stem}${n + 1} .`);
+  const { network, options } = worldOf({ a: big(":cites", "x"), b: big(":about", "y") }, { sources: [A, B] });
+  for (const [query, code] of [
+    ["SELECT * { ?s :cties ?o }", "pattern-matches-nothing"],
+    ["SELECT * { ?s :cites ?o . ?o :about ?t }", "nothing-in-common"],
+  ]) {
+    assert.equal((await diagnosed(query, options)).diagnostics[0].code, code);
+  }
+  const guesses = network.requests.filter(({ query }) => /\?_+v\d/.test(query));
+  assert.ok(guesses.length > 0);
+  assert.deepEqual(guesses.filter(({ query }) => !/LIMIT|VALUES/.test(query)).map(({ query }) => query), []);
+});
+
 test("the budget holds however much there is to look into, and what is left is said to be unknown", async () => {
   const { network, options } = worldOf({ a: CITIES });
   const optionals = times(30, (n) => `OPTIONAL { ?c :absent${n} ?v${n} }`).join(" ");

@@ -1,4 +1,4 @@
-//! A transport that sends only so many requests, and none twice.
+//! A transport that sends only so many requests and takes only so many bytes, and sends none twice.
 //!
 //! Each trial of a fix asks again for the parts that it leaves alone, and each query would download a source that
 //! is a document. So a reply that was read to its end is played back to later queries, at no cost.
@@ -16,7 +16,7 @@ pub struct Allowance {
     inner: Rc<dyn Transport>,
     pub left: Cell<u32>,
     /// Set once a request has been held back. It will never be answered.
-    pub is_spent: Cell<bool>,
+    has_refused: Cell<bool>,
     tape: Rc<Tape>,
 }
 
@@ -24,6 +24,8 @@ pub struct Allowance {
 struct Tape {
     replies: RefCell<Vec<Recording>>,
     bytes: Cell<usize>,
+    /// Of those that the present query may receive.
+    bytes_left: Cell<usize>,
 }
 
 struct Recording {
@@ -37,13 +39,18 @@ struct Recording {
 
 impl Allowance {
     pub fn new(inner: Rc<dyn Transport>) -> Self {
-        Self { inner, left: Cell::new(0), is_spent: Cell::new(false), tape: Rc::default() }
+        Self { inner, left: Cell::new(0), has_refused: Cell::new(false), tape: Rc::default() }
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.has_refused.get() || self.tape.bytes_left.get() == 0
     }
 
     /// Call before each query.
-    pub fn renew(&self, requests: u32) {
+    pub fn renew(&self, requests: u32, bytes: usize) {
         self.left.set(requests);
-        self.is_spent.set(false);
+        self.has_refused.set(false);
+        self.tape.bytes_left.set(bytes);
         self.tape.replies.borrow_mut().iter_mut().for_each(|reply| reply.is_used = false);
     }
 }
@@ -73,6 +80,9 @@ impl Tape {
         });
         let body = stream::poll_fn(move |context| {
             let piece = std::task::ready!(body.poll_next_unpin(context));
+            if let Some(Ok(bytes)) = &piece {
+                self.bytes_left.set(self.bytes_left.get().saturating_sub(bytes.len()));
+            }
             match (&piece, recording.take()) {
                 (Some(Ok(bytes)), Some(mut kept))
                     if self.bytes.get() + kept.body.len() + bytes.len() <= MOST_RECORDED_BYTES =>
@@ -98,7 +108,7 @@ impl Transport for Allowance {
             return Box::pin(ready(Ok(response)));
         }
         let Some(left) = self.left.get().checked_sub(1) else {
-            self.is_spent.set(true);
+            self.has_refused.set(true);
             return Box::pin(pending());
         };
         self.left.set(left);

@@ -22,7 +22,9 @@ impl Inquiry<'_> {
         let mut finding = Finding::new(DiagnosticCode::FilterRemovesEveryRow, message, part.step.span);
         finding.suggestions = self.fixes_of_warnings(part.step.span);
         let mut read = VarSet::default();
-        condition.each(&mut |expr| read.extend(if let Expr::Var(own) = expr { Some(own.var) } else { None }));
+        condition.each(&mut |expr| {
+            read.extend(if let Expr::Var(own) | Expr::Bound(own) = expr { Some(own.var) } else { None })
+        });
         for var in read.iter().take(MOST_OPERANDS) {
             let values = rows.values(self.name(var));
             if values.is_empty() {
@@ -97,11 +99,8 @@ impl Inquiry<'_> {
             return Vec::new();
         };
         let subject = self.printed(first.expr);
-        let cause = format!(
-            "the values of {subject} are {}, and it expects values that are {}",
-            form.plural(),
-            expected.plural()
-        );
+        let cause =
+            format!("{subject} holds {}, where the condition needs {}", form.plural(), expected.plural());
         let like = values.iter().find(|value| Form::of(value) == *form);
         let (mut edits, mut spelt) = (Vec::new(), Vec::new());
         for (operand, constant) in
@@ -129,7 +128,7 @@ impl Inquiry<'_> {
             {
                 Some("YEAR".to_owned())
             }
-            _ if expected.is_number() && form.is_string() => {
+            _ if expected.is_number() && *form != Form::Iri => {
                 Some(self.query.spell(&oxrdf::vocab::xsd::DECIMAL.into_owned().into()))
             }
             Form::Typed(datatype) if form.is_string() => Some(self.query.spell(&datatype.clone().into())),
@@ -138,7 +137,9 @@ impl Inquiry<'_> {
         };
         let converted = function.zip(first.variable()).map(|(function, _)| {
             let call = match form {
-                Form::Tagged(_) if function != "STR" => format!("{function}(STR({subject}))"),
+                Form::Tagged(_) | Form::Typed(_) if !matches!(&*function, "STR" | "YEAR") => {
+                    format!("{function}(STR({subject}))")
+                }
                 _ => format!("{function}({subject})"),
             };
             let edits = clashing
@@ -216,7 +217,7 @@ impl Inquiry<'_> {
     }
 
     /// The triple that binds a variable, with the unknown in its place.
-    fn with_unknown(&self, var: Var, parts: &[Part]) -> Option<Part> {
+    pub fn with_unknown(&self, var: Var, parts: &[Part]) -> Option<Part> {
         let mut part =
             parts.iter().find(|part| part.triple().is_some_and(|own| own.variables().contains(var)))?.clone();
         if let StepKind::Join(pattern) = &mut part.step.kind {

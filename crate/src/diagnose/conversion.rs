@@ -115,12 +115,14 @@ impl Conversion {
         if let Some(own) =
             keys.iter().map(Form::of).find(|_| keys.iter().all(|key| Form::of(key) != self.form))
         {
-            ways.push(format!("one side's are {} and the other's are {}", own.plural(), self.form.plural()));
+            ways.push(format!("one side has {} and the other has {}", own.plural(), self.form.plural()));
         }
         ways.extend(match (&*self.dropped, &*self.added) {
             ("", "") => None,
-            (only, "") | ("", only) => Some(format!("only one side's start with {only}")),
-            (dropped, added) => Some(format!("one side's start with {dropped} and the other's with {added}")),
+            (only, "") | ("", only) => Some(format!("only one side's keys start with {only}")),
+            (dropped, added) => {
+                Some(format!("one side's keys start with {dropped} and the other's with {added}"))
+            }
         });
         ways.extend((!self.change.what.is_empty()).then(|| format!("they differ in {}", self.change.what)));
         ways.join(", and ")

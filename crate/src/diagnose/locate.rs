@@ -1,8 +1,9 @@
 //! Finds the first part at which the rows vanish.
 
 use super::finding::Finding;
-use super::parts::{Part, Place, split};
+use super::parts::{Part, Place};
 use super::sampling::Inquiry;
+use super::splitting::split;
 use crate::analysis::DiagnosticCode;
 use crate::error::Result;
 use crate::syntax::*;
@@ -84,7 +85,7 @@ impl Inquiry<'_> {
             StepKind::Join(pattern) => self.blame_join(pattern, parts, index).await,
             StepKind::Filter(Expr::Exists(pattern)) => {
                 let mut joined = parts[..index].to_vec();
-                split(pattern, place, self.source(), &mut joined);
+                split(pattern, place, &VarSet::default(), self.source(), &mut joined);
                 self.explain(&joined).await
             }
             StepKind::Filter(condition) => Ok(vec![self.explain_condition(condition, parts, index).await?]),

@@ -3,27 +3,31 @@
 //! It only writes ordinary queries and runs them, so it works wherever a query does.
 //!
 //! ```text
-//! parts      the query as a list: triples, conditions and other clauses, each with the SERVICE around it
-//! locate     halves the list until it has the first part that leaves no rows, and hands that to one of
-//!   triple     it has no rows even alone: lookalikes and relocation say what is there instead
-//!   keys       it has rows, but none that joins: conversion finds how the keys differ
-//!   condition  it is a FILTER
-//! trial      applies each suggestion to the text and runs that; only one that brings rows becomes a fix
+//! splitting    the query as a list of parts: triples, conditions and other clauses, each with its SERVICE
+//! locate       halves the list until it has the first part that leaves no rows, and hands that to one of
+//!   triple       it has no rows even alone: lookalikes and relocation say what is there instead
+//!   keys         it has rows, but none that joins: bridges and near_misses say how the sides differ
+//!   condition    it is a FILTER
+//! trial        applies each suggestion to the text and runs that; only one that brings rows becomes a fix
+//! sampling     writes the questions, and runner sends them within the budget
 //! ```
 
 mod allowance;
+mod bridges;
 mod condition;
 mod conversion;
 mod finding;
 mod keys;
 mod locate;
 mod lookalikes;
+mod near_misses;
 mod operands;
 mod optionals;
 mod parts;
 mod relocation;
 mod runner;
 mod sampling;
+mod splitting;
 mod terms;
 mod trial;
 mod triple;

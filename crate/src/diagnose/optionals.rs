@@ -1,8 +1,9 @@
 //! The OPTIONALs that never match.
 
-use super::parts::{Part, Place, conditions, in_scope, split};
+use super::parts::{Part, Place, in_scope};
 use super::runner::Sample;
 use super::sampling::Inquiry;
+use super::splitting::{conditions, split};
 use super::trial::Goal;
 use crate::analysis::Diagnostic;
 use crate::syntax::*;
@@ -41,7 +42,7 @@ impl Inquiry<'_> {
                     };
                     let mut own: Vec<Part> = before.iter().filter(is_needed).cloned().collect();
                     let before = own.len();
-                    split(pattern, place, self.source(), &mut own);
+                    split(pattern, place, &in_scope(&own), self.source(), &mut own);
                     own.extend(
                         tests.iter().flat_map(|test| conditions(test, step.span, place, self.source())),
                     );

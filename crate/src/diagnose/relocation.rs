@@ -173,7 +173,7 @@ impl Inquiry<'_> {
         let mut turned = parts.to_vec();
         let (subject, object) = (triple.object.clone(), triple.subject.clone());
         turned[index] = part.place.with_triple(TriplePattern { subject, object, ..triple.clone() });
-        if !self.has_rows(&turned).await? {
+        if self.sample_of_first_keys(&turned).await.ok()?.rows.is_empty() {
             return None;
         }
         let edits = match source.tokens_in(triple.span) {

@@ -16,8 +16,9 @@ use std::task::Poll;
 
 /// For a whole investigation, beyond the query's own.
 const MOST_REQUESTS: u32 = 50;
-/// For one generated query, so that a costly one leaves something for the others.
+/// For one generated query, so that a costly one leaves something for the others. A trial may take twice as many.
 const MOST_REQUESTS_EACH: u32 = 12;
+const MOST_BYTES_EACH: usize = 16 << 20;
 const MOST_MS_EACH: f64 = 20_000.0;
 /// Queries over local data send no request, and must end too.
 const MOST_QUERIES: usize = 150;
@@ -29,6 +30,10 @@ pub enum Manner {
     Budgeted,
     /// Budgeted, and with a first part so small that the others should always be sent its keys.
     Keyed,
+    /// Budgeted, and with only this source, or only the local data, so that one request answers it.
+    OneSource(Option<usize>),
+    /// The mended query.
+    Trial,
 }
 
 /// The first rows of a query.
@@ -39,6 +44,8 @@ pub struct Sample {
     /// Whether there are no others.
     pub is_whole: bool,
 }
+
+type Outcome = (String, Manner, Result<Rc<Sample>>);
 
 struct Document {
     bytes: Vec<u8>,
@@ -57,7 +64,7 @@ pub struct Runner {
     allowance: Rc<Allowance>,
     requests: Cell<u32>,
     known_sources: RefCell<BTreeMap<String, bool>>,
-    outcomes: RefCell<Vec<(String, Result<Rc<Sample>>)>>,
+    outcomes: RefCell<Vec<Outcome>>,
 }
 
 impl Sample {
@@ -104,6 +111,14 @@ impl Runner {
         !self.documents.is_empty()
     }
 
+    /// The ways to ask each source and the local data apart, if the patterns outside SERVICE are answered by several.
+    pub fn separate_sources(&self) -> Option<Vec<Manner>> {
+        let sources = (0..self.options.sources.len()).map(Some);
+        let all: Vec<_> =
+            self.has_data().then_some(None).into_iter().chain(sources).map(Manner::OneSource).collect();
+        Some(all).filter(|all| all.len() > 1)
+    }
+
     pub fn requests(&self) -> u32 {
         self.requests.get()
     }
@@ -111,7 +126,8 @@ impl Runner {
     /// Runs a query that ends in `LIMIT limit`. If it is stopped or fails after some rows, they are the sample.
     /// `is_local` says whether it has patterns outside SERVICE.
     pub async fn run(&self, text: String, limit: u64, is_local: bool, manner: Manner) -> Result<Rc<Sample>> {
-        if let Some((_, outcome)) = self.outcomes.borrow().iter().find(|(known, _)| *known == text) {
+        let is_same = |(known, own, _): &&Outcome| *known == text && *own == manner;
+        if let Some((.., outcome)) = self.outcomes.borrow().iter().find(is_same) {
             return outcome.clone();
         }
         if self.outcomes.borrow().len() >= MOST_QUERIES {
@@ -131,7 +147,7 @@ impl Runner {
             }
         };
         self.known_sources.borrow_mut().extend(execution.known_sources());
-        self.outcomes.borrow_mut().push((text, outcome.clone()));
+        self.outcomes.borrow_mut().push((text, manner, outcome.clone()));
         outcome
     }
 
@@ -140,11 +156,17 @@ impl Runner {
         // The text has them already.
         options.initial_bindings.clear();
         options.known_sources = self.known_sources.borrow().clone();
-        if manner == Manner::Keyed {
-            options.strategy = Some(Strategy::Values);
+        match manner {
+            Manner::Keyed => options.strategy = Some(Strategy::Values),
+            Manner::OneSource(index) => {
+                options.sources = index.map(|at| options.sources[at].clone()).into_iter().collect()
+            }
+            _ => {}
         }
         let execution = Execution::new(text, options, self.allowance.clone())?;
-        for document in self.documents.iter().filter(|_| is_local || manner == Manner::Unbudgeted) {
+        let needs_data =
+            manner == Manner::Unbudgeted || (is_local && !matches!(manner, Manner::OneSource(Some(_))));
+        for document in self.documents.iter().filter(|_| needs_data) {
             execution.load(&Data {
                 bytes: &document.bytes,
                 format: &document.format,
@@ -165,15 +187,16 @@ impl Runner {
             Ok(())
         });
         if manner == Manner::Unbudgeted {
-            self.allowance.renew(u32::MAX);
+            self.allowance.renew(u32::MAX, usize::MAX);
             return reading.await;
         }
-        let granted = MOST_REQUESTS_EACH.min(MOST_REQUESTS - self.requests.get());
-        self.allowance.renew(granted);
+        let wanted = MOST_REQUESTS_EACH * if manner == Manner::Trial { 2 } else { 1 };
+        let granted = wanted.min(MOST_REQUESTS - self.requests.get());
+        self.allowance.renew(granted, MOST_BYTES_EACH);
         let mut deadline = self.allowance.sleep(MOST_MS_EACH);
         let outcome = poll_fn(|context| match reading.poll_unpin(context) {
-            Poll::Pending if self.allowance.is_spent.get() => {
-                Poll::Ready(Err(over_budget("the requests that are allowed".to_owned())))
+            Poll::Pending if self.allowance.is_spent() => {
+                Poll::Ready(Err(over_budget("the requests or bytes that are allowed".to_owned())))
             }
             Poll::Pending => deadline
                 .poll_unpin(context)

@@ -1,8 +1,9 @@
 //! The questions that are put to the data, as queries with a LIMIT.
 
-use super::parts::{Part, Place, assemble, split};
+use super::parts::{Part, Place, assemble};
 use super::relocation::find_services;
 use super::runner::{Manner, Runner, Sample};
+use super::splitting::split;
 use crate::error::Result;
 use crate::syntax::*;
 use oxrdf::Term;
@@ -13,6 +14,7 @@ pub const SAMPLE_ROWS: u64 = 100;
 /// The rows that an endpoint may look through in search of a term.
 const SCANNED_ROWS: u64 = 10_000;
 const SCANNED_TERMS: u64 = 200;
+const SCANNED_SOURCES: usize = 6;
 
 /// One version of the query's text, and the means to ask about it.
 pub struct Inquiry<'a> {
@@ -74,7 +76,7 @@ impl<'a> Inquiry<'a> {
 
     pub fn parts_of(&self, pattern: &Pattern, place: &Place) -> Vec<Part> {
         let mut parts = Vec::new();
-        split(pattern, place, self.source(), &mut parts);
+        split(pattern, place, &VarSet::default(), self.source(), &mut parts);
         parts
     }
 
@@ -85,8 +87,10 @@ impl<'a> Inquiry<'a> {
         self.runner.run(text, limit, is_local, manner).await
     }
 
-    async fn run_steps(&self, steps: Vec<Step>, limit: u64, manner: Manner) -> Result<Rc<Sample>> {
-        self.run(&limited(Pattern::group(steps, Span::default()), limit), limit, manner).await
+    /// Runs steps that [`selected`] has made, and that have their LIMIT already.
+    async fn run_selected(&self, steps: &[Step], limit: u64, manner: Manner) -> Result<Rc<Sample>> {
+        let pattern = Pattern::group(steps.to_vec(), Span::default());
+        self.run(&Select { limit: None, ..limited(pattern, limit) }, limit, manner).await
     }
 
     /// The query itself, in any order. A total always has its row, so there it is the rows that are summed up.
@@ -108,20 +112,31 @@ impl<'a> Inquiry<'a> {
     }
 
     /// Rows of some parts, found as the query itself would find them.
-    pub async fn rows(&self, parts: &[Part], limit: u64) -> Result<Rc<Sample>> {
-        self.run(&limited(assemble(parts, 0), limit), limit, Manner::Budgeted).await
+    pub async fn rows(&self, parts: &[Part], limit: u64, manner: Manner) -> Result<Rc<Sample>> {
+        self.run(&limited(assemble(parts, 0), limit), limit, manner).await
+    }
+
+    /// For parts outside SERVICE that several sources answer, the ways to ask each of those apart.
+    fn sources_of(&self, parts: &[Part]) -> Option<Vec<Manner>> {
+        self.runner
+            .separate_sources()
+            .filter(|_| parts.first().is_some_and(|first| first.place.service().is_none()))
     }
 
     /// A cheap look at the parts: the first SERVICE is cut short, and the others are sent its keys.
     pub async fn sample_of_first_keys(&self, parts: &[Part]) -> Result<Rc<Sample>> {
-        let head = parts.chunk_by(Part::shares_service_with).next().unwrap_or_default();
+        let mut head = parts.chunk_by(Part::shares_service_with).next().unwrap_or_default();
+        if self.sources_of(head).is_some() {
+            head = &head[..1];
+        }
         let mut steps = selected(head, &|pattern| limited(pattern, SAMPLE_ROWS));
-        let first = self.run_steps(steps.clone(), SAMPLE_ROWS, Manner::Budgeted).await?;
+        let first = self.run_selected(&steps, SAMPLE_ROWS, Manner::Budgeted).await?;
         if head.len() == parts.len() || first.rows.is_empty() {
             return Ok(first);
         }
         steps.extend(assemble(&parts[head.len()..], 0).into_steps());
-        let keyed = self.run_steps(steps, SAMPLE_ROWS, Manner::Keyed).await?;
+        let select = limited(Pattern::group(steps, Span::default()), SAMPLE_ROWS);
+        let keyed = self.run(&select, SAMPLE_ROWS, Manner::Keyed).await?;
         let is_whole = first.is_whole && keyed.is_whole;
         Ok(Rc::new(Sample { columns: keyed.columns.clone(), rows: keyed.rows.clone(), is_whole }))
     }
@@ -132,7 +147,7 @@ impl<'a> Inquiry<'a> {
         if cheap.is_whole || !cheap.rows.is_empty() {
             return Ok(cheap);
         }
-        self.rows(parts, SAMPLE_ROWS).await.or_else(|error| {
+        self.rows(parts, SAMPLE_ROWS, Manner::Budgeted).await.or_else(|error| {
             self.runner.doubt.replace(Some(error.message));
             Ok(cheap)
         })
@@ -152,9 +167,16 @@ impl<'a> Inquiry<'a> {
             steps.extend(test.map(|test| Step::filter(test.clone(), Span::default())));
             Select { distinct: true, ..limited(Pattern::group(steps, Span::default()), SCANNED_TERMS) }
         });
-        match self.run_steps(steps, SCANNED_TERMS, Manner::Budgeted).await {
-            Ok(found) => (found.values(self.name(self.unknown)), found.is_whole),
-            Err(_) => (Vec::new(), true),
+        let (mut terms, mut is_whole) = (Vec::new(), true);
+        for manner in
+            self.sources_of(parts).unwrap_or(vec![Manner::Budgeted]).into_iter().take(SCANNED_SOURCES)
+        {
+            if let Ok(found) = self.run_selected(&steps, SCANNED_TERMS, manner).await {
+                let new: Vec<Term> = found.values(self.name(self.unknown));
+                terms.extend(new.into_iter().filter(|term| !terms.contains(term)).collect::<Vec<_>>());
+                is_whole &= found.is_whole;
+            }
         }
+        (terms, is_whole)
     }
 }

@@ -70,7 +70,7 @@ impl Form {
             Self::Tagged(tag) => format!("strings tagged @{tag}"),
             Self::Typed(datatype) => {
                 format!(
-                    "of type {}",
+                    "{} values",
                     self.xsd_name().map_or(datatype.to_string(), |name| format!("xsd:{name}"))
                 )
             }

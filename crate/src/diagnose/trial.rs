@@ -95,12 +95,15 @@ impl Inquiry<'_> {
     /// The goal's rows, and whether they are all.
     async fn count(&self, goal: Goal) -> Option<(u32, bool)> {
         let sample = match goal {
-            Goal::Answer => self.answer(COUNTED_ROWS, Manner::Budgeted).await,
+            Goal::Answer => self.answer(COUNTED_ROWS, Manner::Trial).await,
             Goal::Optional(index) => {
                 let optional = self.optionals().into_iter().nth(index)?;
-                self.rows(&[optional.parts, optional.rest].concat(), COUNTED_ROWS).await
+                self.rows(&[optional.parts, optional.rest].concat(), COUNTED_ROWS, Manner::Trial).await
             }
         };
+        if let Err(error) = &sample {
+            self.runner.doubt.replace(Some(format!("a fix could not be tried: {}", error.message)));
+        }
         sample.ok().map(|sample| (sample.rows.len() as u32, sample.is_whole))
     }
 
