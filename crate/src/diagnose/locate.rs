@@ -1,7 +1,7 @@
 //! Finds the first part at which the rows vanish.
 
 use super::finding::Finding;
-use super::parts::{Part, Place};
+use super::parts::{Part, Place, without_idle_optionals};
 use super::sampling::Inquiry;
 use super::splitting::split;
 use crate::analysis::DiagnosticCode;
@@ -11,21 +11,6 @@ use futures::future::LocalBoxFuture;
 
 /// Each branch of an empty UNION has a cause of its own, and takes requests.
 const MOST_BRANCHES: usize = 3;
-
-/// Drops the OPTIONALs that no later part depends on: they cannot remove a row.
-fn without_idle_optionals(parts: &[Part]) -> Vec<Part> {
-    let (mut kept, mut before) = (Vec::new(), VarSet::default());
-    for (index, part) in parts.iter().enumerate() {
-        let introduced = part.step.in_scope().without(&before);
-        let is_idle = matches!(part.step.kind, StepKind::Optional(..))
-            && !parts[index + 1..].iter().any(|later| later.step.mentioned().meets(&introduced));
-        if !is_idle {
-            before.add_all(&introduced);
-            kept.push(part.clone());
-        }
-    }
-    kept
-}
 
 impl Inquiry<'_> {
     /// Explains a SELECT that has no rows.
@@ -42,7 +27,7 @@ impl Inquiry<'_> {
             ),
         ];
         if let Some((keyword, _, message)) = modifier.into_iter().find(|(_, applies, _)| *applies)
-            && !self.sample(&without_idle_optionals(&parts)).await?.rows.is_empty()
+            && !self.sample(&without_idle_optionals(&parts, VarSet::default())).await?.rows.is_empty()
         {
             let rest = select.pattern.span.after().cover(self.source().whole().after());
             let span = self.source().keywords_in(rest, keyword).next().unwrap_or(select.pattern.span);
@@ -54,7 +39,7 @@ impl Inquiry<'_> {
     /// Explains parts that have no rows together.
     pub fn explain<'s>(&'s self, parts: &'s [Part]) -> LocalBoxFuture<'s, Result<Vec<Finding>>> {
         Box::pin(async move {
-            let parts = &without_idle_optionals(parts)[..];
+            let parts = &without_idle_optionals(parts, VarSet::default())[..];
             // One small request tells whether a SERVICE is empty by itself, which is the commonest case.
             for block in parts.chunk_by(Part::shares_service_with).filter(|block| block.len() < parts.len()) {
                 if block[0].place.service().is_some() && self.has_rows(block).await == Some(false) {

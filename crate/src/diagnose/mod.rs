@@ -38,11 +38,15 @@ use crate::endpoint::Transport;
 use crate::error::Result;
 use crate::options::Options;
 use crate::solutions::Data;
+use crate::syntax::{Pattern, PatternKind, Span};
 use runner::Runner;
 use sampling::Inquiry;
 use serde::Serialize;
 use std::rc::Rc;
-use trial::Goal;
+use trial::{Goal, not_found};
+
+/// Taking a query apart costs the square of its size, and is done again for each trial.
+const MOST_PARTS: usize = 300;
 
 /// Why a query has no rows, or which of its OPTIONALs never match.
 #[derive(Clone, Debug, Serialize)]
@@ -85,9 +89,23 @@ impl Investigation {
         let answer = inquiry.first_rows().await?;
         let is_empty = answer.rows.is_empty();
         let diagnostics = match is_empty {
+            _ if size(&inquiry.query.select.pattern) > MOST_PARTS => {
+                let obstacle = format!("the query has more than {MOST_PARTS} triples and clauses");
+                vec![not_found("what fails to match", &obstacle, Span::default())]
+            }
             true => inquiry.investigate(Goal::Answer, 0).await,
             false => inquiry.unmatched_optionals(&answer).await,
         };
         Ok(Diagnosis { diagnostics, is_empty, requests: self.runner.requests() })
     }
+}
+
+fn size(pattern: &Pattern) -> usize {
+    let mut parts = 0;
+    pattern.each(&mut |inner| match &inner.kind {
+        PatternKind::Triples(triples) => parts += triples.len(),
+        PatternKind::Group(steps) => parts += steps.len(),
+        _ => {}
+    });
+    parts
 }

@@ -1,6 +1,6 @@
 //! The OPTIONALs that never match.
 
-use super::parts::{Part, Place, in_scope};
+use super::parts::{Part, Place, in_scope, without_idle_optionals};
 use super::runner::Sample;
 use super::sampling::Inquiry;
 use super::splitting::{conditions, split};
@@ -36,18 +36,15 @@ impl Inquiry<'_> {
             match (&step.kind, step.joined().map(|pattern| &pattern.kind)) {
                 (StepKind::Optional(pattern, tests), _) => {
                     let introduced = pattern.in_scope().without(&in_scope(before));
-                    // Its neighbours cannot remove a row, and would only make each request larger.
-                    let is_needed = |other: &&Part| {
-                        !matches!(other.step.kind, StepKind::Optional(..)) || self.feeds(other, step, before)
-                    };
-                    let mut own: Vec<Part> = before.iter().filter(is_needed).cloned().collect();
+                    let mut own = without_idle_optionals(before, step.mentioned());
                     let before = own.len();
                     split(pattern, place, &in_scope(&own), self.source(), &mut own);
                     own.extend(
                         tests.iter().flat_map(|test| conditions(test, step.span, place, self.source())),
                     );
                     let is_free = !after.iter().any(|later| later.step.mentioned().meets(&introduced));
-                    let rest = if is_free { after.to_vec() } else { Vec::new() };
+                    let rest =
+                        if is_free { without_idle_optionals(after, VarSet::default()) } else { Vec::new() };
                     let at = found.partition_point(|other| other.clause.from < step.span.from);
                     found.insert(
                         at,
@@ -61,17 +58,6 @@ impl Inquiry<'_> {
                 _ => {}
             }
         }
-    }
-
-    /// Whether an earlier OPTIONAL introduces a variable that `step` or a part between them uses.
-    fn feeds(&self, optional: &Part, step: &Step, before: &[Part]) -> bool {
-        let index = before.iter().position(|part| std::ptr::eq(part, optional)).unwrap_or(0);
-        let introduced = optional.step.in_scope().without(&in_scope(&before[..index]));
-        before[index + 1..]
-            .iter()
-            .map(|part| &part.step)
-            .chain([step])
-            .any(|later| later.mentioned().meets(&introduced))
     }
 
     pub async fn unmatched_optionals(&self, answer: &Sample) -> Vec<Diagnostic> {

@@ -77,6 +77,26 @@ pub fn in_scope(parts: &[Part]) -> VarSet {
     assemble(parts, 0).in_scope()
 }
 
+/// Drops the OPTIONALs that introduce nothing that a later part uses, or that is `wanted`: they cannot remove a row.
+pub fn without_idle_optionals(parts: &[Part], mut wanted: VarSet) -> Vec<Part> {
+    let mut before = VarSet::default();
+    let introduce = |part: &Part| {
+        let introduced = part.step.in_scope().without(&before);
+        before.add_all(&introduced);
+        introduced
+    };
+    let introduced: Vec<VarSet> = parts.iter().map(introduce).collect();
+    let mut kept = Vec::new();
+    for (part, introduced) in parts.iter().zip(introduced).rev() {
+        if !matches!(part.step.kind, StepKind::Optional(..)) || introduced.meets(&wanted) {
+            wanted.add_all(&part.step.mentioned());
+            kept.push(part.clone());
+        }
+    }
+    kept.reverse();
+    kept
+}
+
 /// The pattern that some parts make, without the first `depth` clauses around them.
 pub fn assemble(parts: &[Part], depth: usize) -> Pattern {
     let clause = |part: &Part| part.place.enclosures.get(depth).map(|enclosure| enclosure.clause.span);

@@ -1,6 +1,6 @@
 //! The questions that are put to the data, as queries with a LIMIT.
 
-use super::parts::{Part, Place, assemble};
+use super::parts::{Part, Place, assemble, in_scope};
 use super::relocation::find_services;
 use super::runner::{Manner, Runner, Sample};
 use super::splitting::split;
@@ -14,7 +14,8 @@ pub const SAMPLE_ROWS: u64 = 100;
 /// The rows that an endpoint may look through in search of a term.
 const SCANNED_ROWS: u64 = 10_000;
 const SCANNED_TERMS: u64 = 200;
-const SCANNED_SOURCES: usize = 6;
+/// Of those that are asked one by one.
+const MOST_SOURCES: usize = 6;
 
 /// One version of the query's text, and the means to ask about it.
 pub struct Inquiry<'a> {
@@ -123,14 +124,43 @@ impl<'a> Inquiry<'a> {
             .filter(|_| parts.first().is_some_and(|first| first.place.service().is_none()))
     }
 
+    /// The first rows of a triple from each source. A LIMIT over all of them together would reach none.
+    async fn sample_each(&self, steps: &[Step], sources: &[Manner]) -> Result<Rc<Sample>> {
+        let mut all = Sample { is_whole: sources.len() <= MOST_SOURCES, ..Sample::default() };
+        for manner in sources.iter().take(MOST_SOURCES) {
+            let own = self.run_selected(steps, SAMPLE_ROWS, *manner).await?;
+            all.columns.clone_from(&own.columns);
+            all.rows.extend(own.rows.iter().cloned());
+            all.is_whole &= own.is_whole;
+        }
+        Ok(Rc::new(all))
+    }
+
+    /// A sample of a pattern as VALUES, unless it has terms that cannot be written, such as blank nodes.
+    fn as_values(&self, sample: &Sample, vars: &VarSet) -> Option<Step> {
+        let named = |name: &String| vars.iter().find(|var| self.name(*var) == name).map(Mention::from);
+        let variables: Vec<Mention> = sample.columns.iter().map(named).collect::<Option<_>>()?;
+        let values = Values { variables, rows: sample.rows.iter().cloned().collect() };
+        let is_written = sample.rows.iter().flatten().flatten().all(|term| is_printable(term.as_ref()));
+        is_written.then(|| Pattern::new(PatternKind::Values(values), Span::default()).into_step())
+    }
+
     /// A cheap look at the parts: the first SERVICE is cut short, and the others are sent its keys.
     pub async fn sample_of_first_keys(&self, parts: &[Part]) -> Result<Rc<Sample>> {
-        let mut head = parts.chunk_by(Part::shares_service_with).next().unwrap_or_default();
-        if self.sources_of(head).is_some() {
-            head = &head[..1];
-        }
+        let block = parts.chunk_by(Part::shares_service_with).next().unwrap_or_default();
+        let sources = self.sources_of(block);
+        let head = if sources.is_some() { &block[..1] } else { block };
         let mut steps = selected(head, &|pattern| limited(pattern, SAMPLE_ROWS));
-        let first = self.run_selected(&steps, SAMPLE_ROWS, Manner::Budgeted).await?;
+        // A path may cross from one source to another.
+        let is_plain = |part: &Part| part.triple().is_some_and(|own| matches!(own.verb, Verb::Slot(_)));
+        let first = match sources.filter(|_| head.iter().all(is_plain)) {
+            Some(sources) => {
+                let first = self.sample_each(&steps, &sources).await?;
+                steps = self.as_values(&first, &in_scope(head)).map_or(steps, |values| vec![values]);
+                first
+            }
+            None => self.run_selected(&steps, SAMPLE_ROWS, Manner::Budgeted).await?,
+        };
         if head.len() == parts.len() || first.rows.is_empty() {
             return Ok(first);
         }
@@ -168,8 +198,7 @@ impl<'a> Inquiry<'a> {
             Select { distinct: true, ..limited(Pattern::group(steps, Span::default()), SCANNED_TERMS) }
         });
         let (mut terms, mut is_whole) = (Vec::new(), true);
-        for manner in
-            self.sources_of(parts).unwrap_or(vec![Manner::Budgeted]).into_iter().take(SCANNED_SOURCES)
+        for manner in self.sources_of(parts).unwrap_or(vec![Manner::Budgeted]).into_iter().take(MOST_SOURCES)
         {
             if let Ok(found) = self.run_selected(&steps, SCANNED_TERMS, manner).await {
                 let new: Vec<Term> = found.values(self.name(self.unknown));

@@ -203,7 +203,7 @@ fn fixes_keep_the_layout() {
         "SELECT * FROM :g WITH { SELECT ?s { ?s ?p ?o } } AS %a { SERVICE :e { INCLUDE %a ?s ?q ?z } }",
         "DEFINE input:inference 'r' SELECT * { ?s a foaf:Person ; wdt:P31 ?c }",
         "DEFINE input:inference 'r' SELECT * { ?s a foaf:Person }",
-        "SELECT * { ?s :min ?m SERVICE :e { ?s :size ?n . FILTER(?n > ?m) # big\n } }",
+        "SELECT * { ?s :min ?m SERVICE :e { ?s :size ?n ; :p ?o . FILTER(?n > ?m) # big\n } }",
         "SELECT * { SERVICE :e { ?s :p ?o ; :q ?z } FILTER(:near(?o)) }",
     ];
     let formatted = |text: &str| crate::format(text, &Options::default()).unwrap();

@@ -57,6 +57,7 @@ fn the_largest_queries_are_analysed_and_run() {
         ];
         for query in shapes(0).into_iter().chain(long_expressions) {
             let start = &query[..80];
+            assert!(crate::format(&query, &Options::default()).is_ok(), "{start}");
             for sources in [
                 vec![],
                 vec!["http://a.example/".to_owned()],

@@ -237,6 +237,8 @@ impl Naive<'_> {
                 };
                 self.world.endpoints.keys().flat_map(at).collect()
             }
+            // There are no named graphs.
+            GraphPattern::Graph { .. } => Vec::new(),
             other => panic!("not generated: {other}"),
         }
     }
