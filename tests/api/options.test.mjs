@@ -91,3 +91,12 @@ test("Infinity lifts a limit", async () => {
   const endpoints = { [A]: { concurrency: Number.POSITIVE_INFINITY, batchSize: Number.POSITIVE_INFINITY } };
   assert.equal((await (await execute(REMOTE, { fetch, limits, endpoints })).toArray()).length, 1);
 });
+
+test("a binding that the query lacks is a warning in the report, and the answer is still whole", async () => {
+  const result = await execute("SELECT ?town { VALUES ?town { 1 2 } }", {
+    initialBindings: { twon: DataFactory.literal("x") },
+  });
+  assert.equal((await result.toArray()).length, 2);
+  const { complete, warnings } = await result.report;
+  assert.deepEqual([complete, warnings.map(({ code }) => code)], [true, ["unused-binding"]]);
+});

@@ -18,7 +18,7 @@ test("with no source, Wikidata is offered", async () => {
 test("with it, the query runs as it was pasted, and fails only a strict check", async (t) => {
   const { url } = await serveMock(t, wikibase({ data: 'wd:Q1 wdt:P31 wd:Q146 ; rdfs:label "Tom"@en .' }));
   const source = ["--source", WIKIDATA];
-  const { stdout } = await tributary(["query", "-", ...source, "--url", `${WIKIDATA}=${url}`, "--format", "csv"], {
+  const { stdout } = await tributary(["query", "-", ...source, "--endpoint", `${WIKIDATA}=${url}`, "--format", "csv"], {
     input,
   });
   assert.equal(stdout, "catLabel\r\nTom\r\n");

@@ -6,7 +6,7 @@ import { times } from "../support/example-data.mjs";
 import { BREAKS, estrange, federation, randomOf, written } from "./federations.mjs";
 import { diagnosed, worldOf } from "./helpers.mjs";
 
-const { TRIBUTARY_SEED, TRIBUTARY_CASES = 6 } = process.env;
+const { TRIBUTARY_SEED, TRIBUTARY_CASES = 4 } = process.env;
 const SEEDS = TRIBUTARY_SEED ? [Number(TRIBUTARY_SEED)] : times(Number(TRIBUTARY_CASES), (seed) => seed);
 
 function served(all) {

@@ -89,18 +89,35 @@ from: number,
 to: number, };
 
 /**
+ * Some terms that were found in the data.
+ */
+export type Evidence = { label: string,
+/**
+ * In SPARQL syntax, with the query's prefixes.
+ */
+terms: Array<string>, };
+
+/**
  * A way to mend a problem.
  */
 export type Fix = { title: string, changesAnswer: boolean,
 /**
  * In the order of the text, not overlapping, and all with positions in the text as it was.
  */
-edits: Array<Edit>, rows?: number, };
+edits: Array<Edit>,
+/**
+ * From `diagnose`: the rows that it brought when it was tried. The title says if there may be more.
+ */
+rows?: number, };
 
 /**
  * Something wrong or doubtful in a query, and where.
  */
-export type Diagnostic = { code: DiagnosticCode, severity: Severity, message: string, related: Array<Related>, fixes: Array<Fix>, evidence?: Array<Evidence>,
+export type Diagnostic = { code: DiagnosticCode, severity: Severity, message: string, related: Array<Related>, fixes: Array<Fix>,
+/**
+ * From `diagnose`: what the data holds.
+ */
+evidence?: Array<Evidence>,
 /**
  * The start, in UTF-16 code units.
  */
@@ -130,6 +147,23 @@ services: Array<ServiceInfo>,
  * For a query with no source: the endpoint that it is plainly written for, if there is one.
  */
 suggestedSource: string | null, };
+
+/**
+ * Why a query has no rows, or which of its OPTIONALs never match.
+ */
+export type Diagnosis = {
+/**
+ * None if the query has rows and each OPTIONAL matches.
+ */
+diagnostics: Array<Diagnostic>,
+/**
+ * Whether the query has no rows. A total over no rows, such as a count of 0, is empty too.
+ */
+isEmpty: boolean,
+/**
+ * The requests that were sent beyond those of the query itself: 50 at most.
+ */
+requests: number, };
 
 /**
  * How a SERVICE is joined with the rows before it.
@@ -378,7 +412,3 @@ knownSources?: { [key in string]: boolean }, };
  * The first four are for SELECT and ASK, the others for CONSTRUCT and DESCRIBE.
  */
 export type ResultFormat = "json" | "xml" | "csv" | "tsv" | "turtle" | "ntriples";
-
-export type Evidence = { label: string, terms: Array<string>, };
-
-export type Diagnosis = { diagnostics: Array<Diagnostic>, isEmpty: boolean, requests: number, };
