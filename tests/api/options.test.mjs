@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { DataFactory } from "n3";
 import { analyse, execute, parse } from "tributary-sparql";
 import { PREFIXES } from "../support/example-data.mjs";
 import { A, B, mockNetwork } from "../support/mock-network.mjs";
