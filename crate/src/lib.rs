@@ -25,6 +25,7 @@ mod endpoint;
 
 mod source;
 
+mod format;
 mod prepare;
 
 mod boundary;
@@ -32,11 +33,14 @@ mod boundary;
 mod exec;
 mod serialise;
 
+mod diagnose;
+
 #[cfg(test)]
 mod tests;
 
-pub use analysis::{Diagnostic, DiagnosticCode, Edit, Fix, Related, Severity};
-pub use boundary::{analyse, parse};
+pub use analysis::{Diagnostic, DiagnosticCode, Edit, Evidence, Fix, Related, Severity};
+pub use boundary::{analyse, format, parse};
+pub use diagnose::{Diagnosis, Investigation};
 pub use endpoint::{
     HttpRequest, HttpResponse, Obstacle, RequestOutcome, RequestPurpose, RequestRecord, RunEvent, Transport,
 };

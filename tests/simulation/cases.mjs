@@ -42,7 +42,7 @@ const WIDE = {
   "very-wide": wideData({ keys: 200, matches: 20, rows: 450, width: 10_000 }),
 };
 
-const PAPERS = papersData(Number(process.env.SCALE ?? 0.1));
+const PAPERS = papersData(0.1);
 
 /** @type {(group: Group, shapes: Shape[], variants: Record<string, Data>, profile?: Case["profile"]) => Case[]} */
 const casesOf = (group, shapes, variants, profile = BROADBAND) =>

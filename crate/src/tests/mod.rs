@@ -3,8 +3,10 @@
 
 mod algebra;
 mod corpora;
+mod diagnosis;
 mod diagnostics;
 mod federation;
+mod formatting;
 mod functions;
 mod generate;
 mod generate_everyday;
