@@ -24,6 +24,8 @@ mod boundary;
 mod exec;
 mod serialise;
 
+pub mod assist;
+
 #[cfg(test)]
 mod tests;
 

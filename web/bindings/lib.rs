@@ -1,6 +1,7 @@
 //! The WebAssembly face of the `tributary` crate. It only converts values and supplies `fetch`; the
 //! package's TypeScript turns it into the public interface.
 
+mod assist;
 mod convert;
 mod fetch;
 mod timers;

@@ -1,0 +1,1 @@
+//! Helps to write a query: completion, hover and what an endpoint holds.
