@@ -14,6 +14,7 @@ mod setting;
 pub use choice::Dialects;
 pub use hints::{Hint, hint};
 pub use labels::spell_out_labels;
+pub use prefixes::well_known_prefixes;
 pub use replies::{Candidates, Complaint, QueryEcho, ReplyHeaders};
 pub use servers::{ALL, UNKNOWN};
 pub use setting::Setting;

@@ -28,6 +28,8 @@ const FEATURES: &[&str] = &["bd", "bds", "bif", "gas", "hint", "mediawiki", "mwa
 const CUSTOMARY: &[(&str, &str)] = &[
     ("geo", "http://www.opengis.net/ont/geosparql#"),
     ("obo", "http://purl.obolibrary.org/obo/"),
+    ("org", "http://www.w3.org/ns/org#"),
+    ("qb", "http://purl.org/linked-data/cube#"),
     ("rh", "http://rdf.rhea-db.org/"),
     ("taxon", "http://purl.uniprot.org/taxonomy/"),
     ("uniprotkb", "http://purl.uniprot.org/uniprot/"),
@@ -50,4 +52,11 @@ pub(super) fn universal_namespace(prefix: &str) -> Option<&'static str> {
 /// What an author most likely means by a prefix.
 pub fn likely_namespace(prefix: &str) -> Option<&'static str> {
     look_up(UNIVERSAL, prefix).or_else(|| look_up(CUSTOMARY, prefix)).or_else(|| in_any_dialect(prefix))
+}
+
+/// Every prefix that has a likely meaning, with that meaning. The better known come first, and some come twice.
+pub fn well_known_prefixes() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let of_servers = ALL.iter().rev().flat_map(|dialect| dialect.prefixes);
+    let all = UNIVERSAL.iter().chain(CUSTOMARY).chain(of_servers).copied();
+    all.filter(|(prefix, namespace)| likely_namespace(prefix) == Some(namespace))
 }

@@ -1,4 +1,5 @@
 // The shape of glue.js, which scripts/lib/package.mjs makes from wasm-bindgen's output.
+import type { Completions, Contents, Insertion, Lookup, NewPattern, TermInfo } from "../generated/assist.js";
 import type { Analysis, Options, ParsedQuery, QueryForm, Report, ResultFormat, RunEvent } from "../generated/core.js";
 import type { RowBatch } from "../rdf/batch.js";
 
@@ -27,7 +28,30 @@ export interface Serialiser {
   free(): void;
 }
 
+/** What each task of `assist` gives. */
+export interface AssistTasks {
+  completeSyntax: Completions;
+  completeTerm: Completions;
+  termAt: TermInfo | null;
+  contents: Contents;
+  insertPattern: Insertion;
+}
+
+export interface AssistRequest extends NewPattern {
+  query: string;
+  position: number;
+  explicit?: boolean;
+  hasData: boolean;
+}
+
 export interface Exports {
+  /** `recall` gives a lookup's rows, null if it has failed, or undefined if it has not ended. */
+  assist<Task extends keyof AssistTasks>(
+    task: Task,
+    request: AssistRequest,
+    options: Options,
+    recall: (lookup: Lookup) => RowBatch[] | null | undefined,
+  ): AssistTasks[Task];
   parse(query: string, options: Options): ParsedQuery;
   analyse(query: string, options: Options, hasData: boolean): Analysis;
   memoryBytes(): number;

@@ -8,6 +8,7 @@ import { useLayoutEffect, useRef } from "preact/hooks";
 import type { Diagnostic } from "tributary-sparql";
 import { checked } from "../state/analysis.ts";
 import { colourClass, endpointClauses } from "../state/endpoints.ts";
+import { diagnoses } from "../state/runs.ts";
 import { activeTab, tabs, updateTab } from "../state/tabs.ts";
 import { Explanation } from "./Explanation.tsx";
 import { editor, editorHolds } from "./editor-view.ts";
@@ -59,10 +60,15 @@ function followAnalysis(): () => void {
     if (!checked.value) return;
     const { job, analysis } = checked.value;
     const tints = endpointClauses(analysis).map(({ from, to, target }) => ({ from, to, colour: colourClass(target) }));
+    const diagnosis = diagnoses.active.value;
+    const state = diagnosis?.job.query === job.query ? diagnosis.state.value : undefined;
+    const diagnostics = analysis?.diagnostics ?? [];
+    const isNew = ({ code, from }: Diagnostic) => !diagnostics.some((own) => own.code === code && own.from === from);
+    const findings = state?.status === "finished" ? state.findings.filter(isNew) : [];
     // Deferred, since this may be running inside one of the editor's own updates.
     queueMicrotask(() => {
       if (!editorHolds(job.query)) return;
-      const underlines = (analysis?.diagnostics ?? []).map((diagnostic) => underline(job.query, diagnostic));
+      const underlines = [...diagnostics, ...findings].map((diagnostic) => underline(job.query, diagnostic));
       editor.dispatch(setDiagnostics(editor.state, underlines), { effects: setTints.of(tints) });
     });
   });
@@ -73,6 +79,8 @@ export function Editor() {
   useLayoutEffect(() => {
     host.current?.append(editor.dom);
     const stops = [followActiveTab(), followAnalysis()];
+    // On a touch screen this would bring up a keyboard over half of the page.
+    if (matchMedia("(pointer: fine), (pointer: none)").matches) editor.focus();
     return () => {
       for (const stop of stops) stop();
     };

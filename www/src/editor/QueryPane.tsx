@@ -1,19 +1,21 @@
-import { Ellipsis, Play, Square } from "lucide-preact";
+import { Ellipsis, Play, Square, TextAlignStart } from "lucide-preact";
 import { useRef } from "preact/hooks";
 import { fileStem, saveFile } from "../lib/save-file.ts";
-import { RUN_SHORTCUT } from "../shell/run-shortcut.ts";
 import { SharedBanner } from "../shell/SharedBanner.tsx";
+import { FORMAT_SHORTCUT, RUN_SHORTCUT } from "../shell/shortcuts.ts";
 import { renaming } from "../shell/TabStrip.tsx";
 import { SourceChips } from "../sources/SourceChips.tsx";
 import { SourceOffer } from "../sources/SourceOffer.tsx";
 import { duplicateTabWithFiles, takeFiles } from "../state/files.ts";
-import { isActiveTabBusy, runActiveTab, stopActiveTab } from "../state/runs.ts";
+import { diagnoseActiveTab, isActiveTabBusy, runActiveTab, stopActiveTab } from "../state/runs.ts";
 import { activeTab, updateSettings } from "../state/tabs.ts";
 import { STRATEGIES } from "../storage/formats.ts";
 import { chooseFiles } from "../ui/choose-files.ts";
 import { Select } from "../ui/fields.tsx";
 import { Menu } from "../ui/Menu.tsx";
+import { CompletionNote } from "./CompletionNote.tsx";
 import { Editor } from "./Editor.tsx";
+import { formatQuery } from "./format-query.ts";
 import { Problems } from "./Problems.tsx";
 
 function saveQuery(): void {
@@ -50,7 +52,15 @@ function Toolbar() {
       >
         <Square /> Stop
       </button>
-
+      <button
+        type="button"
+        class="button plain"
+        title={`Format (${FORMAT_SHORTCUT})`}
+        aria-keyshortcuts="Shift+Alt+F"
+        onClick={formatQuery}
+      >
+        <TextAlignStart /> <span class="caption">Format</span>
+      </button>
       <Select
         label="Strategy"
         value={activeTab.value.settings.strategy}
@@ -61,6 +71,7 @@ function Toolbar() {
         label="More for this query"
         icon={<Ellipsis />}
         items={[
+          { label: "Find where rows vanish", action: diagnoseActiveTab },
           { label: "Rename tab", action: () => (renaming.value = activeTab.peek().id) },
           { label: "Duplicate tab", action: duplicateTabWithFiles },
           { label: "Open a file…", action: () => chooseFiles(takeFiles) },
@@ -79,6 +90,7 @@ export function QueryPane() {
       <SourceOffer />
       <SourceChips />
       <Editor />
+      <CompletionNote />
       <Problems />
     </section>
   );

@@ -1,79 +1,88 @@
+// The completion list. It opens by itself as one types, so nothing in it is selected until the person asks:
+// Enter then makes a new line, as they meant it to.
 import {
+  acceptCompletion,
+  autocompletion,
   type Completion,
-  type CompletionContext,
-  type CompletionResult,
-  insertCompletionText,
+  completionKeymap,
+  completionStatus,
+  currentCompletions,
+  selectedCompletionIndex,
+  setSelectedCompletion,
+  startCompletion,
 } from "@codemirror/autocomplete";
-import { syntaxTree } from "@codemirror/language";
-import { DEMO_ENDPOINTS } from "../examples/demo.ts";
-import { unique } from "../lib/collections.ts";
-import { WELL_KNOWN_PREFIXES } from "../lib/prefixes.ts";
-import { savedEndpoints } from "../state/endpoint-settings.ts";
-import { FUNCTIONS, KEYWORDS } from "./keywords.ts";
+import { Prec, StateEffect, StateField } from "@codemirror/state";
+import { type Command, EditorView, keymap } from "@codemirror/view";
+import { sparqlCompletion, sparqlHover } from "tributary-sparql/codemirror";
+import { formatNumber } from "../lib/format.ts";
+import { assistant, completionNote } from "../state/assistant.ts";
 
-const WORDS: Completion[] = [
-  ...KEYWORDS.map((label) => ({ label, type: "keyword", boost: 1 })),
-  ...FUNCTIONS.map((label) => ({ label, type: "function" })),
+const ask = StateEffect.define<null>();
+
+/** Whether the list was opened by Ctrl+Space. That holds until it closes, or the word ends. */
+const isAskedFor = StateField.define<boolean>({
+  create: () => false,
+  update(wasAskedFor, transaction) {
+    if (transaction.effects.some((effect) => effect.is(ask))) return true;
+    if (!wasAskedFor || completionStatus(transaction.startState) === null) return false;
+    let endsWord = false;
+    transaction.changes.iterChanges((...change) => {
+      endsWord ||= /[^\p{L}\p{N}_:-]/u.test(change[4].toString());
+    });
+    return !endsWord && !transaction.isUserEvent("input.complete") && !transaction.isUserEvent("select");
+  },
+});
+
+const askForCompletion: Command = (view) => {
+  startCompletion(view);
+  view.dispatch({ effects: ask.of(null) });
+  return true;
+};
+
+function selectFirst(view: EditorView): void {
+  const isUnselected = currentCompletions(view.state).length > 0 && selectedCompletionIndex(view.state) === null;
+  if (isUnselected) view.dispatch({ effects: setSelectedCompletion(0) });
+}
+
+/** Without a list Tab moves the focus on, so the keyboard is never trapped. */
+const acceptFirst: Command = (view) => {
+  selectFirst(view);
+  // A list that is being refreshed cannot be picked from, but Tab was plainly meant for it.
+  return acceptCompletion(view) || view.dom.querySelector(".cm-tooltip-autocomplete") !== null;
+};
+
+const followList = EditorView.updateListener.of(({ view, state, transactions, selectionSet }) => {
+  if (selectionSet && completionNote.peek() !== "waiting") completionNote.value = undefined;
+  if (state.field(isAskedFor)) selectFirst(view);
+  const isPicked = transactions.some((transaction) => transaction.isUserEvent("input.complete"));
+  const { head } = state.selection.main;
+  // A prefix is only half of a name.
+  if (isPicked && state.sliceDoc(head - 1, head) === ":") startCompletion(view);
+});
+
+function renderCount({ count }: Completion & { count?: number | null }): Node | null {
+  if (count == null) return null;
+  return Object.assign(document.createElement("span"), {
+    className: "completion-count",
+    textContent: formatNumber(count),
+  });
+}
+
+export const completion = [
+  sparqlCompletion({ assistant }),
+  sparqlHover({ assistant }),
+  autocompletion({
+    selectOnOpen: false,
+    defaultKeymap: false,
+    interactionDelay: 0,
+    addToOptions: [{ render: renderCount, position: 90 }],
+  }),
+  isAskedFor,
+  followList,
+  Prec.highest(
+    keymap.of([
+      { key: "Tab", run: acceptFirst },
+      ...completionKeymap.map((key) => (key.run === startCompletion ? { ...key, run: askForCompletion } : key)),
+    ]),
+  ),
 ];
-
-const declaration = (prefix: string, namespace: string) => `${prefix}: <${namespace}>`;
-
-function variables(text: string, from: number): Completion[] {
-  const others = [...text.matchAll(/[?$][\p{L}\p{M}\p{N}_]+/gu)].filter(({ index }) => index !== from);
-  return unique(others.map(([name]) => name)).map((label) => ({ label, type: "variable" }));
-}
-
-function declarations(): Completion[] {
-  return Object.entries(WELL_KNOWN_PREFIXES).map(([prefix, namespace]) => ({
-    label: `${prefix}:`,
-    detail: namespace,
-    apply: declaration(prefix, namespace),
-  }));
-}
-
-/** The query's prefixes, and well-known ones that declare themselves when they are picked. */
-function prefixes(text: string): Completion[] {
-  const found = [...text.matchAll(/\bPREFIX\s+([^\s:]*):\s*<([^>\s]*)>/gi)];
-  const declared = new Map(found.map(([, prefix = "", namespace]) => [prefix, namespace]));
-  const undeclared = Object.entries(WELL_KNOWN_PREFIXES).filter(([prefix]) => !declared.has(prefix));
-  return [
-    ...Array.from(declared, ([prefix, detail]) => ({ label: `${prefix}:`, detail, boost: 2 })),
-    ...undeclared.map(
-      ([prefix, namespace]): Completion => ({
-        label: `${prefix}:`,
-        detail: namespace,
-        apply: (view, { label }, from, to) =>
-          view.dispatch(insertCompletionText(view.state, label, from, to), {
-            changes: { from: 0, insert: `PREFIX ${declaration(prefix, namespace)}\n` },
-            sequential: true,
-          }),
-      }),
-    ),
-  ];
-}
-
-function endpoints(): Completion[] {
-  const known = unique([...DEMO_ENDPOINTS.map(({ url }) => url), ...savedEndpoints.peek().keys()]);
-  return known.map((endpoint) => ({ label: `<${endpoint}>` }));
-}
-
-export function completeSparql(context: CompletionContext): CompletionResult | null {
-  const { state, pos, explicit } = context;
-  if (/^(comment|string|url|meta)$/.test(syntaxTree(state).resolveInner(pos, -1).name)) return null;
-  const text = state.doc.toString();
-
-  const endpoint = context.matchBefore(/\bSERVICE\s+(SILENT\s+)?<[^\s<>]*/i);
-  if (endpoint) return { from: endpoint.from + endpoint.text.indexOf("<"), options: endpoints() };
-  // Inside an IRI or a prefixed name that is still being typed.
-  if (context.matchBefore(/[:<][^\s(){}?$,;|]*/)) return null;
-
-  const variable = context.matchBefore(/[?$][\w\u00c0-\uffff]*/);
-  if (variable) return { from: variable.from, options: variables(text, variable.from) };
-
-  const word = context.matchBefore(/\w+/);
-  // One letter is too little to go on, and `a` is a whole word.
-  if (!explicit && (word?.text.length ?? 0) < 2) return null;
-  const options = context.matchBefore(/\bPREFIX\s+\w*/i) ? declarations() : [...WORDS, ...prefixes(text)];
-  const typed = word?.text.toLowerCase() ?? "";
-  return { from: word?.from ?? pos, options: options.filter(({ label }) => label.toLowerCase().startsWith(typed)) };
-}

@@ -19,10 +19,12 @@ export function selectInEditor(query: string, { from, to }: TextRange, { focus =
 }
 
 /** On a phone the editor may be a screen away, and a tap on the plan should not scroll there. */
-const isInWindow = () => editor.dom.getBoundingClientRect().top >= 0;
+export const isInWindow = () => editor.dom.getBoundingClientRect().top >= 0;
 
-export function applyFix(query: string, { edits }: Fix): void {
-  if (!editorHolds(query)) return;
+/** Gives false if the text has changed since. */
+export function applyFix(query: string, { edits }: Fix): boolean {
+  if (!editorHolds(query)) return false;
   editor.dispatch({ changes: edits, userEvent: "input.fix" });
   editor.focus();
+  return true;
 }

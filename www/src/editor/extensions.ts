@@ -1,4 +1,4 @@
-import { acceptCompletion, autocompletion, closeBrackets, closeBracketsKeymap } from "@codemirror/autocomplete";
+import { closeBrackets, closeBracketsKeymap } from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { bracketMatching, indentOnInput, syntaxHighlighting } from "@codemirror/language";
 import { nextDiagnostic } from "@codemirror/lint";
@@ -13,7 +13,7 @@ import {
   placeholder,
 } from "@codemirror/view";
 import { classHighlighter } from "@lezer/highlight";
-import { completeSparql } from "./completion.ts";
+import { completion } from "./completion.ts";
 import { sparql } from "./language.ts";
 import { serviceTint } from "./service-tint.ts";
 import { typeOverSelection } from "./strict-styles.ts";
@@ -31,15 +31,13 @@ export const editorExtensions = [
   indentOnInput(),
   bracketMatching(),
   closeBrackets(),
-  autocompletion({ override: [completeSparql], icons: false }),
+  completion,
   placeholder("Write a SPARQL query, or open an example."),
   EditorView.lineWrapping,
   EditorView.contentAttributes.of({ "aria-label": "SPARQL query", tabindex: "0" }),
   // The page takes dropped files; the editor would paste their text.
   EditorView.domEventHandlers({ drop: (event) => Boolean(event.dataTransfer?.files.length) }),
   keymap.of([
-    // Tab otherwise moves the focus on, so the keyboard is never trapped.
-    { key: "Tab", run: acceptCompletion },
     { key: "F8", run: nextDiagnostic },
     ...closeBracketsKeymap,
     // Ctrl/Cmd+Enter runs the query, from anywhere in the page.

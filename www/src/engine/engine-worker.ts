@@ -39,6 +39,21 @@ export class EngineWorker {
   }
 }
 
+/** A worker that starts on first use, and again if it has ended. */
+function resident(): () => EngineWorker {
+  let worker: EngineWorker | undefined;
+  return () => {
+    if (!worker?.isAlive) worker = new EngineWorker();
+    return worker;
+  };
+}
+
+/** For what needs only the query's text, so that it never waits behind a run or a large file. */
+export const analysisWorker = resident();
+
+/** For what asks the sources what they hold, and keeps their answers. */
+export const lookupWorker = resident();
+
 let idle: EngineWorker | undefined;
 
 async function keepWarm(worker: EngineWorker): Promise<void> {

@@ -29,6 +29,14 @@ export class RowStore {
     return batch && row < this.count ? termAt(batch, row - (this.#firstRows[low] ?? 0), column) : undefined;
   }
 
+  /** Whether any row has a value in the column. */
+  isBound(column: number): boolean {
+    return this.#batches.some(({ cells, width }) => {
+      for (let cell = column; cell < cells.length; cell += width) if (cells[cell] !== 0) return true;
+      return false;
+    });
+  }
+
   /** Reads the rows that are here now, or the first `limit` of them. */
   reader(limit = this.count): BatchReader {
     const end = Math.min(limit, this.count);

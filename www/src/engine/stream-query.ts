@@ -45,7 +45,7 @@ export async function streamQuery(job: Job, listener: RunListener, signal: Abort
     });
     snapshot = () => result.progress();
     onEvent = () => {};
-    const { prefixes } = await parse(job.query);
+    const { prefixes } = await parse(job.query, job.options);
     listener.head({ form: result.form, variables: result.variables, prefixes });
     publish();
     for await (const batch of result.type === "boolean" ? [askBatch(result.boolean)] : result.batches()) {

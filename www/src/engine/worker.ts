@@ -3,12 +3,15 @@ import { expose, type Remote, releaseProxy, transfer } from "comlink";
 import {
   analyse,
   decodeText,
+  diagnose,
   execute,
+  format,
   parse,
   type ResultFormat,
   serialiseBatches,
   wasmMemoryBytes,
 } from "tributary-sparql";
+import { assistTasks } from "./assist-tasks.ts";
 import { asData, type BatchReader, type Head, type Job, type RunListener, readBatches } from "./messages.ts";
 import { sortedRowNumbers } from "./sort-rows.ts";
 import { streamQuery } from "./stream-query.ts";
@@ -18,7 +21,20 @@ const COUNT_TRIPLES = "SELECT (COUNT(*) AS ?n) { { ?s ?p ?o } UNION { GRAPH ?g {
 let current = new AbortController();
 
 const tasks = {
+  ...assistTasks,
+
   analyse: ({ query, options, files }: Job) => analyse(query, { ...options, data: files }),
+
+  format: ({ query, options }: Job) => format(query, options),
+
+  async diagnose({ query, options, files }: Job, allow: RunListener["allow"]) {
+    const { diagnostics } = await diagnose(query, {
+      ...options,
+      data: files.map(asData),
+      allow: (endpoint, { isPrivate }) => allow(endpoint, isPrivate),
+    });
+    return diagnostics;
+  },
 
   async run(job: Job, listener: RunListener) {
     current = new AbortController();
@@ -36,9 +52,9 @@ const tasks = {
     return transfer(order, [order.buffer]);
   },
 
-  async serialise(read: BatchReader, head: Head, format: ResultFormat) {
+  async serialise(read: BatchReader, head: Head, resultFormat: ResultFormat) {
     const parts: Blob[] = [];
-    const chunks = serialiseBatches(readBatches(read), { ...head, format, spreadsheetSafe: true });
+    const chunks = serialiseBatches(readBatches(read), { ...head, format: resultFormat, spreadsheetSafe: true });
     for await (const chunk of chunks) parts.push(new Blob([chunk]));
     return new Blob(parts);
   },

@@ -1,11 +1,12 @@
 import { CircleCheck, CircleX, SearchX, Table2 } from "lucide-preact";
+import { useMemo } from "preact/hooks";
 import { Place } from "../editor/Explanation.tsx";
 import type { Head } from "../engine/messages.ts";
 import type { QueryRun } from "../engine/query-run.ts";
 
 import { sentence } from "../lib/format.ts";
-import { RUN_SHORTCUT } from "../shell/run-shortcut.ts";
-import { runs } from "../state/runs.ts";
+import { RUN_SHORTCUT } from "../shell/shortcuts.ts";
+import { diagnoses, runs } from "../state/runs.ts";
 import { activeTab } from "../state/tabs.ts";
 import { showDialog } from "../state/view.ts";
 import { Callout } from "../ui/Callout.tsx";
@@ -14,6 +15,7 @@ import { Empty } from "../ui/Empty.tsx";
 import { GraphView } from "./GraphView.tsx";
 import { isGraph, shortfallOf } from "./outcome.ts";
 import { ResultTable } from "./ResultTable.tsx";
+import { Why, WhyButton } from "./Why.tsx";
 import { warningsOf } from "./warnings.ts";
 
 function Messages({ run }: { run: QueryRun }) {
@@ -54,15 +56,31 @@ function Messages({ run }: { run: QueryRun }) {
   );
 }
 
+/** How an OPTIONAL that never matched shows in an answer. */
+function EmptyColumns({ run, head }: { run: QueryRun; head: Head }) {
+  const names = useMemo(
+    () => head.variables.filter((_, column) => !run.store.isBound(column)).map((name) => `?${name}`),
+    [run, head],
+  );
+  if (names.length === 0) return null;
+  return (
+    <Callout tone="hint" actions={<WhyButton kind="small" />}>
+      No row has a value for {new Intl.ListFormat("en-GB", { type: "disjunction" }).format(names)}.
+    </Callout>
+  );
+}
+
 function Answer({ run, head }: { run: QueryRun; head: Head }) {
   const state = run.state.value;
   const isFinished = state.status === "finished";
+  if (state.rows === 0 && diagnoses.active.value) return null;
   if (head.form === "ask") {
     if (!isFinished) return null;
     return (
       <div class={`ask ${state.rows > 0 ? "yes" : "no"}`}>
         <Empty icon={state.rows > 0 ? CircleCheck : CircleX} title={state.rows > 0 ? "Yes" : "No"}>
           <p>{state.rows > 0 ? "The pattern has at least one match." : "No match was found for the pattern."}</p>
+          {state.rows === 0 && <WhyButton />}
         </Empty>
       </div>
     );
@@ -71,24 +89,31 @@ function Answer({ run, head }: { run: QueryRun; head: Head }) {
     return isGraph(state) ? (
       <GraphView run={run} head={head} />
     ) : (
-      <ResultTable run={run} head={head} columns={head.variables} />
+      <>
+        {isFinished && !diagnoses.active.value && <EmptyColumns run={run} head={head} />}
+        <ResultTable run={run} head={head} columns={head.variables} />
+      </>
     );
   }
   return isFinished ? (
     <Empty icon={SearchX} title="Nothing matched">
-      <p>Plan shows how many rows each step gave, and so where they ran out.</p>
-      {state.requests.length + run.job.files.length === 0 && (
-        <button type="button" class="button" onClick={() => showDialog({ name: "sources" })}>
-          Choose a home endpoint or a file
-        </button>
-      )}
+      <p>A few small requests can show where the rows vanish, and often what would bring them back.</p>
+      <div class="actions">
+        {state.warnings.some(({ code }) => code === "no-data") && (
+          <button type="button" class="button" onClick={() => showDialog({ name: "sources" })}>
+            Choose a home endpoint or a file
+          </button>
+        )}
+        <WhyButton kind="primary" />
+      </div>
     </Empty>
   ) : null;
 }
 
 export function ResultsView() {
   const run = runs.active.value;
-  if (!run) {
+  const diagnosis = diagnoses.active.value;
+  if (!run && !diagnosis) {
     return (
       <Empty icon={Table2} title="No results yet">
         <p>
@@ -101,11 +126,12 @@ export function ResultsView() {
       </Empty>
     );
   }
-  const { head } = run.state.value;
+  const head = run?.state.value.head;
   return (
     <>
-      <Messages run={run} />
-      {head && <Answer key={run.id} run={run} head={head} />}
+      {run && <Messages run={run} />}
+      {diagnosis && <Why diagnosis={diagnosis} />}
+      {run && head && <Answer key={run.id} run={run} head={head} />}
     </>
   );
 }

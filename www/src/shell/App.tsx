@@ -9,9 +9,9 @@ import { Header } from "./Header.tsx";
 import { HistoryDialog } from "./HistoryDialog.tsx";
 import { Notices } from "./Notices.tsx";
 import { OutputPane } from "./OutputPane.tsx";
-import { runOnShortcut } from "./run-shortcut.ts";
 import { ShareDialog } from "./ShareDialog.tsx";
 import { Splitter } from "./Splitter.tsx";
+import { followShortcut } from "./shortcuts.ts";
 
 function Dialogs() {
   const dialog = openDialog.value;
@@ -31,8 +31,8 @@ function Dialogs() {
 
 export function App() {
   useLayoutEffect(() => {
-    addEventListener("keydown", runOnShortcut, true);
-    return () => removeEventListener("keydown", runOnShortcut, true);
+    addEventListener("keydown", followShortcut, true);
+    return () => removeEventListener("keydown", followShortcut, true);
   }, []);
   return (
     <>

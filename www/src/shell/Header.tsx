@@ -1,4 +1,5 @@
 import { BookOpen, Contrast, History, Share2 } from "lucide-preact";
+import { editor } from "../editor/editor-view.ts";
 import { sentence } from "../lib/format.ts";
 import { preferences, updatePreferences } from "../state/preferences.ts";
 import { showDialog } from "../state/view.ts";
@@ -14,6 +15,9 @@ const DIALOGS = [
 export function Header() {
   return (
     <header class="page-head">
+      <button type="button" class="button skip-link" onClick={() => editor.focus()}>
+        Skip to the query
+      </button>
       <h1>
         <img src="icon.svg" alt="" width={24} height={24} /> Tributary
       </h1>

@@ -1,7 +1,7 @@
 import { History, Trash2 } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { clip } from "../lib/format.ts";
-import { forget, historyEntries } from "../state/history.ts";
+import { FROM_LINK, forget, historyEntries } from "../state/history.ts";
 import { openTab } from "../state/tabs.ts";
 import { closeDialog } from "../state/view.ts";
 import { Dialog } from "../ui/Dialog.tsx";
@@ -51,7 +51,7 @@ export function HistoryDialog() {
               type="button"
               class="card"
               onClick={() => {
-                openTab(entry);
+                openTab(entry, { fromLink: entry.outcome === FROM_LINK });
                 closeDialog();
               }}
             >

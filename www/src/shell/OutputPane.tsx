@@ -1,22 +1,28 @@
 import { CompareView } from "../compare/CompareView.tsx";
+import { ExploreView } from "../explore/ExploreView.tsx";
 import { formatNumber } from "../lib/format.ts";
 import { PlanView } from "../plan/PlanView.tsx";
 import { RequestsView } from "../requests/RequestsView.tsx";
 import { ResultsView } from "../results/ResultsView.tsx";
 import { RunStatus } from "../results/RunStatus.tsx";
 import { runs } from "../state/runs.ts";
-import { activeView, VIEWS } from "../state/view.ts";
+import { activeView, showsRun, VIEWS } from "../state/view.ts";
+import { itemAfterKey } from "../ui/arrow-keys.ts";
 import { PermissionPrompt } from "./PermissionPrompt.tsx";
 
-const COMPONENTS = { Results: ResultsView, Plan: PlanView, Requests: RequestsView, Compare: CompareView };
+const COMPONENTS = {
+  Results: ResultsView,
+  Plan: PlanView,
+  Requests: RequestsView,
+  Compare: CompareView,
+  Explore: ExploreView,
+};
 
 function moveBetweenViews({ key }: KeyboardEvent): void {
-  const position = VIEWS.indexOf(activeView.peek());
-  const targets: Record<string, number> = { ArrowRight: position + 1, ArrowLeft: position - 1, Home: 0, End: -1 };
-  const target = targets[key];
-  if (target === undefined) return;
-  activeView.value = VIEWS.at(target % VIEWS.length) ?? "Results";
-  document.getElementById(`view-${activeView.peek()}`)?.focus();
+  const view = itemAfterKey(key, VIEWS, VIEWS.indexOf(activeView.peek()));
+  if (!view) return;
+  activeView.value = view;
+  document.getElementById(`view-${view}`)?.focus();
 }
 
 function RequestCount() {
@@ -47,7 +53,7 @@ export function OutputPane() {
           ))}
         </div>
       </div>
-      {active !== "Compare" && <RunStatus />}
+      {showsRun(active) && <RunStatus />}
       <PermissionPrompt />
       <div class="view" id="view" role="tabpanel" aria-labelledby={`view-${active}`}>
         <View />

@@ -4,6 +4,7 @@ import { useLayoutEffect, useRef } from "preact/hooks";
 import { editor } from "../editor/editor-view.ts";
 import { isBusy } from "../state/runs.ts";
 import { activeTab, closeTab, newTab, type OpenTab, selectTab, tabs, updateTab } from "../state/tabs.ts";
+import { itemAfterKey } from "../ui/arrow-keys.ts";
 import { IconButton } from "../ui/IconButton.tsx";
 
 /** The tab whose name is being edited. */
@@ -49,6 +50,18 @@ function TabButton({ tab }: { tab: OpenTab }) {
   }, [isActive]);
   const rename = () => (renaming.value = tab.id);
 
+  function onKeyDown({ key }: KeyboardEvent) {
+    if (key === "F2") rename();
+    const next = itemAfterKey(
+      key,
+      tabs.peek(),
+      tabs.peek().findIndex(({ id }) => id === tab.id),
+    );
+    if (!next) return;
+    selectTab(next.id);
+    focusActiveTab();
+  }
+
   return (
     <li class={isActive ? "tab active" : "tab"} ref={item}>
       {isBusy(tab.id) && <LoaderCircle class="spinner" role="img" aria-label="Busy" />}
@@ -62,7 +75,8 @@ function TabButton({ tab }: { tab: OpenTab }) {
           title={tab.title}
           onClick={() => selectTab(tab.id)}
           onDblClick={rename}
-          onKeyDown={({ key }) => key === "F2" && rename()}
+          tabIndex={isActive ? 0 : -1}
+          onKeyDown={onKeyDown}
         >
           {tab.title || "Untitled"}
         </button>
@@ -70,6 +84,7 @@ function TabButton({ tab }: { tab: OpenTab }) {
       <IconButton
         icon={X}
         label={`Close ${tab.title}`}
+        tabIndex={isActive ? 0 : -1}
         onClick={() => {
           closeTab(tab.id);
           focusActiveTab();

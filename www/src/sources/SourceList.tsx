@@ -1,22 +1,17 @@
 import { X } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { DEMO_ENDPOINTS } from "../examples/demo.ts";
 import { unique } from "../lib/collections.ts";
 import { addressProblem } from "../lib/urls.ts";
-import { savedEndpoints } from "../state/endpoint-settings.ts";
+import { choose, familiarEndpoints } from "../state/assistant.ts";
 import { colourClass } from "../state/endpoints.ts";
-import { activeTab, tabs, updateSettings } from "../state/tabs.ts";
+import { activeTab, updateSettings } from "../state/tabs.ts";
 import { IconButton } from "../ui/IconButton.tsx";
 
 export function SourceList() {
   const { sources } = activeTab.value.settings;
   const [address, setAddress] = useState("");
   const [problem, setProblem] = useState<string>();
-  const suggestions = unique([
-    ...tabs.value.flatMap(({ settings }) => settings.sources),
-    ...savedEndpoints.value.keys(),
-    ...DEMO_ENDPOINTS.map(({ url }) => url),
-  ]).filter((url) => !sources.includes(url));
+  const suggestions = familiarEndpoints().filter((url) => !sources.includes(url));
 
   function add(event: Event) {
     event.preventDefault();
@@ -25,6 +20,7 @@ export function SourceList() {
     setProblem(found);
     if (found) return;
     updateSettings({ sources: unique([...sources, source]) });
+    choose(source);
     setAddress("");
   }
 

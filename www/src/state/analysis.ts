@@ -1,6 +1,6 @@
 import { effect, untracked } from "@preact/signals";
 import type { Analysis } from "tributary-sparql";
-import { EngineWorker } from "../engine/engine-worker.ts";
+import { analysisWorker } from "../engine/engine-worker.ts";
 import type { Job } from "../engine/messages.ts";
 import { messageOf } from "../lib/format.ts";
 import { activeJob, isSameJob } from "./job.ts";
@@ -16,14 +16,10 @@ const checks = perTab<Checked>();
 
 export const checked = checks.active;
 
-/** Analysis has a worker to itself, so it never waits behind a run. */
-let worker: EngineWorker | undefined;
-
 async function check(job: Job): Promise<Checked> {
   if (!job.query.trim()) return { job };
-  if (!worker?.isAlive) worker = new EngineWorker();
   try {
-    return { job, analysis: await worker.call((tasks) => tasks.analyse(job)) };
+    return { job, analysis: await analysisWorker().call((tasks) => tasks.analyse(job)) };
   } catch (error) {
     return { job, failure: messageOf(error) };
   }

@@ -7,6 +7,9 @@ const MAX_ENTRIES = 200;
 /** Leaves most of localStorage to the open tabs. */
 const MAX_CHARACTERS = 1_000_000;
 
+/** The outcome of work that came with a link and was never run. It opens again as a link does. */
+export const FROM_LINK = "From a link, not run";
+
 const stored = new Collection("history", HistoryEntry);
 
 /** Newest first. */

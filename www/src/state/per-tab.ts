@@ -6,7 +6,7 @@ export type PerTab<T> = {
   /** The active tab's value. */
   active: ReadonlySignal<T | undefined>;
   of(tabId: string): T | undefined;
-  set(tabId: string, value: T): void;
+  set(tabId: string, value: T | undefined): void;
 };
 
 /** A value for each tab that is not stored. `discard` is called when one is replaced or its tab closes. */

@@ -1,5 +1,8 @@
+import { closeCompletion } from "@codemirror/autocomplete";
 import { computed } from "@preact/signals";
+import { editor } from "../editor/editor-view.ts";
 import { Comparison } from "../engine/comparison.ts";
+import { Diagnosis } from "../engine/diagnosis.ts";
 import { QueryRun } from "../engine/query-run.ts";
 import { describeOutcome } from "../results/outcome.ts";
 import { filesInProgress, filesOf } from "./files.ts";
@@ -9,19 +12,23 @@ import { dismiss, notify } from "./notices.ts";
 import { perTab } from "./per-tab.ts";
 import { permissionGate } from "./permission.ts";
 import { activeTab, type OpenTab, updateTab } from "./tabs.ts";
-import { activeView } from "./view.ts";
+import { activeView, showsRun } from "./view.ts";
 
 export const runs = perTab<QueryRun>((run) => run.stop());
 export const comparisons = perTab<Comparison>((comparison) => comparison.stop());
+export const diagnoses = perTab<Diagnosis>((diagnosis) => diagnosis.stop());
 
 export const isBusy = (tabId: string) =>
-  runs.of(tabId)?.state.value.status === "running" || comparisons.of(tabId)?.isRunning.value === true;
+  runs.of(tabId)?.state.value.status === "running" ||
+  diagnoses.of(tabId)?.state.value.status === "running" ||
+  comparisons.of(tabId)?.isRunning.value === true;
 
 export const isActiveTabBusy = computed(() => isBusy(activeTab.value.id));
 
 export function stopActiveTab(): void {
   runs.active.peek()?.stop();
   comparisons.active.peek()?.stop();
+  diagnoses.active.peek()?.stop();
 }
 
 /** Running without one of its files would give a different answer with no sign of it. */
@@ -38,6 +45,7 @@ let lastObstacle: string | undefined;
 /** The active tab, if it can run. */
 function prepare(): OpenTab | undefined {
   const tab = activeTab.peek();
+  closeCompletion(editor);
   if (lastObstacle) dismiss(lastObstacle);
   lastObstacle = obstacle(tab);
   if (lastObstacle) {
@@ -55,7 +63,8 @@ export function runActiveTab(): void {
   const job = activeJob.peek();
   const run = new QueryRun(job, { allow: permissionGate(tab.id, job), keepRows: true });
   runs.set(tab.id, run);
-  if (activeView.peek() === "Compare") activeView.value = "Results";
+  diagnoses.set(tab.id, undefined);
+  if (!showsRun(activeView.peek())) activeView.value = "Results";
   remember(tab, { outcome: "Started" });
   void run.ended.then((state) => remember(tab, { outcome: describeOutcome(state) }));
 }
@@ -65,4 +74,12 @@ export function compareActiveTab(): void {
   if (!tab) return;
   const job = activeJob.peek();
   comparisons.set(tab.id, new Comparison(job, permissionGate(tab.id, job)));
+}
+
+export function diagnoseActiveTab(): void {
+  const tab = prepare();
+  if (!tab) return;
+  const job = activeJob.peek();
+  diagnoses.set(tab.id, new Diagnosis(job, permissionGate(tab.id, job)));
+  activeView.value = "Results";
 }

@@ -2,9 +2,9 @@ import { batch, computed, effect, signal } from "@preact/signals";
 import { FIRST_EXAMPLE } from "../examples/examples.ts";
 import { randomId } from "../lib/collections.ts";
 import { Collection } from "../storage/collection.ts";
-import { type QuerySettings, Tab, type Work } from "../storage/formats.ts";
+import { type QuerySettings, Tab } from "../storage/formats.ts";
 import { rememberedTabId } from "../storage/local-storage.ts";
-import { isSameWork, remember } from "./history.ts";
+import { FROM_LINK, isSameWork, remember } from "./history.ts";
 
 export type OpenTab = Tab & { id: string };
 
@@ -70,7 +70,7 @@ export function updateTab(id: string, change: Partial<Tab>): void {
   if (!found) return;
   const { id: _, ...before } = { ...found, id };
   if (change.query !== undefined && stored.takeOutsideChange(id)) {
-    remember(before, { otherwise: "Written in another window" });
+    remember(before, { otherwise: before.fromLink ? FROM_LINK : "Written in another window" });
   }
   stored.put(id, { ...before, ...change, editedAt: Date.now() });
 }
@@ -97,30 +97,34 @@ export function openTab(draft: Draft, { fromLink = false } = {}): void {
   else addTab(tab);
 }
 
-function blankTab(): Tab {
+function blankTab(sources: string[] = []): Tab {
   const titles = new Set(tabs.peek().map(({ title }) => title));
   let number = 1;
   while (titles.has(`Query ${number}`)) number++;
-  return tabFrom({ title: `Query ${number}`, query: "" });
+  return tabFrom({ title: `Query ${number}`, query: "", settings: { sources } });
 }
 
-export const newTab = () => addTab(blankTab());
+/** It starts with the sources of the tab on show, unless a link has only just brought those. */
+export function newTab(): void {
+  const { settings, fromLink } = activeTab.peek();
+  addTab(blankTab(fromLink ? [] : settings.sources));
+}
 
 export function duplicateTab(): void {
   const tab = activeTab.peek();
-  addTab(tabFrom({ ...tab, title: `${tab.title} (copy)` }));
+  addTab(tabFrom({ ...tab, title: `${tab.title} (copy)` }, tab.fromLink));
 }
 
 /** The tab's work goes to the history, so closing needs no confirmation. */
 export function closeTab(id: string): void {
   const open = tabs.peek();
   const position = open.findIndex((tab) => tab.id === id);
-  const closing: Work | undefined = stored.latest(id) ?? open[position];
+  const closing: Tab | undefined = stored.latest(id) ?? open[position];
   const neighbour = open[position + 1] ?? open[position - 1];
   batch(() => {
     if (neighbour && activeTab.peek().id === id) selectTab(neighbour.id);
     if (!neighbour) standIn.value = { ...blankTab(), id: randomId() };
     stored.put(id, undefined);
-    if (closing) remember(closing, { otherwise: "Closed" });
+    if (closing) remember(closing, { otherwise: closing.fromLink ? FROM_LINK : "Closed" });
   });
 }

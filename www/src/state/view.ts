@@ -1,8 +1,12 @@
 import { signal } from "@preact/signals";
 
-export const VIEWS = ["Results", "Plan", "Requests", "Compare"] as const;
+export const VIEWS = ["Results", "Plan", "Requests", "Compare", "Explore"] as const;
 
-export const activeView = signal<(typeof VIEWS)[number]>("Results");
+type View = (typeof VIEWS)[number];
+
+export const showsRun = (view: View) => view !== "Compare" && view !== "Explore";
+
+export const activeView = signal<View>("Results");
 
 export type OpenDialog = { name: "examples" | "history" | "share" } | { name: "sources"; endpoint?: string };
 

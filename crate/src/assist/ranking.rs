@@ -1,0 +1,112 @@
+//! How well a term fits what has been typed.
+
+use super::cursor::Cursor;
+use super::listing::Entry;
+use super::spelling::{Speller, local_name};
+use super::tokens::Kind;
+use oxrdf::Term;
+use oxrdf::vocab::{rdf, xsd};
+
+/// The better come first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fit {
+    /// The server's search chose it, and its order is kept.
+    Hit,
+    Whole,
+    Start,
+    WordStart,
+    Inside,
+}
+
+/// What has been typed, taken apart.
+pub struct Typed<'a> {
+    kind: Kind,
+    prefix: Option<&'a str>,
+    /// What the prefix stands for, if it is known.
+    pub namespace: Option<&'a str>,
+    /// Without a prefix, an opening quote or a `<`.
+    pub text: &'a str,
+    folded: String,
+}
+
+/// Lower case, with a space before each word: "capitalOf", "capital_of" and "Capital of" all give " capital of".
+fn fold(text: &str) -> String {
+    let (mut folded, mut last) = (String::new(), ' ');
+    for c in text.chars() {
+        if c.is_alphanumeric() {
+            if !last.is_alphanumeric() || (c.is_uppercase() && last.is_lowercase()) {
+                folded.push(' ');
+            }
+            folded.extend(c.to_lowercase().map(without_accent));
+        }
+        last = c;
+    }
+    folded
+}
+
+/// So that "Sao" finds "São".
+fn without_accent(c: char) -> char {
+    let latin_1 = "aaaaaaæceeeeiiiiðnooooo÷ouuuuyþy";
+    (c as usize).checked_sub('à' as usize).and_then(|at| latin_1.chars().nth(at)).unwrap_or(c)
+}
+
+impl<'a> Typed<'a> {
+    pub fn new(cursor: &Cursor<'a>, speller: &'a Speller<'_>) -> Self {
+        let (prefix, text) = match (cursor.kind, cursor.typed.split_once(':')) {
+            (Kind::PrefixedName, Some((prefix, local))) => (Some(prefix), local),
+            _ => (None, cursor.typed.trim_start_matches('<').trim_matches(['"', '\''])),
+        };
+        let namespace = prefix.and_then(|prefix| speller.namespace(prefix));
+        Self { kind: cursor.kind, prefix, namespace, text: text.trim(), folded: fold(text) }
+    }
+
+    pub fn is_string(&self) -> bool {
+        self.kind == Kind::String
+    }
+
+    pub fn fit(&self, entry: &Entry, speller: &Speller<'_>) -> Option<Fit> {
+        let iri = match &entry.term {
+            Term::NamedNode(iri) if !self.is_string() => iri.as_str(),
+            Term::Literal(literal) if matches!(self.kind, Kind::String | Kind::Word | Kind::End) => {
+                // Nobody picks a number or a date from a list.
+                let is_word = [xsd::STRING, rdf::LANG_STRING, xsd::BOOLEAN].contains(&literal.datatype());
+                return self.fit_of(literal.value()).filter(|_| is_word && literal.value().len() <= 200);
+            }
+            _ => return None,
+        };
+        if matches!(self.kind, Kind::Iri | Kind::UnclosedIri) {
+            return iri.to_lowercase().contains(&self.text.to_lowercase()).then_some(Fit::Start);
+        }
+        let local = match (self.namespace, self.prefix) {
+            (Some(namespace), _) => {
+                iri.strip_prefix(namespace).filter(|local| !local.contains(['/', '#']))?
+            }
+            (None, Some(prefix)) if speller.iri(iri).text.split(':').next() != Some(prefix) => return None,
+            _ => local_name(iri),
+        };
+        if entry.is_hit {
+            return Some(Fit::Hit);
+        }
+        let keyword = (iri == rdf::TYPE.as_str() && self.prefix.is_none()).then_some("a");
+        [Some(local), entry.label.as_deref(), keyword]
+            .into_iter()
+            .flatten()
+            .filter_map(|name| self.fit_of(name))
+            .min()
+    }
+
+    fn fit_of(&self, name: &str) -> Option<Fit> {
+        if self.folded.is_empty() {
+            return Some(Fit::Start);
+        }
+        let name = fold(name);
+        let (joined, typed) = (name.replace(' ', ""), self.folded.replace(' ', ""));
+        match joined.find(&typed)? {
+            0 if joined.len() == typed.len() => Some(Fit::Whole),
+            0 => Some(Fit::Start),
+            _ if name.contains(&self.folded) => Some(Fit::WordStart),
+            // Almost every name has any one letter inside it.
+            _ => (typed.chars().count() > 2).then_some(Fit::Inside),
+        }
+    }
+}

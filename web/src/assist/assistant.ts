@@ -1,0 +1,133 @@
+import type { AssistRequest, AssistTasks } from "../core/glue.js";
+import { invalidOption } from "../errors.js";
+import type { Completions, Contents, Insertion, Lookup, NewPattern, TermInfo } from "../generated/assist.js";
+import { type CheckedItem, checkData } from "../input/data.js";
+import { type QueryOptions, toCoreOptions } from "../options.js";
+import { type Goal, Inquiry, type SourceProblem } from "./inquiry.js";
+import { Lookups } from "./lookups.js";
+
+/** How long suggestions that are at hand wait for more. */
+const PATIENCE_MS = 1200;
+
+/**
+ * The options that the query will run with. Its `sources` are asked, but an endpoint that only its text names is not,
+ * unless `allow` says so: the text may be somebody else's.
+ */
+export interface AssistOptions extends QueryOptions {
+  /** The person asked for suggestions, so they are given even where nothing has been typed. */
+  explicit?: boolean;
+}
+
+export type Findings<Result> = Result & {
+  /** If nothing was found: the sources that failed, or were not allowed. */
+  problems: SourceProblem[];
+};
+
+type Call<Task extends keyof AssistTasks> = Goal<AssistTasks[Task]> & {
+  task: Task;
+  request: Omit<AssistRequest, "hasData">;
+  options: AssistOptions;
+};
+
+/** Helps to write queries. Each call takes any text, and a position in UTF-16 code units. */
+export class Assistant {
+  readonly #lookups = new Lookups();
+  #data: { contents: unknown[]; version: number } = { contents: [], version: 0 };
+
+  /** The keywords, variables, prefixes and endpoints for a place. It sends no request. */
+  async completeSyntax(query: string, position: number, options: AssistOptions = {}): Promise<Completions> {
+    return (await this.#settle({ task: "completeSyntax", request: { query, position }, options })).result;
+  }
+
+  /** The classes, predicates, entities and values for a place, from the sources that answer it. */
+  async completeTerm(query: string, position: number, options: AssistOptions = {}): Promise<Findings<Completions>> {
+    const { result, problems } = await this.#settle({
+      task: "completeTerm",
+      request: { query, position },
+      options,
+      isUseful: ({ suggestions }) => suggestions.length > 0,
+      patienceMs: PATIENCE_MS,
+    });
+    return { ...result, problems };
+  }
+
+  /** The IRI at a place, with its label and description. Null if there is none. */
+  async termAt(query: string, position: number, options: AssistOptions = {}): Promise<TermInfo | null> {
+    const isUseful = (term: TermInfo | null) => Boolean(term?.label ?? term?.description);
+    return (await this.#settle({ task: "termAt", request: { query, position }, options, isUseful, patienceMs: 0 }))
+      .result;
+  }
+
+  /**
+   * The classes and predicates of a source, or with no source of the local data, written as the query would write
+   * them. Given a class, only the predicates of its members.
+   */
+  async contents(
+    query: string,
+    of: Pick<NewPattern, "source" | "class">,
+    options: AssistOptions = {},
+  ): Promise<Findings<Contents>> {
+    const { result, problems } = await this.#settle({
+      task: "contents",
+      request: { ...checkPattern(of), query, position: 0 },
+      // To name a source here is to choose it.
+      options: { ...options, allow: true },
+      isUseful: ({ classes, predicates }) => classes.length + predicates.length > 0,
+    });
+    return { ...result, problems };
+  }
+
+  /** The edits that add a pattern where its source will answer it. It sends no request. */
+  async insertPattern(
+    query: string,
+    position: number,
+    pattern: NewPattern,
+    options: AssistOptions = {},
+  ): Promise<Insertion> {
+    const request = { ...checkPattern(pattern), query, position };
+    return (await this.#settle({ task: "insertPattern", request, options })).result;
+  }
+
+  /** Forgets what the sources have said, and cancels every request. */
+  clear(): void {
+    this.#lookups.clear();
+  }
+
+  async #settle<Task extends keyof AssistTasks>({ task, request, options: given, ...goal }: Call<Task>) {
+    const { explicit, ...options } = given;
+    const coreOptions = toCoreOptions(request.query, options);
+    if (!Number.isInteger(request.position) || request.position < 0) {
+      throw invalidOption("The position must be a whole number of 0 or more.");
+    }
+    const data = checkData(options.data);
+    const dataVersion = this.#versionOf(data);
+    // An answer holds only for the headers and the address that it was fetched with.
+    const keyOf = ({ source, query }: Lookup) =>
+      JSON.stringify([source, query, source === null ? dataVersion : coreOptions.endpoints?.[source]]);
+    const whole = { ...request, explicit, hasData: data.length > 0 };
+    return new Inquiry(this.#lookups, keyOf, options).settle(
+      (core, recall) => core.assist(task, whole, coreOptions, recall),
+      goal,
+    );
+  }
+
+  /** A number that changes when the local data does. */
+  #versionOf(data: CheckedItem[]): number {
+    const contents = data.flatMap((item) => Object.values(item).map(identityOf));
+    const { contents: before, version } = this.#data;
+    if (contents.length !== before.length || contents.some((part, index) => part !== before[index])) {
+      this.#data = { contents, version: version + 1 };
+    }
+    return this.#data.version;
+  }
+}
+
+/** A File that is posted to a worker is another object each time. */
+const identityOf = (value: unknown) =>
+  value instanceof File ? JSON.stringify([value.name, value.size, value.lastModified]) : value;
+
+function checkPattern(pattern: NewPattern): NewPattern {
+  const isText = (value: unknown) => value == null || typeof value === "string";
+  if (typeof pattern === "object" && pattern !== null && Object.values(pattern).every(isText)) return pattern;
+  throw invalidOption("A pattern must be an object whose source, class and predicate are strings.");
+}
