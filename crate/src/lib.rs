@@ -17,6 +17,7 @@ mod solutions;
 
 mod endpoint;
 
+mod format;
 mod prepare;
 
 mod boundary;
@@ -29,8 +30,8 @@ pub mod assist;
 #[cfg(test)]
 mod tests;
 
-pub use analysis::{Diagnostic, DiagnosticCode, Edit, Fix, Related, Severity};
-pub use boundary::{analyse, parse};
+pub use analysis::{Diagnostic, DiagnosticCode, Edit, Evidence, Fix, Related, Severity};
+pub use boundary::{analyse, format, parse};
 pub use endpoint::{
     HttpRequest, HttpResponse, Obstacle, RequestOutcome, RequestPurpose, RequestRecord, RunEvent, Transport,
     Warning,

@@ -22,12 +22,12 @@ impl<'a> Cursor<'a> {
     pub fn of(draft: &Draft<'a>) -> Option<Self> {
         let (tokens, places, text) = (&draft.tokens, &draft.outline.places, draft.editing.text);
         let offset = draft.offset();
-        if draft.comments.iter().any(|comment| comment.start < offset && offset <= comment.end()) {
+        if draft.comments.iter().any(|comment| comment.start < offset && offset <= comment.end) {
             return None;
         }
         let next = tokens.partition_point(|token| token.start < offset).min(tokens.len() - 1);
         let is_in = |at: &usize| match tokens[*at] {
-            token if token.kind == Kind::Symbol => false,
+            token if token.kind == Kind::Symbol && !places[*at].is_loose => false,
             token if matches!(token.kind, Kind::Iri) => offset < token.end(),
             token if offset <= token.end() => true,
             token => places[*at].is_loose && &text[token.end()..offset] == " ",

@@ -12,13 +12,14 @@ use oxiri::Iri;
 use oxrdf::NamedNode;
 use oxrdf::vocab::rdf;
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 pub struct Draft<'a> {
     pub editing: Editing<'a>,
     pub setting: Setting<'a>,
-    /// Without the comments.
     pub tokens: Vec<Token<'a>>,
-    pub comments: Vec<Token<'a>>,
+    /// In bytes.
+    pub comments: Vec<Range<usize>>,
     pub outline: Outline,
     /// By the query or the options.
     pub declared: BTreeMap<String, String>,
@@ -31,8 +32,7 @@ impl<'a> Draft<'a> {
         let Editing { text, options, .. } = editing;
         options.validate()?;
         let text = if text.len() > limits::MAX_BYTES { "" } else { text };
-        let (comments, tokens): (_, Vec<_>) =
-            tokenise(text).into_iter().partition(|token| token.kind == Kind::Comment);
+        let (tokens, comments) = tokenise(text);
         let mut draft = Self {
             editing: Editing { text, ..editing },
             setting: Setting::of(text, options.base()?, options),

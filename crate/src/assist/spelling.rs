@@ -9,6 +9,7 @@ use crate::dialect::well_known_prefixes;
 use oxrdf::Term;
 use oxrdf::vocab::xsd;
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 /// Path segments and parts of a host that would say nothing as a prefix.
 const VAGUE: [&str; 18] = [
@@ -193,10 +194,15 @@ impl Prologue {
             .rfind(|at| places[*at].role == Role::Namespace && tokens[*at].kind == Kind::Iri);
         let offset = match last {
             Some(at) => {
-                let comment = draft.comments.iter().find(|comment| comment.start >= tokens[at].end());
-                let comment =
-                    comment.filter(|comment| !comment.starts_line && comment.start < tokens[at + 1].start);
-                comment.unwrap_or(&tokens[at]).end()
+                let end = tokens[at].end();
+                let is_beside = |comment: &&Range<usize>| {
+                    draft
+                        .editing
+                        .text
+                        .get(end..comment.start)
+                        .is_some_and(|gap| gap.trim_matches([' ', '\t']).is_empty())
+                };
+                draft.comments.iter().find(is_beside).map_or(end, |comment| comment.end)
             }
             None => {
                 let first = (1..tokens.len()).find(|at| places[*at].role != Role::Prologue);

@@ -133,6 +133,7 @@ impl Reader<'_> {
         match token.kind {
             _ if !matches!(role, Subject | Predicate | Object | AfterObject | Value) => false,
             Kind::Number => follows_loose,
+            Kind::Symbol => follows_loose && token.text == "-",
             Kind::PrefixedName => wikibase::is_search(token.text),
             Kind::Word if follows_loose => true,
             Kind::Word if ["a", "true", "false"].contains(&token.text) => false,
