@@ -31,7 +31,8 @@ export function setUp(behaviours = { a: { data: PEOPLE }, b: { data: PLACES } },
   const optionsWith = (options) => ({ fetch: network.fetch, ...defaults, ...options });
   const call = (method) => (marked, options) => assistant[method](...atCursor(marked), optionsWith(options));
   const complete = call("completeTerm");
-  const textsOf = (find) => async (marked, options) => (await find(marked, options)).suggestions.map(({ text }) => text);
+  const textsOf = (find) => async (marked, options) =>
+    (await find(marked, options)).suggestions.map(({ text }) => text);
   return {
     network,
     assistant,

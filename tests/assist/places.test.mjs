@@ -6,7 +6,8 @@ import { A, B } from "../support/mock-network.mjs";
 import { EX, PEOPLE, PLACES, setUp } from "./fixtures.mjs";
 
 const { terms, words, pick } = setUp();
-const atHome = async (pattern, options) => (await terms(`${EX}SELECT * { ${pattern}`, { sources: [A], ...options })).sort();
+const atHome = async (pattern, options) =>
+  (await terms(`${EX}SELECT * { ${pattern}`, { sources: [A], ...options })).sort();
 
 const CLASSES = [":Company", ":Person"];
 const OF_PERSON = [":P42", ":knows", ":livesIn", ":name", ":role", "a"];
@@ -77,6 +78,10 @@ test("with no source, VALUES takes its entities from the query's endpoints", asy
   assert.deepEqual(await terms(`${EX}SELECT * { VALUES ?c { sao‸ } SERVICE <${B}> { ?c ?p ?o } }`), [":sp"]);
 });
 
+test("a thing that its own endpoint does not name is found by its label at another of the query's", async () => {
+  assert.deepEqual(await terms(`${EX}ASK { SERVICE <${A}> { ?s :livesIn Londres‸ } }`, { sources: [B] }), [":london"]);
+});
+
 test("GRAPH and FROM say which graphs are sampled", async () => {
   const data = { text: turtle(`:g { ${PLACES} } :h { :rex a :Dog } ${PEOPLE}`), format: "trig" };
   assert.deepEqual(await atHome("GRAPH :g { ?s a ‸", { sources: [], data }), [":City"]);
@@ -105,5 +110,6 @@ for (const [text, expected] of [
   ["ASK { SERVICE <http://b.‸ }", [`<${B}>`]],
   ['ASK { ?s ?p "sel‸" }', []],
 ]) {
-  test(`words at ${JSON.stringify(text)}`, async () => assert.deepEqual(await words(text, { sources: [A, B] }), expected));
+  test(`words at ${JSON.stringify(text)}`, async () =>
+    assert.deepEqual(await words(text, { sources: [A, B] }), expected));
 }

@@ -29,7 +29,10 @@ test("answers are kept and shared, until the settings change or it is cleared", 
   assert.equal(network.requests.length, sent);
 
   await terms(inA("?s a ‸"), { endpoints: { [A]: { headers: { "x-key": "1" } } } });
-  assert.deepEqual(network.requests.slice(sent).map(({ headers }) => headers.get("x-key")), times(sent, () => "1"));
+  assert.deepEqual(
+    network.requests.slice(sent).map(({ headers }) => headers.get("x-key")),
+    times(sent, () => "1"),
+  );
   assistant.clear();
   await terms(inA("?s a ‸"));
   assert.equal(network.requests.length, 3 * sent);
@@ -74,7 +77,13 @@ const description = (endpoint) => `
 test("VoID is used in place of sampling, as long as it has what is typed", async () => {
   const { complete, terms, network, assistant, optionsWith } = setUp({ a: { data: PEOPLE + description(A) } });
   const { suggestions } = await complete(inA("?s a ‸"));
-  assert.deepEqual(suggestions.map(({ text, count }) => [text, count]), [[":Star", 9000], [":Moon", 200]]);
+  assert.deepEqual(
+    suggestions.map(({ text, count }) => [text, count]),
+    [
+      [":Star", 9000],
+      [":Moon", 200],
+    ],
+  );
   assert.deepEqual(await terms(inA("?s a :Star ; ‸")), [":mass"]);
   assert.deepEqual(await terms(inA("?s ‸")), [":mass", ":orbits"]);
   assert.equal((await assistant.contents("", { source: A }, optionsWith())).isDescribed, true);
@@ -98,7 +107,7 @@ test("of a large endpoint, few rows are read, and rare classes and late labels a
   assert.deepEqual(await terms(inA("lemur‸")), [":fossil"]);
   assert.deepEqual(await terms(inA("star of india‸")), [":gem"]);
   assert.ok(network.rowsFrom("a") < 1100, `${network.rowsFrom("a")} rows`);
-  assert.ok(network.requests.every(({ query }) => usesKeyword(query, "LIMIT")));
+  assert.ok(network.requests.every(({ query }) => !query.includes("?term") || usesKeyword(query, "LIMIT")));
 });
 
 test("hover gives the label in the reader's language, from another of the query's endpoints if need be", async () => {
@@ -122,6 +131,10 @@ test("the contents of a source are counted, in all and by class", async () => {
   const all = await assistant.contents(EX, { source: B }, optionsWith({ allow: false }));
   assert.deepEqual([counts(all.classes), all.isWhole], [{ ":City": 3 }, true]);
   assert.deepEqual(counts(all.predicates), { "rdfs:label": 4, ":population": 2 });
-  const { predicates } = await assistant.contents(EX, { source: A, class: "http://example.org/Company" }, optionsWith());
+  const { predicates } = await assistant.contents(
+    EX,
+    { source: A, class: "http://example.org/Company" },
+    optionsWith(),
+  );
   assert.deepEqual(counts(predicates), { ":name": 1, ":employs": 1, ":founded": 1 });
 });

@@ -21,7 +21,10 @@ test("a missing PREFIX is declared after the others, or else before the query", 
 test("the query's own prefixes and those of the options are used, and never redefined", async () => {
   const { pick, terms } = withClass("http://xmlns.com/foaf/0.1/Person");
   assert.deepEqual(await terms("PREFIX f: <http://xmlns.com/foaf/0.1/> ASK { ?s a ‸ }"), ["f:Person"]);
-  assert.equal(await pick("ASK { ?s a ‸ }", { prefixes: { f: "http://xmlns.com/foaf/0.1/" } }), "ASK { ?s a f:Person }");
+  assert.equal(
+    await pick("ASK { ?s a ‸ }", { prefixes: { f: "http://xmlns.com/foaf/0.1/" } }),
+    "ASK { ?s a f:Person }",
+  );
   assert.deepEqual(await terms("PREFIX foaf: <urn:other:> ASK { ?s a ‸ }"), ["foaf2:Person"]);
 });
 
@@ -42,8 +45,12 @@ for (const [iri, text] of [
 test("what an endpoint sends, and what is typed, cannot break out of its term", async () => {
   const term = (type, value) => ({ term: { type, value }, uses: { type: "literal", value: "1" } });
   const bindings = [term("uri", "urn:a> } DROP ALL #"), term("literal", "a\\u0022 }"), term("literal", 'a" }\n')];
-  const after = (_, { query }) => query.includes("?uses") && jsonReply({ head: { vars: ["term", "uses"] }, results: { bindings } });
-  const { terms, network } = setUp({ a: { data: "", after: (...args) => after(...args) || undefined } }, { sources: [A] });
+  const after = (_, { query }) =>
+    query.includes("?uses") && jsonReply({ head: { vars: ["term", "uses"] }, results: { bindings } });
+  const { terms, network } = setUp(
+    { a: { data: "", after: (...args) => after(...args) || undefined } },
+    { sources: [A] },
+  );
   assert.deepEqual(await terms("ASK { ?s <urn:p> ‸ }", { explicit: true }), ['"a\\" }\\n"']);
   assert.ok(network.requests.every(({ query, status }) => status === 200 && !query.includes("DROP")));
 });

@@ -3,7 +3,7 @@ import { test } from "node:test";
 import axe from "axe-core";
 import { PHONE, useWorkbench, WIDE } from "./support/workbench.mjs";
 
-const { open } = useWorkbench();
+const { open, endpoint } = useWorkbench();
 
 /** Brings up each view and dialog in turn. */
 async function tour(w, check) {
@@ -42,6 +42,17 @@ async function tour(w, check) {
   await w.button("Stop").click();
   await w.run("SELECT * {");
   await check("an error");
+
+  await w.run(`SELECT * { SERVICE <${endpoint("countries")}> { ?c a <https://world.example/terms/country> } }`);
+  await w.button("Find out why").click();
+  await w.region("Why").locator(".fix").first().waitFor();
+  await check("why");
+  await w.show("Explore");
+  await w.button(/^Predicates of/).click();
+  await w.editor.press("ControlOrMeta+End");
+  for (const key of ["Backspace", "Backspace", "Backspace", ";", "Control+Space"]) await w.page.keyboard.press(key);
+  await w.suggestions.getByRole("option", { selected: true }).waitFor();
+  await check("explore and completion");
 }
 
 for (const [colorScheme, viewport] of [

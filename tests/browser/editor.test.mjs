@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { eventually, useWorkbench } from "./support/workbench.mjs";
 
-const { open } = useWorkbench();
+const { open, endpoint } = useWorkbench();
 
 const colourOf = (locator) => locator.first().evaluate((e) => getComputedStyle(e).getPropertyValue("--endpoint"));
 
@@ -107,4 +107,53 @@ test("an update is refused in plain words, and the next query runs", async (t) =
   assert.match(await w.run("INSERT DATA { <urn:a> <urn:b> 1 }"), /Failed/);
   assert.match(await w.page.getByRole("alert").innerText(), /update/i);
   assert.match(await w.run("SELECT (1 AS ?n) {}"), /^1 row Complete/);
+});
+
+test("Format lays the query out, by button or key, as one step of undo", async (t) => {
+  const w = await open(t);
+  const query = "SELECT * { ?s ?p ?o OPTIONAL { ?o ?q ?r . ?r ?q ?s } } # why";
+  await w.write(query);
+  for (const format of [() => w.button("Format").click(), () => w.page.keyboard.press("Shift+Alt+F")]) {
+    await format();
+    await eventually(async () => assert.match(await w.query(), /\n {2}OPTIONAL \{\n {4}\?o[\s\S]*# why/));
+    await w.page.keyboard.press("ControlOrMeta+z");
+    assert.equal(await w.query(), query);
+  }
+  await w.write("SELECT * {");
+  await w.button("Format").click();
+  await w.page.getByRole("alert").getByText("The query was not formatted").waitFor();
+});
+
+test("a new tab keeps the sources, and a tab with none says so in the page's words", async (t) => {
+  const w = await open(t);
+  const query = "SELECT * { ?s a <https://world.example/terms/Country> }";
+  await w.run(query);
+  const said = await w.page.getByRole("tabpanel").innerText();
+  assert.match(said, /under “Data and endpoints”/);
+  assert.doesNotMatch(said, /`/);
+  await w.addSources(endpoint("countries"));
+  await w.button("New tab").click();
+  assert.match(await w.run(query), /^250 rows/);
+});
+
+test("the editor has the focus at first, is one stop from the top, and tabs add no stops", async (t) => {
+  const w = await open(t);
+  const { keyboard } = w.page;
+  const editorHasFocus = () => w.editor.evaluate((element) => element === document.activeElement);
+  async function pressesToTheTop() {
+    await w.editor.focus();
+    let presses = 0;
+    for (; (await w.page.locator(".skip-link:focus").count()) === 0 && presses < 40; presses++)
+      await keyboard.press("Shift+Tab");
+    return presses;
+  }
+  assert.ok(await editorHasFocus());
+  await w.button("New tab").click();
+  const presses = await pressesToTheTop();
+  await keyboard.press("Enter");
+  assert.ok(await editorHasFocus());
+  for (let more = 0; more < 2; more++) await w.button("New tab").click();
+  assert.equal(await pressesToTheTop(), presses);
+  await w.button("Query 3").press("ArrowLeft");
+  await w.page.locator(".tab [aria-current=true]:focus", { hasText: "Query 2" }).waitFor();
 });

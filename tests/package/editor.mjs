@@ -21,8 +21,9 @@ export async function testEditor(t, page) {
 
   await t.test("a fix is applied, and the underline goes", async () => {
     await edit(UNDECLARED);
+    await page.locator(".cm-lintRange-warning").waitFor();
     await fix.click();
-    await page.locator(".cm-lintRange-error").waitFor({ state: "detached" });
+    await page.locator(".cm-lintRange-warning").waitFor({ state: "detached" });
     assert.match(await page.evaluate(() => globalThis.view.state.doc.toString()), /^PREFIX foaf: <http:\/\/xmlns/);
   });
 
@@ -51,4 +52,20 @@ export async function testEditor(t, page) {
     assert.equal(await page.locator(".cm-panel-lint .cm-diagnosticText").textContent(), `${markup}Line 1: ${markup}`);
     assert.equal(await page.locator(".cm-panel-lint img").count(), 0);
   });
+}
+
+/** The language, completion and hover, in the page of fixtures/assisted. */
+export async function testAssistedEditor(page) {
+  const doc = "ASK { ?s a ";
+  const text =
+    "<urn:ada> a <http://xmlns.com/foaf/0.1/Person> . <http://xmlns.com/foaf/0.1/Person> <http://www.w3.org/2000/01/rdf-schema#label> '<b>human</b>' .";
+  await page.evaluate(([doc, data]) => globalThis.run(doc, { data }), [doc, { text }]);
+  await page.keyboard.type("hum");
+  await page.getByRole("option", { name: "<b>human</b>" }).click();
+  assert.equal(
+    await page.evaluate(() => globalThis.view.state.doc.toString()),
+    `PREFIX foaf: <http://xmlns.com/foaf/0.1/>\n${doc}foaf:Person`,
+  );
+  await page.locator(".tok-namespace", { hasText: "foaf:Person" }).hover();
+  assert.equal(await page.locator(".cm-sparql-label").textContent(), "<b>human</b>");
 }

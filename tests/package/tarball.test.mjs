@@ -9,7 +9,7 @@ import { root } from "../../scripts/lib/paths.mjs";
 import { launchChromium } from "../support/browser.mjs";
 import { freePort } from "../support/processes.mjs";
 import { openPage, serveFolder } from "./browser.mjs";
-import { testEditor } from "./editor.mjs";
+import { testAssistedEditor, testEditor } from "./editor.mjs";
 import { ANSWER, createProject, output, serveFederation, tool } from "./project.mjs";
 
 /** Flags that scripts may rely on. Add to the list; never take from it. */
@@ -124,8 +124,8 @@ describe("the packed package, in a project outside the checkout", () => {
   });
 
   describe("with CodeMirror installed too", () => {
-    const peers = ["lint", "state", "view"].map((name) => `@codemirror/${name}`);
-    before(() => project.install(peers.map((name) => `${name}@${versionOf(`node_modules/${name}`)}`)));
+    const install = (names) => project.install(names.map((name) => `${name}@${versionOf(`node_modules/${name}`)}`));
+    before(() => install(["@codemirror/lint", "@codemirror/state", "@codemirror/view"]));
 
     test("has lost nothing from its public interface", async () => {
       assert.equal(await tool("tsc", [], project.folder), "");
@@ -134,6 +134,14 @@ describe("the packed package, in a project outside the checkout", () => {
     test("lints an editor", async (t) => {
       await vite.build({ root: inProject("editor"), logLevel: "silent" });
       await testEditor(t, await openPage(t, browser, `${await serveFolder(t, inProject("editor/dist"))}/index.html`));
+    });
+
+    test("colours, completes and labels, once the program has the packages for those", async (t) => {
+      await install(["@codemirror/autocomplete", "@codemirror/language", "@lezer/highlight"]);
+      await vite.build({ root: inProject("assisted"), logLevel: "silent" });
+      await testAssistedEditor(
+        await openPage(t, browser, `${await serveFolder(t, inProject("assisted/dist"))}/index.html`),
+      );
     });
   });
 });

@@ -3,8 +3,8 @@
 use super::draft::Draft;
 use super::outline::{Node, Place, Triple};
 use super::tokens::Kind;
-use oxrdf::NamedNode;
 use oxrdf::vocab::rdf;
+use oxrdf::{NamedNode, NamedNodeRef};
 
 /// From the one that says most to the one that says least.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,6 +52,15 @@ impl Anchor {
             Some(object) => Self::Has(predicate, object),
             None => Self::SubjectOf(predicate),
         })
+    }
+
+    /// A predicate that each such subject has.
+    pub fn own_predicate(&self) -> Option<NamedNodeRef<'_>> {
+        match self {
+            Self::Class(_) => Some(rdf::TYPE),
+            Self::Has(predicate, _) | Self::SubjectOf(predicate) => Some(predicate.as_ref()),
+            Self::Itself(_) | Self::ObjectOf(_) => None,
+        }
     }
 
     /// Binds `?s` to each such subject.

@@ -56,7 +56,7 @@ pub fn contents(
     let Ok(Some(site)) = Site::visit(&draft.source(address, recall)) else {
         return Ok(Contents::default());
     };
-    let speller = Speller::new(&draft, 0, None, site.wikibase.as_ref());
+    let speller = Speller::new(&draft, None, site.wikibase.as_ref());
     let mut contents = Contents { is_whole: true, ..Contents::default() };
     let mut holdings = |topic: Topic| {
         let Listing { mut entries, is_whole } =

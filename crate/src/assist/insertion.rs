@@ -66,8 +66,7 @@ pub fn insert_pattern(editing: Editing<'_>, pattern: &NewPattern, recall: Recall
     let group = own.or_else(|| usable().find(|group| groups[*group].service.is_none()));
 
     let site = Site::visit(&draft.source(pattern.source.clone(), recall)).ok().flatten();
-    let mut speller =
-        Speller::new(&draft, group.unwrap_or(0), None, site.and_then(|site| site.wikibase).as_ref());
+    let mut speller = Speller::new(&draft, None, site.and_then(|site| site.wikibase).as_ref());
     let (prologue, mut edits) = (Prologue::of(&draft), Vec::new());
     let mut spell = |iri: &NamedNode| {
         let spelling = speller.declare(iri.as_str());

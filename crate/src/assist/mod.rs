@@ -29,6 +29,7 @@ mod wikibase;
 
 // Choosing and writing terms.
 mod anchor;
+mod gather;
 mod ranking;
 mod spelling;
 

@@ -6,6 +6,7 @@ use super::spelling::{Speller, local_name};
 use super::tokens::Kind;
 use oxrdf::Term;
 use oxrdf::vocab::{rdf, xsd};
+use std::cmp::Reverse;
 
 /// The better come first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,6 +17,18 @@ pub enum Fit {
     Start,
     WordStart,
     Inside,
+}
+
+/// A term's place in the list. The fields count in this order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Rank {
+    pub fit: Fit,
+    /// 0 for what is known to fit the place, and higher for each wider search.
+    pub tier: usize,
+    pub uses: Reverse<u64>,
+    /// Of two things that nothing else tells apart, that with the shorter label is likelier to be meant.
+    pub label_length: usize,
+    pub order: usize,
 }
 
 /// What has been typed, taken apart.
@@ -64,7 +77,20 @@ impl<'a> Typed<'a> {
         self.kind == Kind::String
     }
 
-    pub fn fit(&self, entry: &Entry, speller: &Speller<'_>) -> Option<Fit> {
+    /// `None` if it does not match.
+    pub fn rank(&self, entry: &Entry, speller: &Speller<'_>) -> Option<Rank> {
+        let fit = self.fit(entry, speller)?;
+        let label = entry.label.as_ref().filter(|_| fit != Fit::Hit && !self.text.is_empty());
+        Some(Rank {
+            fit,
+            tier: 0,
+            uses: Reverse(entry.uses),
+            label_length: label.map_or(0, String::len),
+            order: 0,
+        })
+    }
+
+    fn fit(&self, entry: &Entry, speller: &Speller<'_>) -> Option<Fit> {
         let iri = match &entry.term {
             Term::NamedNode(iri) if !self.is_string() => iri.as_str(),
             Term::Literal(literal) if matches!(self.kind, Kind::String | Kind::Word | Kind::End) => {

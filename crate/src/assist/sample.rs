@@ -43,15 +43,17 @@ fn entries_of(rows: &[Row]) -> Vec<Entry> {
 pub fn list(source: &Source<'_>, topic: &Topic) -> Awaited<Listing> {
     let pattern = pattern_of(source, topic);
     let sample = if source.is_local() { pattern } else { first(SAMPLE, &pattern) };
-    let modifiers = format!("GROUP BY ?term ORDER BY DESC(?uses) LIMIT {TERMS}");
+    let modifiers = format!("GROUP BY ?term ORDER BY DESC(?uses) ?term LIMIT {TERMS}");
     let Some(rows) = source.select("?term (COUNT(*) AS ?uses)", &sample, &modifiers)? else {
         return Ok(Listing::default());
     };
     let mut entries = entries_of(&rows);
     let seen = rows.iter().filter_map(|row| row.number(1)).fold(0, u64::saturating_add);
     let has_all_subjects = match topic {
-        Topic::Predicates(Some(_)) => entries.iter().all(|entry| entry.uses < SUBJECTS as u64),
-        _ => true,
+        Topic::Classes | Topic::Values(_) | Topic::Predicates(None | Some(Anchor::Itself(_))) => true,
+        Topic::Predicates(Some(anchor)) => anchor.own_predicate().is_some_and(|own| {
+            entries.iter().any(|entry| entry.term == own.into() && entry.uses < SUBJECTS as u64)
+        }),
     };
     let is_whole = rows.len() < TERMS && (source.is_local() || (seen < SAMPLE as u64 && has_all_subjects));
     // An anchor other than a class may match a subject several times.

@@ -80,14 +80,8 @@ pub struct Speller<'a> {
 
 impl<'a> Speller<'a> {
     /// `typing` is the token that will be replaced.
-    pub fn new(draft: &Draft<'a>, group: usize, typing: Option<usize>, wikibase: Option<&Wikibase>) -> Self {
-        let names = draft
-            .tokens
-            .iter()
-            .enumerate()
-            .filter(|(at, token)| token.kind == Kind::PrefixedName && Some(*at) != typing);
-        let in_use: BTreeSet<_> = names.filter_map(|(_, token)| token.text.split(':').next()).collect();
-        let mut speller = Self { prefixes: Vec::new(), in_use };
+    pub fn new(draft: &Draft<'a>, typing: Option<usize>, wikibase: Option<&Wikibase>) -> Self {
+        let mut speller = Self { prefixes: Vec::new(), in_use: BTreeSet::new() };
         for (name, namespace) in &draft.declared {
             speller.prefixes.push(Prefix {
                 name: name.clone(),
@@ -95,13 +89,17 @@ impl<'a> Speller<'a> {
                 is_declared: true,
             });
         }
-        for name in speller.in_use.clone() {
-            draft.namespace(name, group).into_iter().for_each(|namespace| speller.offer(name, namespace));
+        for (at, token) in draft.tokens.iter().enumerate().filter(|(at, _)| Some(*at) != typing) {
+            if let (Kind::PrefixedName, Some((name, _))) = (token.kind, token.text.split_once(':'))
+                && speller.in_use.insert(name)
+                && let Some(namespace) = draft.namespace(name, draft.outline.places[at].group)
+            {
+                speller.offer(name, namespace);
+            }
         }
-        wikibase
-            .into_iter()
-            .flat_map(Wikibase::prefixes)
-            .for_each(|(name, namespace)| speller.offer(name, &namespace));
+        for (name, namespace) in wikibase.into_iter().flat_map(Wikibase::prefixes) {
+            speller.offer(name, &namespace);
+        }
         well_known_prefixes().for_each(|(name, namespace)| speller.offer(name, namespace));
         speller
     }

@@ -109,7 +109,7 @@ fn prefixes(draft: &Draft<'_>, cursor: &Cursor<'_>) -> Vec<Suggestion> {
     if matches!(role, Role::Prologue | Role::Namespace | Role::AfterObject | Role::Endpoint) {
         return Vec::new();
     }
-    let (speller, prologue) = (Speller::new(draft, cursor.place.group, None, None), Prologue::of(draft));
+    let (speller, prologue) = (Speller::new(draft, None, None), Prologue::of(draft));
     let suggest = |(name, namespace, is_declared): (&str, &str, bool)| {
         let (text, declaration) = match role {
             Role::PrefixName if is_declared => return None,

@@ -35,6 +35,7 @@ export class Workbench {
     this.problems = page.getByRole("region", { name: "Problems" });
     this.grid = page.getByRole("grid", { name: "Results" });
     this.dialog = page.getByRole("dialog");
+    this.suggestions = page.getByRole("listbox", { name: "Completions" });
   }
 
   button = (name) => this.page.getByRole("button", { name, exact: typeof name === "string" });
@@ -54,6 +55,14 @@ export class Workbench {
   async write(query) {
     await this.editor.press("ControlOrMeta+a");
     await this.page.keyboard.insertText(query);
+  }
+
+  /** Types, waits until the list starts with the suggestion, and takes that with Tab. */
+  async complete(typed, suggestion) {
+    await this.page.keyboard.type(typed);
+    const first = this.page.locator(".cm-tooltip-autocomplete:not(.cm-tooltip-autocomplete-disabled) li:first-child");
+    await first.filter({ hasText: suggestion }).waitFor();
+    await this.page.keyboard.press("Tab");
   }
 
   async openExample(title) {

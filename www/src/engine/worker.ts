@@ -23,7 +23,14 @@ let current = new AbortController();
 const tasks = {
   ...assistTasks,
 
-  analyse: ({ query, options, files }: Job) => analyse(query, { ...options, data: files }),
+  async analyse({ query, options, files }: Job) {
+    const analyseWith = (sources = options.sources) => analyse(query, { ...options, sources, data: files });
+    const analysis = await analyseWith();
+    if (analysis.plan || !options.sources?.length) return analysis;
+    // A new tab keeps the sources of the last, so a pasted query may well meet the wrong ones.
+    const { suggestedSource } = await analyseWith([]);
+    return suggestedSource && (await analyseWith([suggestedSource])).plan ? { ...analysis, suggestedSource } : analysis;
+  },
 
   format: ({ query, options }: Job) => format(query, options),
 

@@ -6,6 +6,7 @@ import type { QueryRun } from "../engine/query-run.ts";
 
 import { sentence } from "../lib/format.ts";
 import { RUN_SHORTCUT } from "../shell/shortcuts.ts";
+import { RunAtOfferedSource } from "../sources/SourceOffer.tsx";
 import { diagnoses, runs } from "../state/runs.ts";
 import { activeTab } from "../state/tabs.ts";
 import { showDialog } from "../state/view.ts";
@@ -44,6 +45,7 @@ function Messages({ run }: { run: QueryRun }) {
               </button>
             )}
             <code>{failure.code}</code>
+            <RunAtOfferedSource />
           </p>
         </Callout>
       )}
@@ -104,6 +106,7 @@ function Answer({ run, head }: { run: QueryRun; head: Head }) {
             Choose a home endpoint or a file
           </button>
         )}
+        <RunAtOfferedSource />
         <WhyButton kind="primary" />
       </div>
     </Empty>

@@ -1,0 +1,134 @@
+//! Asks one source for the terms that match what has been typed.
+
+use super::cursor::Cursor;
+use super::draft::Draft;
+use super::listing::{Entry, Listing, Site, Topic};
+use super::lookup::{Awaited, Source};
+use super::ranking::{Rank, Typed};
+use super::spelling::{Speller, Spelling};
+use super::suggestion::SuggestionKind;
+use super::tokens::Kind;
+use super::{sample, search, void};
+use oxrdf::vocab::rdf;
+use std::collections::{BTreeMap, BTreeSet};
+
+pub const MOST_SUGGESTIONS: usize = 100;
+
+/// What a place calls for.
+pub struct Wish {
+    pub kind: SuggestionKind,
+    /// Where to look, from the likeliest. The next is tried only if this may have missed what is meant.
+    pub topics: Vec<Topic>,
+}
+
+pub type Found = BTreeMap<Rank, (Entry, Spelling)>;
+
+pub fn gather(
+    draft: &Draft<'_>,
+    cursor: &Cursor<'_>,
+    wish: &Wish,
+    source: &Source<'_>,
+    found: &mut Found,
+) -> Awaited<()> {
+    let Some(site) = Site::visit(source)? else { return Ok(()) };
+    let typing = Some(cursor.token).filter(|_| cursor.kind != Kind::End);
+    let speller = Speller::new(draft, typing, site.wikibase.as_ref());
+    let typed = Typed::new(cursor, &speller);
+    Gatherer { site: &site, wish, speller: &speller, typed, found, matches: 0 }.gather()
+}
+
+/// Goes from the cheapest and likeliest lookups on, until something matches.
+struct Gatherer<'a> {
+    site: &'a Site<'a>,
+    wish: &'a Wish,
+    speller: &'a Speller<'a>,
+    typed: Typed<'a>,
+    found: &'a mut Found,
+    matches: usize,
+}
+
+impl Gatherer<'_> {
+    fn gather(&mut self) -> Awaited<()> {
+        if self.search_wikibase()? {
+            return Ok(());
+        }
+        let source = &self.site.source;
+        for (tier, topic) in self.wish.topics.iter().enumerate() {
+            let described = void::list(source, topic)?;
+            self.add_labelled(topic, described.entries, tier)?;
+            if self.matches > 0 {
+                return Ok(());
+            }
+            let Listing { entries, is_whole } = self.site.sample(topic)?;
+            let has_any = !entries.is_empty();
+            let labelled = self.add_labelled(topic, entries, tier);
+            if !is_whole && has_any && self.site.wikibase.is_none() {
+                let further = sample::look_further(source, topic, self.typed.text)?;
+                self.add(further, tier);
+            }
+            labelled?;
+            let is_settled = match topic {
+                // Only the first values have labels, and a source may name things that it does not label.
+                Topic::Values(_) => {
+                    self.typed.is_string() || self.typed.text.is_empty() || (is_whole && self.matches > 0)
+                }
+                _ => self.matches > 0 || (is_whole && has_any),
+            };
+            if is_settled {
+                return Ok(());
+            }
+        }
+        if self.wish.kind != SuggestionKind::Entity {
+            return Ok(());
+        }
+        let mut entities = Vec::new();
+        let outcome = search::entities(self.site, self.typed.text, &mut entities);
+        self.add(entities, self.wish.topics.len());
+        outcome
+    }
+
+    /// Whether the search of a Wikibase has settled it.
+    fn search_wikibase(&mut self) -> Awaited<bool> {
+        let Some(wikibase) = &self.site.wikibase else { return Ok(false) };
+        let is_label =
+            !self.typed.text.is_empty() && !self.typed.is_string() && !self.typed.text.contains("://");
+        let namespace =
+            wikibase.namespace_for(self.typed.namespace, self.wish.kind == SuggestionKind::Predicate);
+        // An item is never the object of `a` there, and `a` itself is no label.
+        let is_searched = is_label && self.wish.kind != SuggestionKind::Class && self.typed.text != "a";
+        let Some(namespace) = namespace.filter(|_| is_searched) else { return Ok(false) };
+        let Some(hits) = wikibase.search(&self.site.source, self.typed.text, &namespace)? else {
+            return Ok(false);
+        };
+        self.add(hits, 0);
+        // Its predicates such as `rdfs:label` are no entities, and so are not searched.
+        Ok(self.wish.kind == SuggestionKind::Entity
+            || self.typed.namespace.is_some()
+            || self.typed.text.contains(' '))
+    }
+
+    /// Adds the entries even while their labels are awaited.
+    fn add_labelled(&mut self, topic: &Topic, mut entries: Vec<Entry>, tier: usize) -> Awaited<()> {
+        let outcome = self.site.label(topic, &mut entries);
+        self.add(entries, tier);
+        outcome
+    }
+
+    fn add(&mut self, entries: Vec<Entry>, tier: usize) {
+        let rank = |(order, entry)| Some(Rank { tier, order, ..self.typed.rank(entry, self.speller)? });
+        let ranks: BTreeSet<_> = entries.iter().enumerate().filter_map(rank).collect();
+        self.matches += ranks.len();
+        // Twice as many, since a thing with several labels comes once for each.
+        for rank in ranks.into_iter().take(2 * MOST_SUGGESTIONS) {
+            let entry = entries[rank.order].clone();
+            let is_verb = self.wish.kind == SuggestionKind::Predicate && self.typed.namespace.is_none();
+            let spelling = match entry.iri() {
+                Some(iri) if is_verb && *iri == rdf::TYPE => {
+                    Spelling { text: "a".to_owned(), declaration: None }
+                }
+                _ => self.speller.term(&entry.term),
+            };
+            self.found.insert(Rank { order: self.found.len(), ..rank }, (entry, spelling));
+        }
+    }
+}
