@@ -27,11 +27,14 @@ mod serialise;
 
 pub mod assist;
 
+mod diagnose;
+
 #[cfg(test)]
 mod tests;
 
 pub use analysis::{Diagnostic, DiagnosticCode, Edit, Evidence, Fix, Related, Severity};
 pub use boundary::{analyse, format, parse};
+pub use diagnose::{Diagnosis, Investigation};
 pub use endpoint::{
     HttpRequest, HttpResponse, Obstacle, RequestOutcome, RequestPurpose, RequestRecord, RunEvent, Transport,
     Warning,
