@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { deflateRawSync } from "node:zlib";
 import { mockNetwork } from "../support/mock-network.mjs";
 import { searchableWikibase } from "../support/wikibase/entity-search.mjs";
 import { WIKIDATA } from "../support/wikibase/index.mjs";
@@ -69,14 +70,14 @@ test("a slow endpoint holds up neither typing nor variables, and its request is 
 
 test("an endpoint that a link has brought is not contacted until it is picked", async (t) => {
   const brought = await endpointWith(t, ":a a :Thing .");
-  const sender = await open(t);
-  await sender.addSources(brought.url);
-  await sender.write(`ASK { SERVICE <${brought.url}> { ?s a`);
-  const w = await open(t, { url: await sender.shareLink() });
+  const query = `ASK { SERVICE <${brought.url}> { ?s a`;
+  const defaults = { strategy: "auto", optimise: true, verify: "auto", partial: false, limits: {}, tuning: {} };
+  const shared = { version: 1, title: "Shared", query, settings: { ...defaults, sources: [brought.url] } };
+  const w = await open(t, { hash: `#share=${deflateRawSync(JSON.stringify(shared)).toString("base64url")}` });
   async function assertWithheld() {
     await w.editor.press("ControlOrMeta+End");
     await w.page.keyboard.type(" ");
-    await w.page.getByText(/^No suggestions from .* came with a link/).waitFor();
+    await w.page.getByText(/No suggestions from .* came with a link/).waitFor();
   }
   await w.show("Explore");
   await assertWithheld();

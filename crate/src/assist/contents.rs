@@ -3,10 +3,9 @@
 use super::Editing;
 use super::anchor::Anchor;
 use super::draft::Draft;
-use super::listing::{Entry, Listing, Site, Topic};
-use super::lookup::{Awaited, Recall};
+use super::listing::{Entry, Listing, Origin, Site, Topic};
+use super::lookup::Recall;
 use super::spelling::Speller;
-use super::{sample, void};
 use crate::boundary::Redact;
 use crate::error::Result;
 use crate::options::invalid;
@@ -59,9 +58,9 @@ pub fn contents(
     let speller = Speller::new(&draft, None, site.wikibase.as_ref());
     let mut contents = Contents { is_whole: true, ..Contents::default() };
     let mut holdings = |topic: Topic| {
-        let Listing { mut entries, is_whole } =
-            list(&site, &topic, &mut contents.is_described).unwrap_or_default();
-        contents.is_whole &= is_whole;
+        let Listing { mut entries, origin } = site.list(&topic).unwrap_or_default();
+        contents.is_described |= origin == Origin::Description;
+        contents.is_whole &= origin == Origin::AllData;
         let _ = site.label(&topic, &mut entries);
         let holding = |entry: &Entry| {
             let iri = entry.iri().filter(|iri| **iri != rdf::TYPE)?.as_str();
@@ -77,19 +76,4 @@ pub fn contents(
     let classes = if class.is_none() { holdings(Topic::Classes) } else { Vec::new() };
     let predicates = holdings(Topic::Predicates(class.map(Anchor::Class)));
     Ok(Contents { classes, predicates, ..contents })
-}
-
-fn list(site: &Site<'_>, topic: &Topic, is_described: &mut bool) -> Awaited<Listing> {
-    let described = void::list(&site.source, topic)?;
-    if !described.entries.is_empty() {
-        *is_described = true;
-        return Ok(described);
-    }
-    let mut listing = site.sample(topic)?;
-    if !listing.is_whole && !listing.entries.is_empty() {
-        let mut further = sample::look_further(&site.source, topic, "").unwrap_or_default();
-        further.retain(|new| listing.entries.iter().all(|entry| entry.term != new.term));
-        listing.entries.extend(further);
-    }
-    Ok(listing)
 }

@@ -2,7 +2,7 @@
 
 use super::cursor::Cursor;
 use super::draft::Draft;
-use super::listing::{Entry, Listing, Site, Topic};
+use super::listing::{Entry, Origin, Site, Topic};
 use super::lookup::{Awaited, Source};
 use super::ranking::{Rank, Typed};
 use super::spelling::{Speller, Spelling};
@@ -59,13 +59,11 @@ impl Gatherer<'_> {
             if self.matches > 0 {
                 return Ok(());
             }
-            let Listing { entries, is_whole } = self.site.sample(topic)?;
-            let has_any = !entries.is_empty();
-            let labelled = self.add_labelled(topic, entries, tier);
-            if !is_whole && has_any && self.site.wikibase.is_none() {
-                let further = sample::look_further(source, topic, self.typed.text)?;
-                self.add(further, tier);
-            }
+            let sample = sample::list(source, topic)?;
+            let (is_whole, has_any) = (sample.origin == Origin::AllData, !sample.entries.is_empty());
+            let missed = self.site.missed_by(&sample, topic, self.typed.text);
+            let labelled = self.add_labelled(topic, sample.entries, tier);
+            self.add_labelled(topic, missed?, tier)?;
             labelled?;
             let is_settled = match topic {
                 // Only the first values have labels, and a source may name things that it does not label.

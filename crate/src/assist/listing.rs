@@ -5,6 +5,7 @@ use super::lookup::{Awaited, Source};
 use super::wikibase::Wikibase;
 use super::{labels, sample, void};
 use oxrdf::{NamedNode, Term};
+use std::collections::BTreeSet;
 
 pub enum Topic {
     Classes,
@@ -45,8 +46,18 @@ impl Entry {
 #[derive(Default)]
 pub struct Listing {
     pub entries: Vec<Entry>,
-    /// Whether the source is known to have no others.
-    pub is_whole: bool,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Origin {
+    /// The source did not answer, or has no description.
+    #[default]
+    Nothing,
+    /// VoID, which may be old or partial.
+    Description,
+    Sample,
+    AllData,
 }
 
 /// A source that answers, and whether it is a Wikibase.
@@ -63,14 +74,28 @@ impl<'a> Site<'a> {
         Ok(Wikibase::find(source)?.map(|wikibase| Self { source: source.clone(), wikibase }))
     }
 
-    /// From VoID if that has any, and otherwise from a sample.
+    /// From VoID if that has any, and otherwise from samples.
     pub fn list(&self, topic: &Topic) -> Awaited<Listing> {
         let described = void::list(&self.source, topic)?;
-        if described.entries.is_empty() { self.sample(topic) } else { Ok(described) }
+        if !described.entries.is_empty() {
+            return Ok(described);
+        }
+        let mut listing = sample::list(&self.source, topic)?;
+        listing.entries.extend(self.missed_by(&listing, topic, "")?);
+        Ok(listing)
     }
 
-    pub fn sample(&self, topic: &Topic) -> Awaited<Listing> {
-        sample::list(&self.source, topic)
+    /// More terms than a sample has, if it was not whole. `text` is what has been typed.
+    pub fn missed_by(&self, sample: &Listing, topic: &Topic, text: &str) -> Awaited<Vec<Entry>> {
+        let mut entries = match (&self.wikibase, topic) {
+            _ if sample.origin != Origin::Sample => Vec::new(),
+            (None, _) => sample::look_further(&self.source, topic, text)?,
+            (Some(_), Topic::Predicates(None)) => Wikibase::predicates(&self.source)?,
+            (Some(_), _) => Vec::new(),
+        };
+        let mut seen: BTreeSet<_> = sample.entries.iter().map(|entry| entry.term.to_string()).collect();
+        entries.retain(|entry| seen.insert(entry.term.to_string()));
+        Ok(entries)
     }
 
     /// Fills in the labels of the first entries.

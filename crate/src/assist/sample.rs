@@ -2,8 +2,9 @@
 //! does not decide what it costs.
 
 use super::anchor::Anchor;
-use super::listing::{Entry, Listing, Topic};
+use super::listing::{Entry, Listing, Origin, Topic};
 use super::lookup::{Awaited, Row, Source, quoted};
+use crate::dialect;
 
 /// The matches that are counted at an endpoint.
 const SAMPLE: usize = 20_000;
@@ -34,10 +35,14 @@ fn first(matches: usize, pattern: &str) -> String {
     format!("{{ SELECT ?term WHERE {{ {pattern} }} LIMIT {matches} }}")
 }
 
-fn entries_of(rows: &[Row]) -> Vec<Entry> {
+pub fn entries_of(rows: &[Row]) -> Vec<Entry> {
     let entry =
         |row: &Row| Some(Entry { uses: row.number(1).unwrap_or(0), ..Entry::new(row.term(0)?.clone()) });
-    rows.iter().filter_map(entry).collect()
+    let is_housekeeping = |entry: &Entry| {
+        let mut namespaces = dialect::ALL.iter().flat_map(|dialect| dialect.housekeeping);
+        entry.iri().is_some_and(|iri| namespaces.any(|namespace| iri.as_str().starts_with(namespace)))
+    };
+    rows.iter().filter_map(entry).filter(|entry| !is_housekeeping(entry)).collect()
 }
 
 pub fn list(source: &Source<'_>, topic: &Topic) -> Awaited<Listing> {
@@ -60,7 +65,7 @@ pub fn list(source: &Source<'_>, topic: &Topic) -> Awaited<Listing> {
     let counts_triples =
         !matches!(topic, Topic::Predicates(Some(Anchor::SubjectOf(_) | Anchor::ObjectOf(_))));
     entries.iter_mut().for_each(|entry| entry.is_counted = is_whole && counts_triples);
-    Ok(Listing { entries, is_whole })
+    Ok(Listing { entries, origin: if is_whole { Origin::AllData } else { Origin::Sample } })
 }
 
 /// For when a sample was not whole: the terms of a much larger part, without counts. Values are too many to

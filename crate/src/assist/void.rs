@@ -1,7 +1,7 @@
 //! Classes and predicates from the VoID description that an endpoint holds of itself, in any of its graphs.
 
 use super::anchor::Anchor;
-use super::listing::{Entry, Listing, Topic};
+use super::listing::{Entry, Listing, Origin, Topic};
 use super::lookup::{Awaited, Row, Source};
 use super::wikibase::Wikibase;
 use std::collections::BTreeSet;
@@ -19,7 +19,6 @@ const PROPERTY: usize = 1;
 const SIZE: usize = 2;
 const ENDPOINT: usize = 3;
 
-/// A description may be old or partial, so its listing never counts as whole.
 pub fn list(source: &Source<'_>, topic: &Topic) -> Awaited<Listing> {
     let class = match topic {
         Topic::Classes | Topic::Predicates(None) => None,
@@ -50,7 +49,7 @@ pub fn list(source: &Source<'_>, topic: &Topic) -> Awaited<Listing> {
         (_, Some(_)) => Vec::new(),
         (_, None) => entries_of(&rows, PROPERTY, |row| row.iri(CLASS).is_none()),
     };
-    Ok(Listing { entries, is_whole: false })
+    Ok(Listing { entries, origin: Origin::Description })
 }
 
 fn bare(url: &str) -> &str {

@@ -4,8 +4,8 @@
 use super::labels::clipped;
 use super::listing::Entry;
 use super::lookup::{Awaited, Row, Source, quoted};
-use super::search;
 use super::spelling::local_name;
+use super::{sample, search};
 use oxrdf::NamedNode;
 
 const ONTOLOGY: &str = "http://wikiba.se/ontology#";
@@ -66,6 +66,12 @@ impl Wikibase {
             Self::with_entities(iri.strip_suffix(local_name(iri))?)
         };
         Ok(source.select("?property", &pattern, "LIMIT 1")?.map(|rows| rows.first().and_then(of_property)))
+    }
+
+    /// The `wdt:` predicates of its first properties.
+    pub fn predicates(source: &Source<'_>) -> Awaited<Vec<Entry>> {
+        let pattern = source.in_graph(&format!("?property <{ONTOLOGY}directClaim> ?term"));
+        Ok(sample::entries_of(&source.select("?term", &pattern, "LIMIT 200")?.unwrap_or_default()))
     }
 
     pub fn prefixes(&self) -> impl Iterator<Item = (&'static str, String)> {

@@ -32,6 +32,8 @@ pub struct Dialect {
     pub server_header: &'static [&'static str],
     /// Namespaces that only this server gives a meaning to. A pattern that uses one is meant for it.
     pub vocabulary: &'static [&'static str],
+    /// Namespaces of what it stores about itself beside its users' data.
+    pub housekeeping: &'static [&'static str],
     /// The prefixes that a query need not declare.
     pub prefixes: &'static [(&'static str, &'static str)],
     pub services: &'static [InternalService],
@@ -92,6 +94,7 @@ impl Dialect {
         hosts: &[],
         server_header: &[],
         vocabulary: &[],
+        housekeeping: &[],
         prefixes: &[],
         services: &[],
         quirks: &[],

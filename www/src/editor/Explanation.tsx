@@ -1,10 +1,11 @@
 import { Wrench } from "lucide-preact";
 import type { Diagnostic } from "tributary-sparql";
-import { clip, plural, sentence } from "../lib/format.ts";
-import { Code, Coloured } from "../ui/Code.tsx";
+import { clip, sentence } from "../lib/format.ts";
+import { Coloured } from "../ui/Code.tsx";
 import { applyFix, selectInEditor, type TextRange } from "./editor-view.ts";
 
 const MAX_QUOTED = 300;
+const CONTEXT = 60;
 
 /** A button that selects a range of the query. */
 export function Place({ query, range, label }: { query: string; range: TextRange; label?: string }) {
@@ -13,6 +14,22 @@ export function Place({ query, range, label }: { query: string; range: TextRange
     <button type="button" class="link" onClick={() => selectInEditor(query, range)}>
       {label ?? `line ${line}`}
     </button>
+  );
+}
+
+/** A range of the query, with a little of its line on either side. */
+function Quotation({ query, range: { from, to } }: { query: string; range: TextRange }) {
+  if (from === to) return null;
+  const before = query.slice(0, from).split("\n").at(-1)?.trimStart() ?? "";
+  const after = query.slice(to).split("\n", 1).join();
+  return (
+    <pre class="code">
+      <Coloured text={before.length > CONTEXT ? `…${before.slice(-CONTEXT).replace(/^\S*/, "")}` : before} />
+      <mark>
+        <Coloured text={clip(query.slice(from, to), MAX_QUOTED)} />
+      </mark>
+      <Coloured text={clip(after, CONTEXT)} />
+    </pre>
   );
 }
 
@@ -46,11 +63,11 @@ type Props = {
 
 /** A diagnostic with its related places, evidence and fixes, for lists and the editor's tooltips. */
 export function Explanation({ query, diagnostic, quotes, afterFix }: Props) {
-  const { message, code, from, to, related, evidence, fixes } = diagnostic;
+  const { message, code, related, evidence, fixes } = diagnostic;
   return (
     <div class="explanation">
       <p>{sentence(message)}</p>
-      {quotes && from < to && <Code text={clip(query.slice(from, to), MAX_QUOTED)} />}
+      {quotes && <Quotation query={query} range={diagnostic} />}
       <p class="quiet">
         <Place query={query} range={diagnostic} /> <code>{code}</code>
       </p>
@@ -65,11 +82,8 @@ export function Explanation({ query, diagnostic, quotes, afterFix }: Props) {
           <button type="button" class="button small" onClick={() => applyFix(query, fix) && afterFix?.()}>
             <Wrench /> {fix.title.replace(" (changes the answer)", "")}
           </button>
-          {fix.rows != null ? (
-            <span class="badge good">{plural(fix.rows, "row")}</span>
-          ) : (
-            fix.changesAnswer && <span class="quiet">This changes the answer.</span>
-          )}
+          {/* A fix that was tried says in its title what it does to the answer. */}
+          {fix.changesAnswer && fix.rows == null && <span class="quiet">This changes the answer.</span>}
         </p>
       ))}
     </div>

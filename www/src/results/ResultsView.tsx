@@ -6,7 +6,7 @@ import type { QueryRun } from "../engine/query-run.ts";
 
 import { sentence } from "../lib/format.ts";
 import { RUN_SHORTCUT } from "../shell/shortcuts.ts";
-import { RunAtOfferedSource } from "../sources/SourceOffer.tsx";
+import { offeredSource, RunAtOfferedSource } from "../sources/SourceOffer.tsx";
 import { diagnoses, runs } from "../state/runs.ts";
 import { activeTab } from "../state/tabs.ts";
 import { showDialog } from "../state/view.ts";
@@ -29,7 +29,7 @@ function Messages({ run }: { run: QueryRun }) {
   return (
     <Scrollable class="messages">
       {failure && (
-        <Callout tone="error">
+        <Callout tone="error" actions={offeredSource() && <RunAtOfferedSource />}>
           <p>{sentence(failure.message)}</p>
           <p class="quiet actions">
             {failure.from !== undefined && failure.to !== undefined && query === activeTab.value.query && (
@@ -45,7 +45,6 @@ function Messages({ run }: { run: QueryRun }) {
               </button>
             )}
             <code>{failure.code}</code>
-            <RunAtOfferedSource />
           </p>
         </Callout>
       )}

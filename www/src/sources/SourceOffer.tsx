@@ -8,7 +8,7 @@ import { activeTab, updateSettings } from "../state/tabs.ts";
 import { Callout } from "../ui/Callout.tsx";
 
 /** The source that a pasted query is plainly written for, if the tab lacks it. */
-function offeredSource(): string | undefined {
+export function offeredSource(): string | undefined {
   const source = checked.value?.analysis?.suggestedSource;
   // The analysis may be a moment older than the settings.
   return source && !activeTab.value.settings.sources.includes(source) ? source : undefined;
@@ -46,7 +46,7 @@ export function SourceOffer() {
     </button>
   );
   return (
-    <div class="offer" aria-live="polite">
+    <div aria-live="polite">
       {source && (
         <Callout tone="hint" actions={button}>
           <p>This query is written for Wikidata.</p>

@@ -6,6 +6,8 @@ pub static DIALECT: Dialect = Dialect {
     name: "virtuoso",
     server_header: &["virtuoso"],
     vocabulary: &["bif:", "sql:"],
+    // Seen in the default graph of a new database of 7.2.5.
+    housekeeping: &["http://www.openlinksw.com/schemas/virtrdf#"],
     prefixes: &[("bif", "bif:"), ("sql", "sql:"), ("virtrdf", "http://www.openlinksw.com/schemas/virtrdf#")],
     quirks: &[
         Quirk::Pragmas,
