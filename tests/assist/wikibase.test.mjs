@@ -24,6 +24,7 @@ for (const [pattern, expected] of [
   ["wd:Douglas Ad‸", "wd:Q42"],
   ["?s wdt:P31 wd:Q5 ; birth‸", "?s wdt:P31 wd:Q5 ; wdt:P19"],
   ["?s lab‸", "?s rdfs:label"],
+  ["?s skos:alt‸", "?s skos:altLabel"],
 ]) {
   test(`at Wikidata, ${pattern} gives ${expected}`, async () => {
     assert.equal((await atWikidata().pick(`ASK { ${pattern} }`)).split("\n").at(-1), `ASK { ${expected} }`);

@@ -8,6 +8,7 @@ use super::ranking::{Rank, Typed};
 use super::spelling::{Speller, Spelling};
 use super::suggestion::SuggestionKind;
 use super::tokens::Kind;
+use super::wikibase::built_in_predicates;
 use super::{sample, search, void};
 use oxrdf::vocab::rdf;
 use std::collections::{BTreeMap, BTreeSet};
@@ -90,8 +91,11 @@ impl Gatherer<'_> {
         let Some(wikibase) = &self.site.wikibase else { return Ok(false) };
         let is_label =
             !self.typed.text.is_empty() && !self.typed.is_string() && !self.typed.text.contains("://");
-        let namespace =
-            wikibase.namespace_for(self.typed.namespace, self.wish.kind == SuggestionKind::Predicate);
+        let is_predicate = self.wish.kind == SuggestionKind::Predicate;
+        if is_label && is_predicate {
+            self.add(built_in_predicates(), 1);
+        }
+        let namespace = wikibase.namespace_for(self.typed.namespace, is_predicate);
         // An item is never the object of `a` there, and `a` itself is no label.
         let is_searched = is_label && self.wish.kind != SuggestionKind::Class && self.typed.text != "a";
         let Some(namespace) = namespace.filter(|_| is_searched) else { return Ok(false) };
@@ -99,10 +103,7 @@ impl Gatherer<'_> {
             return Ok(false);
         };
         self.add(hits, 0);
-        // Its predicates such as `rdfs:label` are no entities, and so are not searched.
-        Ok(self.wish.kind == SuggestionKind::Entity
-            || self.typed.namespace.is_some()
-            || self.typed.text.contains(' '))
+        Ok(self.wish.kind == SuggestionKind::Entity || self.matches > 0)
     }
 
     /// Adds the entries even while their labels are awaited.

@@ -24,6 +24,21 @@ const PREFIXES: [(&str, &str); 8] = [
     ("pr", "prop/reference/"),
 ];
 
+/// Predicates that a Wikibase writes itself, and that its search does not know since they are no properties.
+const BUILT_IN: [&str; 7] = [
+    "http://www.w3.org/2000/01/rdf-schema#label",
+    "http://www.w3.org/2004/02/skos/core#altLabel",
+    "http://schema.org/description",
+    "http://schema.org/about",
+    "http://schema.org/isPartOf",
+    "http://wikiba.se/ontology#rank",
+    "http://wikiba.se/ontology#sitelinks",
+];
+
+pub fn built_in_predicates() -> Vec<Entry> {
+    BUILT_IN.iter().map(|iri| Entry::new(NamedNode::new_unchecked(*iri).into())).collect()
+}
+
 fn is_id(local: &str) -> bool {
     let mut characters = local.chars();
     characters.next().is_some_and(|first| first.is_ascii_uppercase())
