@@ -51,7 +51,9 @@ async function tour(w, check) {
   await w.button(/^Predicates of/).click();
   await w.editor.press("ControlOrMeta+End");
   for (const key of ["Backspace", "Backspace", "Backspace", ";", "Control+Space"]) await w.page.keyboard.press(key);
-  await w.suggestions.getByRole("option", { selected: true }).waitFor();
+  await w.suggestions.getByRole("option", { name: "borders", selected: true }).waitFor();
+  await w.region("Classes").getByText("borders").waitFor();
+  await w.problems.getByText("1 error").waitFor();
   await check("explore and completion");
 }
 

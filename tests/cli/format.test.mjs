@@ -36,7 +36,11 @@ test("--write keeps a file's encoding, line ends, permissions and links", async 
 });
 
 test("--write leaves alone what it cannot read or save again, and goes on", async (t) => {
-  const kept = { "broken.rq": Buffer.from("SELECT * {"), "old.rq": Buffer.from(UNTIDY, "latin1"), "packed.rq.gz": gzipSync(UNTIDY) };
+  const kept = {
+    "broken.rq": Buffer.from("SELECT * {"),
+    "old.rq": Buffer.from(UNTIDY, "latin1"),
+    "packed.rq.gz": gzipSync(UNTIDY),
+  };
   const cwd = folderWith(t, { ...kept, "z.rq": UNTIDY });
   const { status, stdout, stderr } = await tributary(["format", "--write", "--encoding", "windows-1252", "."], { cwd });
   assert.deepEqual([status, stdout], [1, "z.rq\n"]);

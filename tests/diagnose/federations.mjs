@@ -2,8 +2,9 @@
 //
 // A federation is a chain of tables, each at an endpoint or in the local data. Each row has a class, a name, a size,
 // a date and a kind, and refers to a row of the next table by a key.
-import { endpointIri } from "../support/mock-network.mjs";
+
 import { times } from "../support/example-data.mjs";
+import { endpointIri } from "../support/mock-network.mjs";
 
 const NOUNS = ["Country", "Protein", "Painting", "Author", "River", "Compound", "Station", "Journal"];
 const VERBS = ["capitalOf", "locatedIn", "encodedBy", "mentions", "derivedFrom", "publisher", "interactsWith"];
@@ -18,7 +19,11 @@ export function randomOf(seed) {
     return Math.floor((state / 2 ** 32) * count);
   };
   const pick = (list) => list[below(list.length)];
-  const shuffled = (list) => list.map((item) => [below(1e9), item]).sort(([a], [b]) => a - b).map(([, item]) => item);
+  const shuffled = (list) =>
+    list
+      .map((item) => [below(1e9), item])
+      .sort(([a], [b]) => a - b)
+      .map(([, item]) => item);
   return { below, pick, shuffled };
 }
 
@@ -77,7 +82,9 @@ export function written({ tables, usesSources, gap, order }) {
   const remote = tables.filter(({ place }) => place !== "local");
   return {
     query: `${prefixes}SELECT ${columns} {${gap}${order.map((n) => clauses[n]).join(gap)}${gap}}`,
-    data: Object.fromEntries(tables.map(({ place }) => [place, tables.filter((each) => each.place === place).flatMap(dataOf)])),
+    data: Object.fromEntries(
+      tables.map(({ place }) => [place, tables.filter((each) => each.place === place).flatMap(dataOf)]),
+    ),
     options: usesSources ? { sources: remote.map(({ place }) => endpointIri(place)) } : {},
   };
 }
@@ -93,7 +100,10 @@ function misspelt(name, { below }) {
 /** Both sides of one join spell their keys in the first way, until one of them takes the second. */
 const keysDiffer = (usual, odd) => (all, random) => {
   const n = random.below(all.tables.length - 1);
-  const sides = [[all.tables[n], "linkOf"], [all.tables[n + 1], "keyOf"]];
+  const sides = [
+    [all.tables[n], "linkOf"],
+    [all.tables[n + 1], "keyOf"],
+  ];
   for (const [table, field] of sides) table[field] = usual;
   return () => {
     const [table, field] = random.pick(sides);
@@ -142,7 +152,8 @@ export const BREAKS = {
   }),
   "data at another endpoint": (all, random) => {
     all.usesSources = false;
-    for (const [n, table] of all.tables.entries()) Object.assign(table, { place: "abc"[n], service: endpointIri("abc"[n]) });
+    for (const [n, table] of all.tables.entries())
+      Object.assign(table, { place: "abc"[n], service: endpointIri("abc"[n]) });
     return () => {
       // The right endpoint must still be named: by a clause that is wrong too, or by one for another of its tables.
       const [wrong, other, third] = random.shuffled(all.tables);
@@ -156,15 +167,27 @@ export const BREAKS = {
   "http against https": keysDiffer(iri(THING), iri(THING.replace("http:", "https:"))),
   "an IRI against its string": keysDiffer(iri(THING), (id) => plain(THING + id)),
   "one id under two namespaces": keysDiffer(iri(`${THING}Q`), iri("https://other.example/entity#Q")),
-  "plain against tagged": keysDiffer((id) => plain(word(id)), (id) => `"${word(id)}"@en`),
+  "plain against tagged": keysDiffer(
+    (id) => plain(word(id)),
+    (id) => `"${word(id)}"@en`,
+  ),
   "a number against a string": keysDiffer(String, plain),
-  "letter case": keysDiffer((id) => plain(capitalised(word(id))), (id) => plain(word(id).toUpperCase())),
+  "letter case": keysDiffer(
+    (id) => plain(capitalised(word(id))),
+    (id) => plain(word(id).toUpperCase()),
+  ),
   "a date compared with a string": filterFails(
     (n) => `?date${n} > "1902-01-01"^^xsd:date && ?date${n} < "1950-01-01"^^xsd:date`,
     (n) => `?date${n} > "1902-01-01" && ?date${n} < "1950-01-01"`,
   ),
-  "a number compared with a string": filterFails((n) => `?size${n} >= 30`, (n) => `?size${n} >= "30"`),
-  "a language that no row has": filterFails((n) => `LANG(?name${n}) = "en"`, (n) => `LANG(?name${n}) = "de"`),
+  "a number compared with a string": filterFails(
+    (n) => `?size${n} >= 30`,
+    (n) => `?size${n} >= "30"`,
+  ),
+  "a language that no row has": filterFails(
+    (n) => `LANG(?name${n}) = "en"`,
+    (n) => `LANG(?name${n}) = "de"`,
+  ),
 };
 
 /** Gives one join keys that have nothing to do with each other. */

@@ -42,7 +42,10 @@ test("a wrong namespace is mended in its PREFIX, unless another SERVICE needs it
     return (await diagnosed(query, options)).diagnostics[0].fixes[0].query;
   };
   assert.match(await fixed(""), /^PREFIX s: <http:\/\/schema.org\/>.* s:name \?n ; s:url/);
-  assert.match(await fixed(`${b} { ?c s:name ?m }`), /<https:\/\/schema.org\/>.*<http:\/\/schema.org\/url>.* s:name \?m/);
+  assert.match(
+    await fixed(`${b} { ?c s:name ?m }`),
+    /<https:\/\/schema.org\/>.*<http:\/\/schema.org\/url>.* s:name \?m/,
+  );
 });
 
 test("keys of both sides are shown, and the fix keeps the layout", async () => {
@@ -64,7 +67,10 @@ test("a key that cannot be converted does not join with every row", async () => 
 test("ids that only end alike are not joined", async () => {
   const { options } = worldOf({ a: ":x :p :person_1, :person2 .", b: ":y :q :city_1, :city2 ." });
   const { diagnostics } = await diagnosed(`SELECT * { ${a} { ?x :p ?k } ${b} { ?y :q ?k } }`, options);
-  assert.deepEqual(diagnostics.map(({ code, fixes }) => [code, fixes]), [["nothing-in-common", []]]);
+  assert.deepEqual(
+    diagnostics.map(({ code, fixes }) => [code, fixes]),
+    [["nothing-in-common", []]],
+  );
 });
 
 test("large sides whose samples share no key are joined by how their keys look", async () => {
@@ -84,7 +90,9 @@ test("other forms of query, and what comes after the pattern", async () => {
   assert.deepEqual(await marked("SELECT * { { ?c a :city } UNION { ?c :height ?h } }"), [":city", ":height"]);
   assert.deepEqual(await marked("SELECT ?t { ?c a ?t } GROUP BY ?t HAVING(COUNT(*) > 5)"), ["HAVING"]);
   assert.deepEqual(await marked("SELECT * { ?c a :City } OFFSET 5"), ["OFFSET"]);
-  assert.deepEqual(await marked("SELECT * { ?c :label ?l OPTIONAL { ?c :zip ?z } OPTIONAL { ?c :height ?h } }"), [":height"]);
+  assert.deepEqual(await marked("SELECT * { ?c :label ?l OPTIONAL { ?c :zip ?z } OPTIONAL { ?c :height ?h } }"), [
+    ":height",
+  ]);
   assert.deepEqual(await marked("SELECT ?c { ?c :label ?l OPTIONAL { ?c :zip ?z } FILTER(!BOUND(?z)) }"), []);
 });
 

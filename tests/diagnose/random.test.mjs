@@ -32,12 +32,16 @@ test("diagnose points at the break and its fix restores the rows, in at least 95
       const [found] = diagnosis.diagnostics;
       const pointsAtIt = found?.code === code && found.text.startsWith(at);
       if (!pointsAtIt || String(found.fixes[0]?.answer) !== String(expected)) {
-        misses.push(`${kind}, seed ${seed}, ${diagnosis.requests} requests: ${found?.text}: ${found?.message}\n${found?.fixes[0]?.query ?? query}`);
+        misses.push(
+          `${kind}, seed ${seed}, ${diagnosis.requests} requests: ${found?.text}: ${found?.message}\n${found?.fixes[0]?.query ?? query}`,
+        );
       }
     }
   }
   requests.sort((a, b) => a - b);
-  t.diagnostic(`${misses.length} of ${requests.length} missed; requests: median ${requests[requests.length >> 1]}, most ${requests.at(-1)}`);
+  t.diagnostic(
+    `${misses.length} of ${requests.length} missed; requests: median ${requests[requests.length >> 1]}, most ${requests.at(-1)}`,
+  );
   for (const miss of misses) t.diagnostic(miss);
   assert.ok(misses.length <= 0.05 * requests.length);
 });

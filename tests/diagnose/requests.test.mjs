@@ -23,7 +23,10 @@ test("each request that looks for the break has a LIMIT or keys", async () => {
   const { requests } = await diagnosed(query, options);
   const added = network.requests.filter((request) => !own.has(request.query));
   assert.ok(added.length > 0 && added.length <= requests);
-  assert.deepEqual(added.filter((request) => !/LIMIT|VALUES/.test(request.query) || request.rows > 200), []);
+  assert.deepEqual(
+    added.filter((request) => !/LIMIT|VALUES/.test(request.query) || request.rows > 200),
+    [],
+  );
 });
 
 test("with several sources, no guess reads a whole source", async () => {
@@ -37,7 +40,10 @@ test("with several sources, no guess reads a whole source", async () => {
   }
   const guesses = network.requests.filter(({ query }) => /\?_+v\d/.test(query));
   assert.ok(guesses.length > 0);
-  assert.deepEqual(guesses.filter(({ query }) => !/LIMIT|VALUES/.test(query)).map(({ query }) => query), []);
+  assert.deepEqual(
+    guesses.filter(({ query }) => !/LIMIT|VALUES/.test(query)).map(({ query }) => query),
+    [],
+  );
 });
 
 test("the budget holds however much there is to look into, and what is left is said to be unknown", async () => {
@@ -50,7 +56,8 @@ test("the budget holds however much there is to look into, and what is left is s
 
 test("a source that is a document is downloaded once", async () => {
   let downloads = 0;
-  const fetch = async () => new Response(turtle(CITIES), { status: ++downloads && 200, headers: { "content-type": "text/turtle" } });
+  const fetch = async () =>
+    new Response(turtle(CITIES), { status: ++downloads && 200, headers: { "content-type": "text/turtle" } });
   const options = { fetch, sources: ["http://files.example/cities.ttl"] };
   const { diagnostics } = await diagnose(`${PREFIXES}SELECT * { ?c :capitolOf ?n }`, options);
   assert.deepEqual([diagnostics[0].fixes[0].rows, downloads], [2, 1]);
@@ -81,14 +88,22 @@ test("it fails where the query does", async () => {
 
 test("an endpoint that refuses the questions leaves the cause unknown", async () => {
   let asked = 0;
-  const { fetch } = mockNetwork({ a: { data: CITIES, before: () => (asked++ ? textReply(403, "Enough") : undefined) } });
+  const { fetch } = mockNetwork({
+    a: { data: CITIES, before: () => (asked++ ? textReply(403, "Enough") : undefined) },
+  });
   const { diagnostics } = await diagnosed(`SELECT * { ${a} { ?c a :City ; :capitolOf ?n } }`, { fetch });
-  assert.deepEqual(diagnostics.map(({ code }) => code), ["cause-not-found"]);
+  assert.deepEqual(
+    diagnostics.map(({ code }) => code),
+    ["cause-not-found"],
+  );
   assert.match(diagnostics[0].message, /Enough/);
 });
 
 test("initial bindings hold in every question", async () => {
-  const { options } = worldOf({ a: CITIES }, { initialBindings: { n: DataFactory.namedNode("http://example.org/france") } });
+  const { options } = worldOf(
+    { a: CITIES },
+    { initialBindings: { n: DataFactory.namedNode("http://example.org/france") } },
+  );
   const { diagnostics } = await diagnosed(`SELECT ?c { ${a} { ?c :capitolOf ?n } }`, options);
   assert.deepEqual(diagnostics[0].fixes[0].answer, ["c=:paris"]);
 });

@@ -48,10 +48,10 @@ function resident(): () => EngineWorker {
   };
 }
 
-/** For what needs only the query's text, so that it never waits behind a run or a large file. */
+/** For what is quick, so that it never waits behind a run or a large file. */
 export const analysisWorker = resident();
 
-/** For what asks the sources what they hold, and keeps their answers. */
+/** For completion from sources that may have to be parsed. */
 export const lookupWorker = resident();
 
 let idle: EngineWorker | undefined;

@@ -38,6 +38,12 @@ export const familiarEndpoints = () =>
 /** What the latest completion has to say for itself. */
 export const completionNote = signal<"waiting" | SourceProblem | undefined>(undefined);
 
+/** Parsing a file or a document keeps a worker busy, and the analysis must not wait for that. */
+function workerForLookups(): EngineWorker {
+  const { files, options } = activeJob.peek();
+  return files.length > 0 || options.sources?.length ? lookupWorker() : analysisWorker();
+}
+
 let lastId = 0;
 
 async function call<T>(
@@ -77,7 +83,7 @@ export const assistant: NonNullable<AssistConfig["assistant"]> = {
 
   async completeTerm(query, position, options = {}) {
     const timer = setTimeout(() => (completionNote.value = "waiting"), SLOW_MS);
-    const found = await call(lookupWorker(), query, options, (tasks, request) =>
+    const found = await call(workerForLookups(), query, options, (tasks, request) =>
       tasks.completeTerm(request, position),
     ).catch(() => nothingAt(position));
     clearTimeout(timer);
@@ -86,13 +92,13 @@ export const assistant: NonNullable<AssistConfig["assistant"]> = {
   },
 
   termAt: (query, position, options = {}) =>
-    call(lookupWorker(), query, options, (tasks, request) => tasks.termAt(request, position)).catch(() => null),
+    call(workerForLookups(), query, options, (tasks, request) => tasks.termAt(request, position)).catch(() => null),
 };
 
 export const contentsOf = (of: NewPattern, signal: AbortSignal) =>
-  call(lookupWorker(), activeTab.peek().query, { signal }, (tasks, request) => tasks.contents(request, of));
+  call(workerForLookups(), activeTab.peek().query, { signal }, (tasks, request) => tasks.contents(request, of));
 
 export const insertionOf = (query: string, position: number, pattern: NewPattern) =>
-  call(lookupWorker(), query, {}, (tasks, request) => tasks.insertPattern(request, position, pattern));
+  call(workerForLookups(), query, {}, (tasks, request) => tasks.insertPattern(request, position, pattern));
 
-export const forgetContents = () => lookupWorker().call((tasks) => tasks.forget());
+export const forgetContents = () => workerForLookups().call((tasks) => tasks.forget());
