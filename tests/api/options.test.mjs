@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { DataFactory } from "n3";
 import { analyse, execute, parse } from "tributary-sparql";
 import { PREFIXES } from "../support/example-data.mjs";
 import { A, B, mockNetwork } from "../support/mock-network.mjs";
@@ -90,4 +91,13 @@ test("Infinity lifts a limit", async () => {
   const limits = { requests: Number.POSITIVE_INFINITY, memoryBytes: 8e9 };
   const endpoints = { [A]: { concurrency: Number.POSITIVE_INFINITY, batchSize: Number.POSITIVE_INFINITY } };
   assert.equal((await (await execute(REMOTE, { fetch, limits, endpoints })).toArray()).length, 1);
+});
+
+test("a binding that the query lacks is a warning in the report, and the answer is still whole", async () => {
+  const result = await execute("SELECT ?town { VALUES ?town { 1 2 } }", {
+    initialBindings: { twon: DataFactory.literal("x") },
+  });
+  assert.equal((await result.toArray()).length, 2);
+  const { complete, warnings } = await result.report;
+  assert.deepEqual([complete, warnings.map(({ code }) => code)], [true, ["unused-binding"]]);
 });
