@@ -33,6 +33,8 @@ mod boundary;
 mod exec;
 mod serialise;
 
+pub mod assist;
+
 mod diagnose;
 
 #[cfg(test)]
