@@ -5,7 +5,7 @@ import { assertIncomplete, assertSameBag, assertWhole, STRATEGIES } from "../sup
 import { times } from "../support/example-data.mjs";
 import { firstRows, jsonReply, mockEndpoint, rowsOf, textReply, usesKeyword } from "../support/mock-endpoint.mjs";
 import { A, B } from "../support/mock-network.mjs";
-import { assertFails, countReply, eventually, factRows, facts, JOIN, keys, runOn, SCAN } from "./fixtures.mjs";
+import { assertFails, countReply, factRows, facts, JOIN, keys, runOn, SCAN } from "./fixtures.mjs";
 
 describe("noticing a cut", () => {
   for (const cap of [100, 500, 750, 1000, 2000, 2048, 10_000]) {
@@ -64,22 +64,12 @@ describe("noticing a cut", () => {
     );
   });
 
-  describe("where one triple's count foretells a round reply", () => {
+  describe("where a join has a round reply", () => {
     const query = `SELECT ?k ?v { SERVICE <${A}> { ?k a :T . ?k :q ?v } SERVICE <${B}> { ?k a :T } }`;
     const b = { data: keys(1001) };
 
-    /** Its reply takes longer than the estimate, as a large one does. */
-    function slow(behaviour) {
-      let isTested = false;
-      const after = async (_, { query }) => {
-        isTested ||= usesKeyword(query, "UNDEF");
-        if (!/LIMIT|COUNT/.test(query)) await eventually(() => isTested, "the endpoint is tested for a cap");
-      };
-      return { ...behaviour, after };
-    }
-
     test("does not have the server evaluate the pattern again", async () => {
-      const answer = await runOn({ a: slow({ data: [keys(1000), facts(1000)] }), b }, query);
+      const answer = await runOn({ a: { data: [keys(1000), facts(1000)] }, b }, query);
       assertWhole(answer, factRows(1000));
       const sent = answer.network.to("a").map(({ query }) => query);
       assert.deepEqual(
@@ -89,7 +79,7 @@ describe("noticing a cut", () => {
     });
 
     test("still finds a cap of that very size", async () => {
-      const a = slow({ cap: 1000, data: [keys(1000), facts(1000), ":k0 :q 1, 2 ."] });
+      const a = { cap: 1000, data: [keys(1000), facts(1000), ":k0 :q 1, 2 ."] };
       assertWhole(await runOn({ a, b }, query), [...factRows(1000), "k=:k0 v=1", "k=:k0 v=2"]);
     });
   });

@@ -219,38 +219,30 @@ describe("auto", () => {
     );
   });
 
-  describe("under a small LIMIT, the probes of two large sides are joined first", () => {
-    // A's probe has the keys from 0 to 498. B's has the last twelve of those, and then keys that A lacks.
-    const probed = (numbers, variable) => ({
-      before({ query }) {
-        if (!/LIMIT 499/.test(query)) return;
-        const bindings = numbers.map((i) => ({
-          k: { type: "uri", value: `${NAMESPACE}k${i}` },
-          [variable]: integer(i),
-        }));
-        return jsonReply({ head: { vars: ["k", variable] }, results: { bindings } });
-      },
-    });
-    const integer = (i) => ({ type: "literal", value: `${i}`, datatype: `${XSD}integer` });
-    const range = (from, count) => times(count, (i) => from + i);
-    const shared = [...range(0, 30), ...range(487, 12)];
-    const ofB = [...range(487, 12), ...range(1000, 487), ...range(0, 30)];
-    const endpoints = {
-      a: { data: facts(601), ...probed(range(0, 499), "v") },
-      b: { data: [...ofB.map((i) => `:k${i} :q ${i} .`), ":k490 :q -1 ."], ...probed(ofB.slice(0, 499), "w") },
+  test("a LIMIT that the first rows do not meet gets the rest, and no row twice", async () => {
+    const b = { data: times(1201, (i) => `:k${i * 25} :q ${i * 25} .`) };
+    const answer = await runOn({ a: large, b }, `SELECT * { ${MANY} SERVICE <${B}> { ?k :q ?w } } LIMIT 97`);
+    assert.equal(new Set(answer.rows).size, 97);
+    for (const row of answer.rows) assert.match(row, /^k=:k(\d+) v=\1 w=\1$/);
+  });
+
+  test("a LIMIT over several sources reads none of them whole", async () => {
+    const { rows, network } = await runOn({ a: large, b: large }, "SELECT * { ?k :q ?v } LIMIT 7", { sources: [A, B] });
+    assert.equal(new Set(rows).size, 7);
+    assertAtMost(network.rowsFrom("a") + network.rowsFrom("b"), 1000, "rows");
+  });
+
+  test("a pattern that has rows but met no key is not said to have none", async () => {
+    const rowsOfA = async (a, strategy) => {
+      const { report } = await runOn({ a, b: { data: ":other a :T ." } }, `SELECT * { ${FEW} ${MANY} }`, { strategy });
+      return nodesOf(report.plan.root).find(({ endpoint }) => endpoint === A);
     };
-    const limited = (limit) => runOn(endpoints, `SELECT * { ${MANY} SERVICE <${B}> { ?k :q ?w } } LIMIT ${limit}`);
-    const rowOf = (i) => `k=:k${i} v=${i} w=${i}`;
-
-    test("no key is sent if that is enough", async () => {
-      const answer = await limited(12);
-      assertWhole(answer, range(487, 12).map(rowOf));
-      assert.equal(answer.network.requests.length, 2);
-    });
-
-    test("if it is not, the rest follows, and no row comes twice", async () => {
-      assertWhole(await limited(50), [...shared.map(rowOf), "k=:k490 v=490 w=-1"]);
-    });
+    for (const strategy of STRATEGIES) {
+      const { rows, reason } = await rowsOfA({ data: facts(601) }, strategy);
+      if (strategy.startsWith("symhash")) assert.equal(rows, 601);
+      else assert.deepEqual([rows, reason], [null, "no row has the key that it was given"]);
+    }
+    assert.equal((await rowsOfA({ data: "" }, "symhash")).rows, 0);
   });
 
   test("the plan gives each join's strategy, its reason and its rows", async () => {
@@ -258,7 +250,7 @@ describe("auto", () => {
     const [join, ...others] = nodesOf(report.plan.root).filter(({ operator }) => operator === "join");
     assert.deepEqual(others, []);
     assert.ok(STRATEGIES.includes(join.strategy) && join.strategy !== "auto", join.strategy);
-    assert.match(join.reason, /\w+ \w+/);
+    assert.match(join.reason, /^20 keys take \d+ ms, against at least \d+ rows$/);
     assert.equal(join.rows, 20);
   });
 

@@ -64,7 +64,6 @@ export async function runEngine(each, expected, options) {
     const rows = await execute(each.query, {
       sources: each.sources?.map(urlOf),
       fetch,
-      limits: { endpoints: 1000 },
       ...options,
     });
     if (rows.type !== "bindings") throw new Error("The shapes are SELECT queries.");

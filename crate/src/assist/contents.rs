@@ -6,7 +6,7 @@ use super::draft::Draft;
 use super::listing::{Entry, Listing, Origin, Site, Topic};
 use super::lookup::Recall;
 use super::spelling::Speller;
-use crate::boundary::Redact;
+use crate::credentials::Redact;
 use crate::error::Result;
 use crate::options::invalid;
 use oxrdf::NamedNode;

@@ -6,7 +6,7 @@ use super::labels;
 use super::listing::{Entry, Site};
 use super::lookup::{Awaited, Recall, Source};
 use super::outline::Role;
-use crate::boundary::Redact;
+use crate::credentials::Redact;
 use crate::error::Result;
 use oxrdf::NamedNode;
 use serde::Serialize;

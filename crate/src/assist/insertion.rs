@@ -10,7 +10,7 @@ use super::outline::{Node, Role};
 use super::spelling::{Prologue, Speller, local_name};
 use super::suggestion::TextEdit;
 use super::tokens::Kind;
-use crate::boundary::Redact;
+use crate::credentials::Redact;
 use crate::error::Result;
 use crate::options::invalid;
 use oxrdf::NamedNode;

@@ -12,7 +12,7 @@ use super::spelling::{Prologue, Spelling};
 use super::suggestion::{Completions, Suggestion, SuggestionKind};
 use super::tokens::Kind;
 use super::words;
-use crate::boundary::Redact;
+use crate::credentials::Redact;
 use crate::error::Result;
 use oxrdf::vocab::rdf;
 use std::collections::BTreeSet;

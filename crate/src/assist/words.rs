@@ -7,7 +7,7 @@ use super::outline::Role;
 use super::spelling::{Prologue, Speller, declaration};
 use super::suggestion::{Completions, Suggestion, SuggestionKind};
 use super::tokens::Kind;
-use crate::boundary::Redact;
+use crate::credentials::Redact;
 use crate::error::Result;
 use std::collections::BTreeSet;
 

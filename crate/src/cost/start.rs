@@ -160,6 +160,14 @@ impl CostModel<'_> {
                 facts.elapsed_ms - streaming_ms + self.reply_due_ms().max(self.parameters.linger_ms),
             )
             .unwrap_or_else(|| start("it is written first, and its rows come slowly")),
+            // Some servers send nothing until they have it all, so with no restriction silence suggests size.
+            Lead::Reading(None)
+                if lead.anchor == Anchor::None && !is_unrivalled && facts.elapsed_ms >= self.overdue_ms() =>
+            {
+                wait_until(self.parameters.patience_ms)
+                    .or_else(|| self.count_or_start(facts))
+                    .unwrap_or(Move::Wait(None))
+            }
             Lead::Reading(None) => self.wait_for_lead(facts),
         }
     }

@@ -124,7 +124,7 @@ impl Describer<'_> {
         printer.text(&format!(" }} LIMIT {MOST_ROWS}")).text(if counts { " }" } else { "" });
         let request = Request {
             endpoint: self.endpoint,
-            text: &printer.finish(),
+            text: &(self.endpoint.pragmas_of(self.query) + &printer.finish()),
             purpose: if counts { RequestPurpose::Count } else { RequestPurpose::BlankNodes },
             node: None,
             columns: &if counts { vec![count] } else { vec![s, p, o] },

@@ -7,6 +7,7 @@ use crate::credentials::{Login, split_login};
 use crate::dialect::{self, Candidates, Dialect, Quirk};
 use crate::error::Error;
 use crate::options::{EndpointOptions, Strategy};
+use crate::syntax::Query;
 use async_lock::{Mutex, OnceCell, Semaphore};
 use rustc_hash::FxHashMap;
 use std::borrow::Cow;
@@ -69,6 +70,8 @@ pub(super) struct Learnt {
     /// What its replies have shown it to be.
     pub dialect: Cell<Option<&'static Dialect>>,
     pub refuses_service: Cell<bool>,
+    /// A query that has them is taken to be for a server that knows them, until that refuses it.
+    pub refuses_named_subqueries: Cell<bool>,
     has_triple_terms: Cell<bool>,
     pub last_fault: Cell<Option<Fault>>,
 }
@@ -117,6 +120,11 @@ impl Endpoint {
 
     pub fn has(&self, quirk: Quirk) -> bool {
         self.dialect().unwrap_or(&dialect::UNKNOWN).has(quirk)
+    }
+
+    /// The query's `DEFINE`s, if it takes them. They can turn inference on, so every request for a source has them.
+    pub fn pragmas_of(&self, query: &Query) -> String {
+        if self.has(Quirk::Pragmas) { query.source.pragmas() } else { String::new() }
     }
 
     pub fn concurrency(&self) -> usize {

@@ -170,6 +170,8 @@ impl Reader {
                     }
                     return self.read_in_pages(restriction, None, None).await;
                 }
+                let had_named_subqueries = subquery.sends_named_subqueries()
+                    && !subquery.program.query.source.extensions.named_subqueries.is_empty();
                 let knew_dialect = endpoint.has(Quirk::Rdf10Strings);
                 let mut pass = Pass::new(subquery, &self.reading, restriction);
                 let failure = match self.ask_rows(restriction, None, purpose, &mut pass).await {
@@ -187,6 +189,9 @@ impl Reader {
                 };
                 let divisible = keys.filter(|batch| batch.len() > 1 && self.only == Only::All);
                 match (failure.fault, divisible, restriction.keys) {
+                    (Fault::Refused, ..) if had_named_subqueries => {
+                        endpoint.learnt.refuses_named_subqueries.set(true)
+                    }
                     _ if self.only != Only::All => return Err(failure),
                     (Fault::TooLarge, Some(batch), _) => endpoint.limit_keys(batch.len() / 2),
                     (Fault::Timeout | Fault::Silence | Fault::Broken, Some(batch), _) => {

@@ -124,6 +124,10 @@ impl Subquery {
         })
     }
 
+    pub(super) fn sends_named_subqueries(&self) -> bool {
+        self.endpoint.has(Quirk::NamedSubqueries) && !self.endpoint.learnt.refuses_named_subqueries.get()
+    }
+
     pub fn is_ordered(&self) -> bool {
         !self.select().order.is_empty()
     }
@@ -295,10 +299,10 @@ impl Subquery {
             lookups.select(self.select(), &Vec::new());
         });
         let mut printer = query.printer().with_substitutions(&substitutions).with_tags(&tags);
-        printer = printer.with_named_subqueries(self.endpoint.has(Quirk::NamedSubqueries));
+        printer = printer.with_named_subqueries(self.sends_named_subqueries());
         print(&mut printer);
-        let has_pragmas = self.remote().at_home && self.endpoint.has(Quirk::Pragmas);
-        if has_pragmas { self.program.query.source.pragmas() + &printer.finish() } else { printer.finish() }
+        let pragmas = if self.remote().at_home { self.endpoint.pragmas_of(query) } else { String::new() };
+        pragmas + &printer.finish()
     }
 
     fn open_where<'p, 'a>(&self, printer: &'p mut Printer<'a>, outermost: bool) -> &'p mut Printer<'a> {

@@ -33,7 +33,8 @@ impl Reader {
         let check = async {
             match keys {
                 _ if self.only != Only::All => {}
-                Some(batch) => subquery.check_beside(batch.len()).await,
+                // A round number of keys often has a round number of rows.
+                Some(batch) => subquery.test_for_cap_at(batch.len()).await,
                 None if subquery.is_counted_if_long() => {
                     reading
                         .changed
@@ -61,6 +62,10 @@ impl Reader {
                 progress.is_being_verified = reply.declared_cap.is_none() && endpoint.cap().is_none()
             });
             self.reading.notify();
+            // Counting a join makes the server evaluate it again, however long that took.
+            if !subquery.is_one_triple() && !subquery.total.is_initialized() && reply.declared_cap.is_none() {
+                subquery.test_for_cap_at(reply.rows).await;
+            }
             drop(endpoint.learnt.cap_test.lock().await);
         }
         if !subquery.session.doubts(endpoint, reply) || subquery.select().limit == Some(rows) {
@@ -134,19 +139,15 @@ impl Subquery {
         }
     }
 
-    /// A round number of keys often has a round number of rows. A test for a cap goes beside them, so that no check
-    /// has to follow.
-    async fn check_beside(&self, keys: usize) {
+    /// If a reply of so many rows would be doubted, tries to clear it without touching any data.
+    async fn test_for_cap_at(&self, rows: usize) {
         let Endpoint { options, strategy, learnt, .. } = &*self.endpoint;
         let is_left_to_us = *strategy == Strategy::Auto
             && options.batch_size.is_none()
             && self.session.options.verify.unwrap_or_default() == Verify::Auto;
-        if is_left_to_us
-            && is_round(keys)
-            && keys >= learnt.longest_reply.get()
-            && self.endpoint.cap().is_none()
-        {
-            self.rule_out_cap(keys.max(FEWEST_ROWS_TESTED)).await;
+        let is_doubted = is_round(rows) && rows >= learnt.longest_reply.get();
+        if is_left_to_us && is_doubted && rows <= LONG_READ_ROWS && self.endpoint.cap().is_none() {
+            self.rule_out_cap(rows.max(FEWEST_ROWS_TESTED)).await;
         }
     }
 

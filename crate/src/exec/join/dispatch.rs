@@ -158,7 +158,7 @@ impl Joiner {
     /// A join with so many keys that it counts its right side may as well begin to read it.
     fn size_up(&self, destination: &Destination, bound: usize) {
         let (keys, endpoints) =
-            (destination.sent + self.keys_to_come(destination), destination.policy.channel.endpoints);
+            (self.scope.session().parameters.few_keys, destination.policy.channel.endpoints);
         for pattern in remote_patterns(&self.join.right, &destination.scope) {
             let facts = ProbeFacts {
                 is_host_probed: true,

@@ -131,7 +131,7 @@ impl Planner<'_> {
             .filter(|_| {
                 input.remote().is_some_and(takes_condition) && expr.mentioned().is_subset(&input.certain)
             })
-            .and_then(|service| for_endpoint(expr, service));
+            .and_then(|service| for_endpoint(expr, service, self.dialects));
         let (mut possible, span) = (input.possible.clone(), input.span);
         possible.insert(column);
         let (certain, needs) = (input.certain.clone(), input.needs.clone());

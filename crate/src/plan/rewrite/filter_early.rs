@@ -3,8 +3,7 @@
 //!
 //! Sound when no step that the FILTER passes can change a variable that it reads.
 
-use super::remote_expression::for_endpoint;
-use super::spelling::guard_unbound;
+use super::remote_expression::condition_for_endpoint;
 use super::*;
 
 const RULE: &str = "filter-before-optional";
@@ -91,17 +90,17 @@ impl Planner<'_> {
         let [expr] = filter.expressions() else { return false };
         match &mut pattern.kind {
             PatternKind::Service(service) => {
-                let Some(sendable) = for_endpoint(expr, service) else { return false };
                 let certain = Boundness::of(&service.body).certain;
                 // Servers differ over unbound variables, so only a source, which gets whole queries too, is trusted
                 // with them.
                 let is_safe = matches!(service.origin, Origin::Source(_))
                     || matches!(expr, Expr::Bound(_))
                     || expr.mentioned().is_subset(&certain);
-                if !is_safe {
+                let Some(expr) =
+                    condition_for_endpoint(expr, &certain, service, self.dialects).filter(|_| is_safe)
+                else {
                     return false;
-                }
-                let expr = guard_unbound(sendable, &certain);
+                };
                 service.pushed.extend((service.origin == Origin::Written).then(|| expr.clone()));
                 append(&mut service.body, Step::filter(expr, filter.span));
                 self.record(

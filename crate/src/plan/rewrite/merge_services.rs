@@ -5,9 +5,9 @@
 //! node, since each has a reply of its own; merged, they are told not to.
 
 use super::filter_early::append;
-use super::remote_expression::{for_endpoint, is_open};
-use super::spelling::guard_unbound;
+use super::remote_expression::{condition_for_endpoint, for_endpoint, is_open};
 use super::*;
+use crate::dialect::Dialects;
 use crate::plan::paths::plain_triples;
 
 const RULE: &str = "merge-services";
@@ -77,7 +77,7 @@ impl Planner<'_> {
                             && !guest.mentioned.without(&Boundness::of(operand).certain).meets(&around.given)
                     }
                 };
-                Some((host, merge(operand, &guest.step, clauses, &allowed)?))
+                Some((host, merge(operand, &guest.step, clauses, &allowed, self.dialects)?))
             })?;
         let guest = done.remove(at);
         if merged.as_service().is_some() && guest.step.pattern().is_some() {
@@ -94,7 +94,13 @@ impl Planner<'_> {
     }
 }
 
-fn merge(host: &Pattern, guest: &Step, clauses: bool, allowed: &dyn Fn() -> bool) -> Option<Pattern> {
+fn merge(
+    host: &Pattern,
+    guest: &Step,
+    clauses: bool,
+    allowed: &dyn Fn() -> bool,
+    dialects: &Dialects,
+) -> Option<Pattern> {
     let span = host.span.cover(guest.span);
     if let (Some(first), Some(second)) = (plain_triples(host), guest.joined().and_then(plain_triples)) {
         return allowed().then(|| Pattern::new(PatternKind::Triples([first, second].concat()), span));
@@ -108,7 +114,7 @@ fn merge(host: &Pattern, guest: &Step, clauses: bool, allowed: &dyn Fn() -> bool
     }
     let merged = match (&service.origin, partner.flatten()) {
         (Origin::Source(_), other) if other.is_none_or(|other| other.origin == service.origin) => {
-            merge_at_source(service, guest)?
+            merge_at_source(service, guest, dialects)?
         }
         (Origin::Written | Origin::Merged(_), Some(other)) if clauses && other.origin == Origin::Written => {
             merge_clauses(service, other, guest)?
@@ -118,7 +124,7 @@ fn merge(host: &Pattern, guest: &Step, clauses: bool, allowed: &dyn Fn() -> bool
     Some(Pattern::new(PatternKind::Service(Box::new(merged)), span))
 }
 
-fn merge_at_source(host: &Service, guest: &Step) -> Option<Service> {
+fn merge_at_source(host: &Service, guest: &Step, dialects: &Dialects) -> Option<Service> {
     let body = || Some(guest.pattern()?.as_service()?.body.clone());
     let kind = match &guest.kind {
         StepKind::Join(_) => StepKind::Join(body()?),
@@ -126,10 +132,10 @@ fn merge_at_source(host: &Service, guest: &Step) -> Option<Service> {
         StepKind::Optional(_, conditions) => {
             let body = body()?;
             let certain = Boundness::of(&host.body).certain.or(&Boundness::of(&body).certain);
-            let condition = |expr| Some(guard_unbound(for_endpoint(expr, host)?, &certain));
+            let condition = |expr| condition_for_endpoint(expr, &certain, host, dialects);
             StepKind::Optional(body, conditions.iter().map(condition).collect::<Option<_>>()?)
         }
-        StepKind::Bind(expr, target) => StepKind::Bind(for_endpoint(expr, host)?, *target),
+        StepKind::Bind(expr, target) => StepKind::Bind(for_endpoint(expr, host, dialects)?, *target),
         StepKind::Filter(_) => return None,
     };
     let mut merged = host.clone();

@@ -26,7 +26,7 @@ impl Planner<'_> {
         }
         let mut remote = Select { pattern: service.body.clone(), ..(**select).clone() };
         for expr in remote.expressions_mut() {
-            let Some(portable) = portable(expr, service) else { return };
+            let Some(portable) = portable(expr, service, self.dialects) else { return };
             *expr = portable;
         }
         let service = Service { body: remote.into_pattern(), ..service.clone() };

@@ -1,5 +1,5 @@
-//! Other spellings for the expressions that are moved to an endpoint. The standard gives each the same meaning,
-//! and Virtuoso gets only these right.
+//! Other spellings for the expressions that are moved to an endpoint that misreads filters, or may. The standard
+//! gives each the same meaning, and Virtuoso gets only these right.
 
 use crate::syntax::*;
 

@@ -1,7 +1,6 @@
 //! Asks one endpoint which patterns it holds.
 
 use crate::credentials::without_passwords;
-use crate::dialect::Quirk;
 use crate::endpoint::{Collector, Endpoint, Failure, Fault, Priority, Request, RequestPurpose, Session};
 use crate::plan::TripleShape;
 use crate::source::relation::Source;
@@ -33,8 +32,12 @@ impl Source for EndpointSource<'_> {
             let Self { session, endpoint, knowledge } = *self;
             let dataset = query.printer().dataset(query.dataset.as_ref()).fragment();
             let survey = Survey { query, session, endpoint, dataset };
-            let prefix =
-                format!("{}{}{}", without_passwords(&endpoint.iri), survey.dataset, survey.pragmas());
+            let prefix = format!(
+                "{}{}{}",
+                without_passwords(&endpoint.iri),
+                survey.dataset,
+                endpoint.pragmas_of(query)
+            );
             let key =
                 |shape: &TripleShape| format!("{prefix} {}", survey.pattern(shape, &TagWording::default()));
             let unknown: Vec<&TripleShape> =
@@ -60,18 +63,13 @@ struct Survey<'a> {
 }
 
 impl Survey<'_> {
-    /// They can turn inference on, and so change what the endpoint holds.
-    fn pragmas(&self) -> String {
-        if self.endpoint.has(Quirk::Pragmas) { self.query.source.pragmas() } else { String::new() }
-    }
-
     /// Row `i` of its reply says that shape `i` has a match.
     fn text(&self, shapes: &[&TripleShape]) -> String {
         let tags = match self.endpoint.has_case_sensitive_tags() {
             Some(true) => TagWording::case_sensitive(&self.query.source),
             _ => TagWording::default(),
         };
-        let (pragmas, dataset) = (self.pragmas(), &self.dataset);
+        let (pragmas, dataset) = (self.endpoint.pragmas_of(self.query), &self.dataset);
         if let [only] = shapes {
             return format!(
                 "{pragmas}SELECT (0 AS ?i){dataset} WHERE {{ {} }} LIMIT 1",

@@ -45,7 +45,15 @@ impl RemotePattern {
         let reading = &subscription.0;
         // Under a LIMIT the rows of a probe may be enough.
         match opening.goal {
-            Some(_) => reading.require(Demand::FirstRows),
+            Some(_) => {
+                if self.session().model().wants_few(opening.goal)
+                    && self.can_be_probed()
+                    && !opening.has_seed()
+                {
+                    reading.probe(self.session().parameters.probe_rows, self.session().elapsed());
+                }
+                reading.require(Demand::FirstRows);
+            }
             None => self.require_all(reading),
         }
         self.stream(reading, opening, out).await?;

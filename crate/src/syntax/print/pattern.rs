@@ -33,11 +33,16 @@ impl Printer<'_> {
         for _ in (0..steps.len()).filter(|index| closes_after(*index)) {
             self.line().text("{").depth += 1;
         }
+        let is_triples = |step: &Step| {
+            step.joined().is_some_and(|pattern| matches!(pattern.kind, PatternKind::Triples(_)))
+        };
         let mut after_triples = false;
         for (index, step) in steps.iter().enumerate() {
-            self.step(step, after_triples);
-            after_triples =
-                step.joined().is_some_and(|pattern| matches!(pattern.kind, PatternKind::Triples(_)));
+            // Of two blocks of triples, one needs braces. It is the one that had them, as a hint may follow it.
+            let was_braced = step.joined().is_some_and(|pattern| pattern.written.is_some());
+            let is_braced = after_triples || (was_braced && steps.get(index + 1).is_some_and(is_triples));
+            self.step(step, is_braced);
+            after_triples = is_triples(step) && !is_braced;
             if closes_after(index) {
                 self.depth -= 1;
                 self.line().text("}");
@@ -45,9 +50,9 @@ impl Printer<'_> {
         }
     }
 
-    fn step(&mut self, step: &Step, after_triples: bool) {
+    fn step(&mut self, step: &Step, braces_triples: bool) {
         match &step.kind {
-            StepKind::Join(pattern) => self.member(pattern, after_triples),
+            StepKind::Join(pattern) => self.member(pattern, braces_triples),
             StepKind::Minus(pattern) => _ = self.line().text("MINUS ").group(pattern),
             StepKind::Filter(expr) => _ = self.line().text("FILTER").bracketed(expr),
             StepKind::Bind(expr, target) => {
@@ -74,9 +79,9 @@ impl Printer<'_> {
     }
 
     /// The pattern as one operand of a join.
-    fn member(&mut self, pattern: &Pattern, after_triples: bool) {
+    fn member(&mut self, pattern: &Pattern, braces_triples: bool) {
         match &pattern.kind {
-            PatternKind::Triples(triples) if !after_triples => self.triples(triples),
+            PatternKind::Triples(triples) if !braces_triples => self.triples(triples),
             PatternKind::Triples(_) | PatternKind::Group(_) | PatternKind::Select(_) => {
                 _ = self.line().group(pattern)
             }
