@@ -20,3 +20,8 @@ export const NOT_ANSWERED = {
 export const NOT_JUDGED = {
   "wikidata/7d1bb94c7f3eef2fc5d13103bd39a490": "a subquery's LIMIT 1 under SERVICE ?variable may keep any row",
 };
+
+/** Federated queries that read a later pattern whole on generated data. */
+export const READ_WHOLE = {
+  "wikidata/41c28c4503220849f41fbff3e67a4b58": "its BIND fails on that data, and a row without a key joins with every row",
+};

@@ -1,7 +1,7 @@
 // Every federated query of both corpora, run as written on data generated from its own patterns.
 import assert from "node:assert/strict";
 import { describe, test } from "node:test";
-import { NOT_ANSWERED, NOT_JUDGED } from "./exceptions.mjs";
+import { NOT_ANSWERED, NOT_JUDGED, READ_WHOLE } from "./exceptions.mjs";
 import { federatedQueries, runScenario, scenarioFor } from "./harness/index.mjs";
 
 const { skip, queries } = federatedQueries();
@@ -61,10 +61,9 @@ describe("real federated queries", { skip }, () => {
     assert.ok(withRows.length >= 0.9 * queries.length, `only ${withRows.length}`);
   });
 
-  const todo = "the planner does not yet hold to this";
-  test("none reads whole or counts a pattern to which the written order sends keys", { todo }, (t) => {
+  test("none reads whole or counts a pattern to which the written order sends keys", (t) => {
     const sending = (kind) => idsWhere(({ keyless }) => keyless.includes(kind));
     for (const kind of ["probe", "count", "read"]) t.diagnostic(`${sending(kind).length} send a keyless ${kind}`);
-    assert.deepEqual({ read: sending("read"), count: sending("count") }, { read: [], count: [] });
+    assert.deepEqual({ read: sending("read"), count: sending("count") }, { read: Object.keys(READ_WHOLE), count: [] });
   });
 });

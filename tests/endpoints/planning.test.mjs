@@ -250,7 +250,7 @@ describe("auto", () => {
     const [join, ...others] = nodesOf(report.plan.root).filter(({ operator }) => operator === "join");
     assert.deepEqual(others, []);
     assert.ok(STRATEGIES.includes(join.strategy) && join.strategy !== "auto", join.strategy);
-    assert.match(join.reason, /^20 keys take \d+ ms, against at least \d+ rows$/);
+    assert.match(join.reason, /^20 keys take \d+ ms, against (at least \d+|an unknown number of) rows$/);
     assert.equal(join.rows, 20);
   });
 

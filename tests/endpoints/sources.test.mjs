@@ -253,12 +253,10 @@ test("with neither data nor sources, the report says why nothing matched", async
   assert.match(report.warnings.map(({ message }) => message).join(), /sources|data/);
 });
 
-test("patterns that the sources' probes show to be large are counted without waiting for their first rows", async () => {
+test("the first pattern is read as soon as the sources have said what they hold", async () => {
   const answer = await over({ a: { data: keys(601) }, b: { data: facts(701) } }, JOIN);
   assertWhole(answer, factRows(601));
-  const sent = (wanted) => answer.report.requests.filter(({ purpose }) => purpose === wanted);
-  assert.equal(probes(answer).length, 2);
-  assert.equal(sent("count").length, 2);
-  const firstRowsAt = Math.min(...sent("probe").map(({ firstByteMs }) => firstByteMs));
-  assert.ok(sent("count").every(({ startMs }) => startMs < firstRowsAt));
+  const purposesAt = (at) => answer.report.requests.filter(({ endpoint }) => endpoint === at).map(({ purpose }) => purpose);
+  assert.deepEqual(purposesAt(A), ["sources", "query"]);
+  assert.deepEqual(purposesAt(B), ["sources", "probe", "query"]);
 });

@@ -5,7 +5,7 @@ const LEFT_VALUES = {
   strings: ['"a"', '"b"', '"c"', '""'],
   resources: [":r1", ":r2", ":none"],
   numbers: ["1", "2.0", "2.5", "4e0", "77"],
-  mixed: ["1", '"a"', ":r1", '"a"@en', "true", '"2020-01-01T12:00:00Z"^^xsd:dateTime'],
+  mixed: ["1", '"a"', '"a"@de', ":r1", '"a"@en', "true", '"2020-01-01T12:00:00Z"^^xsd:dateTime'],
 };
 const RIGHT_VALUES = [
   ...['"a"', '"b"', '"A"', '"a"@en', '"1"', '"http://example.org/r1"', ":r1", ":r2"],
@@ -16,7 +16,7 @@ const CROWD = 601;
 
 export const LEFT = [
   ...Object.entries(LEFT_VALUES).flatMap(([name, values]) => values.map((value, i) => `:l${i} :${name} ${value} .`)),
-  ...times(3, (i) => `:l${i} :id "${i * 2}" .`),
+  ...times(3, (i) => `:l${i} :id "${i * i * 7}" .`),
   ...times(9, (i) => `:item${i * 3} :shop :shop${i % 2}, :shop2 .`),
   ...times(CROWD, (i) => (i % 7 === 0 ? `:item${i} :name "item ${i}" .` : "")),
 ];

@@ -12,6 +12,8 @@ pub struct Candidate {
     pub anchor: Anchor,
     pub cardinality: Cardinality,
     pub is_local: bool,
+    /// Whether it is one triple pattern with nothing to restrict it.
+    pub is_bare_triple: bool,
     /// Whether it shares a variable with the first remote operand as written.
     pub meets_first_remote: bool,
     /// Whether keys from the other operands would spare it any work.
@@ -160,9 +162,9 @@ impl CostModel<'_> {
                 facts.elapsed_ms - streaming_ms + self.reply_due_ms().max(self.parameters.linger_ms),
             )
             .unwrap_or_else(|| start("it is written first, and its rows come slowly")),
-            // Some servers send nothing until they have it all, so with no restriction silence suggests size.
+            // Some servers send nothing until they have it all, and only its size can make a bare triple slow.
             Lead::Reading(None)
-                if lead.anchor == Anchor::None && !is_unrivalled && facts.elapsed_ms >= self.overdue_ms() =>
+                if lead.is_bare_triple && !is_unrivalled && facts.elapsed_ms >= self.overdue_ms() =>
             {
                 wait_until(self.parameters.patience_ms)
                     .or_else(|| self.count_or_start(facts))
@@ -255,6 +257,7 @@ mod tests {
             anchor,
             cardinality,
             is_local: false,
+            is_bare_triple: false,
             meets_first_remote: true,
             takes_keys: true,
             channel: VALUES,

@@ -109,11 +109,6 @@ impl Subquery {
         })
     }
 
-    /// Servers count such a pattern from an index.
-    pub(super) fn is_one_triple(&self) -> bool {
-        matches!(&self.select().pattern.kind, PatternKind::Triples(all) if all.len() == 1)
-    }
-
     /// The form that its keys go in, unless a batch rules that out.
     pub fn key_form(&self) -> Strategy {
         let strategy = self.endpoint.strategy;
@@ -221,7 +216,7 @@ impl Subquery {
             (triple.variables().meets(&remote.joined_on), constants)
         };
         let simple = triples.iter().filter(|triple| matches!(triple.verb, Verb::Slot(_)));
-        match simple.rev().max_by_key(merit).filter(|_| !self.is_one_triple() || select.group.is_some()) {
+        match simple.rev().max_by_key(merit).filter(|_| !remote.is_one_triple() || select.group.is_some()) {
             None => (self.count(Restriction::default(), Some(bound)), !self.awaits_tag_test(None)),
             Some(triple) => {
                 let text = self.write(Restriction::default(), |printer| {

@@ -33,8 +33,10 @@ impl Reader {
         let check = async {
             match keys {
                 _ if self.only != Only::All => {}
-                // A round number of keys often has a round number of rows.
-                Some(batch) => subquery.test_for_cap_at(batch.len()).await,
+                // A round number of keys often has a round number of rows, unless several sources share those out.
+                Some(batch) if subquery.session.options.sources.len() < 2 => {
+                    subquery.test_for_cap_at(batch.len()).await
+                }
                 None if subquery.is_counted_if_long() => {
                     reading
                         .changed
@@ -42,7 +44,7 @@ impl Reader {
                         .await;
                     let _ = subquery.count_all(Priority::Needed).await;
                 }
-                None => {}
+                _ => {}
             }
             pending::<Infallible>().await
         };
@@ -63,7 +65,10 @@ impl Reader {
             });
             self.reading.notify();
             // Counting a join makes the server evaluate it again, however long that took.
-            if !subquery.is_one_triple() && !subquery.total.is_initialized() && reply.declared_cap.is_none() {
+            if !subquery.remote().is_one_triple()
+                && !subquery.total.is_initialized()
+                && reply.declared_cap.is_none()
+            {
                 subquery.test_for_cap_at(reply.rows).await;
             }
             drop(endpoint.learnt.cap_test.lock().await);
@@ -122,7 +127,7 @@ impl Session {
 
 impl Subquery {
     fn is_counted_if_long(&self) -> bool {
-        self.is_one_triple() && self.is_plain() && self.session.options.verify != Some(Verify::Never)
+        self.remote().is_one_triple() && self.is_plain() && self.session.options.verify != Some(Verify::Never)
     }
 
     pub fn is_counted_while_read(&self, rows: usize) -> bool {

@@ -81,6 +81,8 @@ impl<'a> Group<'a> {
             },
             cardinality: size,
             is_local: operand.local,
+            is_bare_triple: operand.anchor == Anchor::None
+                && operand.remote().is_some_and(|remote| remote.select.is_plain() && remote.is_one_triple()),
             meets_first_remote: first_remote.is_some_and(|first| first.possible.meets(&operand.possible)),
             takes_keys: operand.is_restricted_by(&self.shared, false)
                 && self.route(index).strategy.sends_keys(),

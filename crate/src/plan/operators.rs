@@ -375,6 +375,11 @@ impl Node {
 }
 
 impl Remote {
+    /// Servers read and count such a pattern from an index.
+    pub fn is_one_triple(&self) -> bool {
+        matches!(&self.select.pattern.kind, PatternKind::Triples(all) if matches!(&all[..], [only] if matches!(only.verb, Verb::Slot(_))))
+    }
+
     /// The endpoint, unless a variable names it.
     pub fn endpoint(&self) -> Option<&str> {
         self.target.iri()

@@ -27,7 +27,8 @@ pub fn order_by_inputs(steps: &mut [Step]) {
 pub fn cut(steps: Vec<Step>) -> Vec<Step> {
     let mut pieces: Vec<Step> = Vec::new();
     for step in steps {
-        let StepKind::Join(Pattern { kind: PatternKind::Triples(mut triples), .. }) = step.kind else {
+        let StepKind::Join(Pattern { kind: PatternKind::Triples(mut triples), written, .. }) = step.kind
+        else {
             pieces.push(step);
             continue;
         };
@@ -35,15 +36,20 @@ pub fn cut(steps: Vec<Step>) -> Vec<Step> {
         // Hints that open a block are about the clause before it, and mean nothing if that runs elsewhere.
         let leading: Vec<_> =
             triples.drain(..triples.iter().take_while(|triple| hint(triple).is_some()).count()).collect();
+        let has_leading_hints = !leading.is_empty();
         if let Some(prior) =
-            pieces.pop_if(|prior| !leading.is_empty() && prior.joined().is_some() && !prior.calls_out())
+            pieces.pop_if(|prior| has_leading_hints && prior.joined().is_some() && !prior.calls_out())
         {
             let (span, hints) =
                 (prior.span.cover(leading[0].span), Pattern::new(PatternKind::Triples(leading), step.span));
             pieces.push(Pattern::group(vec![prior, hints.into_step()], span).into_step());
         }
         // Triples that meet only through a SERVICE would be a cross product at the home endpoint.
-        for mut block in connected_blocks(triples) {
+        let (is_whole, blocks) = (general.is_empty() && !has_leading_hints, connected_blocks(triples));
+        // A group that stays whole keeps its braces, to which a hint after it may refer.
+        let written = written.filter(|_| is_whole && blocks.len() == 1);
+        for mut block in blocks {
+            block.written = written;
             if let PatternKind::Triples(own) = &mut block.kind {
                 own.extend(general.iter().cloned());
             }

@@ -143,7 +143,8 @@ impl RemotePattern {
         let limit = self.subquery.select().limit.and_then(|limit| usize::try_from(limit).ok());
         let size = match (&alive, limit) {
             (Some(reading), _) if reading.is_whole() => Cardinality::in_hand(reading.len()),
-            (_, Some(limit)) => Cardinality::about(limit),
+            // A large LIMIT is more often a precaution than a size.
+            (_, Some(limit)) if limit < self.session().parameters.probe_rows => Cardinality::about(limit),
             (Some(reading), _)
                 if progress.is_being_verified
                     && progress.rows > 0
