@@ -21,7 +21,10 @@ export const NOT_JUDGED = {
   "wikidata/7d1bb94c7f3eef2fc5d13103bd39a490": "a subquery's LIMIT 1 under SERVICE ?variable may keep any row",
 };
 
+const KEY_IS_UNBOUND = "its BIND fails on some of that data, and a row without a key joins with every row";
+
 /** Federated queries that read a later pattern whole on generated data. */
 export const READ_WHOLE = {
-  "wikidata/41c28c4503220849f41fbff3e67a4b58": "its BIND fails on that data, and a row without a key joins with every row",
+  "UniProt/49_tissues_where_genes_metabolizing_cholestrol_are_expressed": KEY_IS_UNBOUND,
+  "wikidata/41c28c4503220849f41fbff3e67a4b58": KEY_IS_UNBOUND,
 };

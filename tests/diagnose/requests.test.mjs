@@ -4,7 +4,6 @@ import { test } from "node:test";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { DataFactory } from "n3";
 import { diagnose } from "tributary-sparql";
-import { run } from "../support/answers.mjs";
 import { PREFIXES, times, turtle } from "../support/example-data.mjs";
 import { textReply } from "../support/mock-endpoint.mjs";
 import { A, B, mockNetwork, silence } from "../support/mock-network.mjs";
@@ -18,11 +17,9 @@ test("each request that looks for the break has a LIMIT or keys", async () => {
   const big = (predicate) => times(3000, (n) => `:s${n} ${predicate} :o${n} .`);
   const { network, options } = worldOf({ a: big(":cites"), b: big(":about") });
   const query = `SELECT * { ${a} { ?s :cites ?o } ${b} { ?s :about ?t ; :colour ?c } }`;
-  await run(query, options);
-  const own = new Set(network.requests.splice(0).map((request) => request.query));
   const { requests } = await diagnosed(query, options);
-  const added = network.requests.filter((request) => !own.has(request.query));
-  assert.ok(added.length > 0 && added.length <= requests);
+  const added = network.requests.slice(-requests);
+  assert.ok(requests > 0 && requests < network.requests.length);
   assert.deepEqual(
     added.filter((request) => !/LIMIT|VALUES/.test(request.query) || request.rows > 200),
     [],

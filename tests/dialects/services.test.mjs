@@ -124,7 +124,7 @@ describe("hints", () => {
   const CITED = `SERVICE <${A}> { :p2 :cites ?x }`;
   const cases = {
     "after a triple": [`?x :kind :Cat . ${FIRST} :three :kind ?k . ${CITED}`, /Cat> \. <\S+#Prior>/],
-    "after a group": [`${CITED} { ?x :kind :Cat } ${FIRST}`, /Cat ?\.? } <\S+#Prior>/],
+    "after a group": [`${CITED} { ?x :kind :Cat } ${FIRST}`, /Cat>? \.? ?} <\S+#Prior>/],
     "after a SERVICE that runs here": [`${CITED} ${FIRST} ?x :kind :Cat`, /^(?!.*Prior)/s],
     "about the whole query": [`hint:Query hint:optimizer "None" . ${CITED} ?x :kind :Cat`, /^/],
   };

@@ -34,3 +34,9 @@ test("a tie in local data compares only the pairs that hash alike", async () => 
   assert.equal(rows.length, 10_000);
   assert.match(report.plan.text, /join on \S+ → 10000 rows/);
 });
+
+test("keys of any kind go inside the grouping, so the endpoint groups only their rows", async () => {
+  const { network } = await runOn(endpoints, remote["a count by keys that are numbers"][0]);
+  const [{ query }] = network.to("b");
+  assert.match(query, /^SELECT [^{]*COUNT[^{]*\{ VALUES/m);
+});

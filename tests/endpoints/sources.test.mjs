@@ -256,7 +256,8 @@ test("with neither data nor sources, the report says why nothing matched", async
 test("the first pattern is read as soon as the sources have said what they hold", async () => {
   const answer = await over({ a: { data: keys(601) }, b: { data: facts(701) } }, JOIN);
   assertWhole(answer, factRows(601));
-  const purposesAt = (at) => answer.report.requests.filter(({ endpoint }) => endpoint === at).map(({ purpose }) => purpose);
+  const purposesAt = (at) =>
+    answer.report.requests.filter(({ endpoint }) => endpoint === at).map(({ purpose }) => purpose);
   assert.deepEqual(purposesAt(A), ["sources", "query"]);
   assert.deepEqual(purposesAt(B), ["sources", "probe", "query"]);
 });

@@ -22,6 +22,10 @@ const PATTERNS = [
   ['?s :word "colour"@TAG ; :also "tint"@TAG', each("usual")],
   ['[] :word "colour"@TAG ; :also ?t . ?s :also ?t', each("usual", "lower")],
   ['?s :word|:none "colour"@TAG', BRITISH],
+  ['?s :word ?w . ?s :word|:none "colour"@TAG', BRITISH],
+  ['VALUES ?s { :usual :lower :upper :us } ?s :word|:none "colour"@TAG', BRITISH],
+  ['VALUES ?s { :usual :lower :upper :us } ?s !:none "colour"@TAG', BRITISH],
+  ['VALUES ?w { "colour"@TAG 7777 } ?s !:none ?w', BRITISH],
   ['?s :word "colour"@en', each("bare")],
   ['?s :word "色"@zh-hant-tw', each("script")],
   ['?s :name "x"@sl-latn-it-nedis', each("long")],
@@ -72,6 +76,7 @@ export function testTags(server) {
         [remote, BRITISH],
         [`OPTIONAL { ${remote} }`, [...BRITISH, "", "", ""]],
         [`FILTER(EXISTS { ${remote} } || false)`, [""]],
+        ["VALUES ?s { :usual :lower :upper :us } SERVICE <remote> { ?s :word|:none ?w }", BRITISH],
         [":x :pair ?t SERVICE <remote> { ?s :word ?w ; :also ?t }", each("usual")],
       ]) {
         assertWhole(await ask(`SELECT ?s { :x :key ?w . ${pattern} }`, { local, strategy }), rows);

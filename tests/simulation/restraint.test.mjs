@@ -27,7 +27,9 @@ for (const [name, isChosen] of Object.entries({
 
 test("a probe that hangs gives up an endpoint's only slot to the keys", async () => {
   const each = CASES.find(({ id }) => id === "harm/four-optionals-hang/small");
-  const { fault, ms } = await runEngine(each, await answerTo(each), { endpoints: { [urlOf("shop")]: { concurrency: 1 } } });
+  const { fault, ms } = await runEngine(each, await answerTo(each), {
+    endpoints: { [urlOf("shop")]: { concurrency: 1 } },
+  });
   assert.equal(fault, undefined);
   // The first pattern, and then the four others in turn.
   assert.equal(Math.floor(ms / 100), 5);

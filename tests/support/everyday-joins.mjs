@@ -17,6 +17,7 @@ const CROWD = 601;
 export const LEFT = [
   ...Object.entries(LEFT_VALUES).flatMap(([name, values]) => values.map((value, i) => `:l${i} :${name} ${value} .`)),
   ...times(3, (i) => `:l${i} :id "${i * i * 7}" .`),
+  ...["0", "2", "1.5", "9"].map((rank, i) => `:l${i} :rank ${rank} .`),
   ...times(9, (i) => `:item${i * 3} :shop :shop${i % 2}, :shop2 .`),
   ...times(CROWD, (i) => (i % 7 === 0 ? `:item${i} :name "item ${i}" .` : "")),
 ];
@@ -53,6 +54,10 @@ export function everydayJoins(left, right) {
     ),
     "a count": grouped("(COUNT(*) AS ?n) (COUNT(DISTINCT ?item) AS ?items)", `${shops} ${reviews}`),
     "a count over an OPTIONAL": grouped("(COUNT(*) AS ?n) (COUNT(?review) AS ?m)", `${shops} OPTIONAL { ${reviews} }`),
+    "a count by keys that are numbers": [
+      `SELECT ?l (COUNT(*) AS ?n) { ${left("?l :rank ?stars")} ${right("?review :stars ?stars")} } GROUP BY ?l`,
+      /aggregate-before-join/,
+    ],
     "a sum, a mean and a maximum": grouped(
       "(ROUND(SUM(?stars) * 2) = 0 AS ?none) (xsd:integer(AVG(?stars) * 1000) AS ?mean) (MAX(?stars) * 2 = 7 AS ?top)",
       `${shops} ${reviews}`,

@@ -42,6 +42,14 @@ impl KeyBatch {
         self.any_term(|id| terms.kind(id) == Kind::Tagged)
     }
 
+    fn ends_a_path(&self, pattern: &Pattern) -> bool {
+        let is_it = |triple: &TriplePattern| {
+            matches!(triple.verb, Verb::Path(_)) && triple.variables().meets(&self.keys.var_set())
+        };
+        pattern
+            .any(&|inner| matches!(&inner.kind, PatternKind::Triples(triples) if triples.iter().any(is_it)))
+    }
+
     /// A server with [`Quirk::Rdf10Strings`] tells "x" from "x"^^xsd:string, and misses "x"@en in a VALUES of
     /// several columns.
     pub(super) fn trips_rdf_1_0(&self, terms: &Dictionary) -> bool {
@@ -82,6 +90,15 @@ impl KeyBatch {
             {
                 Some(
                     "this server minds the case of language tags, and a key with several has too many spellings",
+                )
+            }
+            Strategy::Values
+                if endpoint.has_case_sensitive_tags() == Some(true)
+                    && self.has_tags(terms)
+                    && self.ends_a_path(pattern) =>
+            {
+                Some(
+                    "this server minds the case of language tags, and at the end of a path each spelling could match",
                 )
             }
             Strategy::Values if endpoint.has(Quirk::Rdf10Strings) && self.trips_rdf_1_0(terms) => {

@@ -23,6 +23,12 @@ impl Reader {
                     Either::Left(_) => continue,
                     Either::Right((Ok(true), _)) => return Ok(()),
                     Either::Right((Ok(false) | Err(Failure { fault: Fault::BrokenOff, .. }), _)) => {}
+                    // Without its LIMIT it would be silent for as long again.
+                    Either::Right((Err(failure), _))
+                        if failure.fault == Fault::Silence && reading.demand() > Demand::Speculative =>
+                    {
+                        return Err(failure);
+                    }
                     Either::Right((Err(_), _)) => reading.note(|progress| progress.probed_to = usize::MAX),
                 }
                 reading.end_probe();

@@ -317,7 +317,7 @@ impl Subquery {
         let select = self.select();
         let numbered = self.is_numbered(restriction);
         let keys_fit_inside = |(batch, _): (&KeyBatch, _)| {
-            !numbered && !batch.maybe_unbound && batch.keys.var_set().is_subset(&select.passes_keys())
+            !batch.maybe_unbound && batch.keys.var_set().is_subset(&select.passes_keys())
         };
         // Virtuoso cannot sort by a function of an aggregate within the same SELECT.
         let sorts_outside = select.order.is_empty() && !order.is_empty();
@@ -340,7 +340,11 @@ impl Subquery {
         self.open_where(printer, outermost);
         if inside {
             self.restricted(printer, restriction, &|printer, inline| self.pattern(printer, inline));
-            printer.text(" }").grouping(select).order_by(order);
+            printer.text(" }").group_by(select);
+            if numbered && select.group.is_some() {
+                printer.text(" ").reserved("key");
+            }
+            printer.having(select).order_by(order);
         } else {
             self.restricted(printer, restriction, &|printer, _| {
                 self.query(printer.text(" { "), Restriction::default(), false, &[]);

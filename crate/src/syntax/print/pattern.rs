@@ -169,6 +169,10 @@ impl Printer<'_> {
     }
 
     pub fn grouping(&mut self, select: &Select) -> &mut Self {
+        self.group_by(select).having(select)
+    }
+
+    pub fn group_by(&mut self, select: &Select) -> &mut Self {
         for (index, key) in select.group.iter().flatten().enumerate() {
             self.text(if index == 0 { " GROUP BY " } else { " " });
             match key.alias {
@@ -176,6 +180,10 @@ impl Printer<'_> {
                 None => self.key(&key.expr),
             }
         }
+        self
+    }
+
+    pub fn having(&mut self, select: &Select) -> &mut Self {
         for (index, condition) in select.having.iter().enumerate() {
             self.text(if index == 0 { " HAVING " } else { " " }).bracketed(condition);
         }

@@ -133,19 +133,66 @@ impl<'a> Printer<'a> {
                 self.line().triple(triple).text(" .");
                 continue;
             };
-            let spelt = self.unique_name("tagged");
-            let columns = end.var.map(|var| self.variables.name(var).to_owned()).into_iter();
-            let rows = end.terms.iter().map(|term| vec![term.clone(); 1 + usize::from(end.var.is_some())]);
-            self.line().values_in_each_spelling(&columns.chain([spelt.clone()]).collect::<Vec<_>>(), rows);
-            let print_end = |printer: &mut Self, slot: &Slot, is_it: bool| {
-                if is_it { printer.text(" ?").text(&spelt) } else { printer.text(" ").slot(slot) }.text(" ");
-            };
-            print_end(self, &triple.subject, end.is_subject);
-            print_end(self.verb(&triple.verb), &triple.object, !end.is_subject);
-            self.text(".");
+            match &triple.verb {
+                Verb::Slot(_) => {
+                    self.look_up_each_spelling(triple, end, &|printer| _ = printer.verb(&triple.verb))
+                }
+                // With both its ends bound, Jena follows a path from one and compares the other without regard to case.
+                // Every spelling would then match, so the end of a path is never bound to them.
+                Verb::Path(Path::Alternative(links))
+                    if links.iter().all(|link| matches!(link, Path::Link(_))) =>
+                {
+                    let predicate = self.unique_name("link");
+                    self.line().text(&format!("VALUES ?{predicate} {{ "));
+                    self.separated(links, " ", |printer, link| _ = printer.verb(&Verb::Path(link.clone())))
+                        .text(" }");
+                    self.look_up_each_spelling(triple, end, &|printer| {
+                        _ = printer.text("?").text(&predicate)
+                    });
+                }
+                Verb::Path(_) => self.compare_end(triple, end),
+            }
         }
         self.names_blank_nodes = false;
         true
+    }
+
+    fn look_up_each_spelling(&mut self, triple: &TriplePattern, end: &TaggedEnd, verb: &dyn Fn(&mut Self)) {
+        let spelt = self.unique_name("tagged");
+        let columns = end.var.map(|var| self.variables.name(var).to_owned()).into_iter();
+        let rows = end.terms.iter().map(|term| vec![term.clone(); 1 + usize::from(end.var.is_some())]);
+        self.line().values_in_each_spelling(&columns.chain([spelt.clone()]).collect::<Vec<_>>(), rows);
+        self.triple_ending_in(&spelt, triple, end, verb);
+    }
+
+    /// Leaves the end open, and keeps the rows in which it is one of the terms. `=` ignores the case of a tag.
+    fn compare_end(&mut self, triple: &TriplePattern, end: &TaggedEnd) {
+        let found = self.unique_name("found");
+        let wanted = end
+            .var
+            .map(|var| self.variables.name(var).to_owned())
+            .unwrap_or_else(|| self.unique_name("tagged"));
+        self.line().text(&format!("{{ VALUES ?{wanted} {{ "));
+        self.separated(&end.terms, " ", |printer, term| _ = printer.term(term.as_ref())).text(" }");
+        self.triple_ending_in(&found, triple, end, &|printer| _ = printer.verb(&triple.verb));
+        self.text(&format!(" FILTER(IF(isLiteral(?{wanted}) && LANG(?{wanted}) != \"\", ?{found} = ?{wanted}, sameTerm(?{found}, ?{wanted}))) }}"));
+    }
+
+    /// The triple, with the variable `name` at its tagged end.
+    fn triple_ending_in(
+        &mut self,
+        name: &str,
+        triple: &TriplePattern,
+        end: &TaggedEnd,
+        verb: &dyn Fn(&mut Self),
+    ) {
+        let print_end = |printer: &mut Self, slot: &Slot, is_it: bool| {
+            if is_it { printer.text(" ?").text(name) } else { printer.text(" ").slot(slot) }.text(" ");
+        };
+        print_end(self, &triple.subject, end.is_subject);
+        verb(self);
+        print_end(self, &triple.object, !end.is_subject);
+        self.text(".");
     }
 
     /// A table in which each row comes once for each spelling of its last tagged literal.
