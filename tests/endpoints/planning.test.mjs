@@ -3,8 +3,8 @@ import assert from "node:assert/strict";
 import { describe, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { assertWhole, STRATEGIES } from "../support/answers.mjs";
-import { NAMESPACE, times, XSD } from "../support/example-data.mjs";
-import { jsonReply, storeOf, usesKeyword } from "../support/mock-endpoint.mjs";
+import { times } from "../support/example-data.mjs";
+import { storeOf, usesKeyword } from "../support/mock-endpoint.mjs";
 import { A, B, C, silence } from "../support/mock-network.mjs";
 import { countReply, factRows, facts, JOIN, keys, runOn, SCAN } from "./fixtures.mjs";
 

@@ -7,7 +7,7 @@ pub struct JoinFacts {
     /// The keys that are still to be sent, those of the rows that are expected included.
     pub keys: usize,
     pub keys_sent: usize,
-    pub is_left_complete: bool,
+    pub is_left_size_known: bool,
     /// Whether a LIMIT may be met by the first batch.
     pub wants_few: bool,
     pub right: Cardinality,
@@ -41,8 +41,8 @@ impl CostModel<'_> {
         if facts.is_being_scanned {
             return Access::Scan(format!("the other side, of {right}, was already being read"));
         }
-        // A stream that has produced many keys will probably produce as many again.
-        let likely = keys + if facts.is_left_complete { 0 } else { facts.keys_sent };
+        // A stream of unknown length that has produced many keys will probably produce as many again.
+        let likely = keys + if facts.is_left_size_known { 0 } else { facts.keys_sent };
         let (keys_ms, scan_ms) = (self.keys_ms(likely, channel, right), self.scan_ms(right));
         let sending =
             format!("{likely} key{} {keys_ms:.0} ms", if likely == 1 { " takes" } else { "s take" });
@@ -101,7 +101,7 @@ mod tests {
         JoinFacts {
             keys,
             keys_sent: 0,
-            is_left_complete: true,
+            is_left_size_known: true,
             wants_few: false,
             right,
             channel: VALUES,

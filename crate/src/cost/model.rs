@@ -14,6 +14,7 @@ pub struct Line {
 pub struct KeyChannel {
     /// Each of them is sent every key.
     pub endpoints: usize,
+    pub terms_per_key: usize,
     pub keys_per_request: usize,
     pub requests_at_once: usize,
     /// Whether each request makes the endpoint evaluate the whole pattern, and then test its rows.
@@ -45,7 +46,7 @@ impl CostModel<'_> {
     pub(super) fn key_overhead_ms(&self, keys: usize, channel: &KeyChannel, operand: &Cardinality) -> f64 {
         let (parameters, requests) = (self.parameters, keys.div_ceil(channel.keys_per_request));
         let further_rounds = requests.div_ceil(channel.requests_at_once).saturating_sub(1);
-        let upload = keys as f64 * channel.endpoints as f64 * parameters.key_bytes;
+        let upload = keys as f64 * (channel.endpoints * channel.terms_per_key) as f64 * parameters.key_bytes;
         let filtered_rows = match channel.is_filtered {
             true if operand.is_known() => operand.rows,
             true => operand.rows.max(parameters.presumed_rows),
@@ -90,8 +91,13 @@ pub(super) mod fixtures {
     /// 100 ms and 50 Mbit/s.
     pub const MODEL: CostModel<'_> =
         CostModel { parameters: &Parameters::SHIPPED, line: Parameters::SHIPPED.usual_line };
-    pub const VALUES: KeyChannel =
-        KeyChannel { endpoints: 1, keys_per_request: 2539, requests_at_once: 4, is_filtered: false };
+    pub const VALUES: KeyChannel = KeyChannel {
+        endpoints: 1,
+        terms_per_key: 1,
+        keys_per_request: 2539,
+        requests_at_once: 4,
+        is_filtered: false,
+    };
 
     pub fn awaited(rows: usize, age_ms: f64) -> Cardinality {
         Cardinality { enquiry: Some(crate::cost::Enquiry { age_ms, rows }), ..Cardinality::at_least(rows) }

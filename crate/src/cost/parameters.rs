@@ -51,7 +51,7 @@ pub struct Parameters {
     pub filtered_row_ms: f64,
     /// The rows that such a FILTER is assumed to meet, until they have been counted.
     pub presumed_rows: usize,
-    /// The bytes of a key in a request: an IRI, percent-encoded.
+    /// The bytes of one term of a key in a request: an IRI, percent-encoded.
     pub key_bytes: f64,
     /// The share of keys that is assumed to match. At a half, being wrong either way costs at most double.
     pub matching_share: f64,

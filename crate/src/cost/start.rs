@@ -157,11 +157,21 @@ impl CostModel<'_> {
             Lead::Reading(_) if is_large => {
                 self.count_or_start(facts).unwrap_or_else(|| start("nothing else proved much smaller"))
             }
-            // Rows that trickle in should reach the reader, and not wait for a verdict that may be long in coming.
-            Lead::Reading(Some(streaming_ms)) => wait_until(
-                facts.elapsed_ms - streaming_ms + self.reply_due_ms().max(self.parameters.linger_ms),
-            )
-            .unwrap_or_else(|| start("it is written first, and its rows come slowly")),
+            // Rows that trickle in should reach the reader. But a start is final, so one that is in doubt waits longer.
+            Lead::Reading(Some(streaming_ms)) => {
+                let is_small_so_far = lead.cardinality.rows < self.parameters.probe_rows;
+                let is_in_doubt = !(is_unrivalled || (lead.anchor == Anchor::Constant && is_small_so_far));
+                let patience_ms = if is_in_doubt {
+                    self.parameters.patience_ms
+                } else {
+                    self.reply_due_ms().max(self.parameters.linger_ms)
+                };
+                wait_until(facts.elapsed_ms - streaming_ms + patience_ms)
+                    .or_else(|| {
+                        (is_in_doubt && !is_small_so_far).then(|| self.count_or_start(facts)).flatten()
+                    })
+                    .unwrap_or_else(|| start("it is written first, and its rows come slowly"))
+            }
             // Some servers send nothing until they have it all, and only its size can make a bare triple slow.
             Lead::Reading(None)
                 if lead.is_bare_triple && !is_unrivalled && facts.elapsed_ms >= self.overdue_ms() =>
@@ -318,6 +328,29 @@ mod tests {
         assert!(matches!(next([about(30_000), about(20_000)], &[200.0]), Move::Start(0, _)));
         assert!(matches!(next([at_least(60_000), about(9000)], &[200.0]), Move::Start(1, _)));
         assert_eq!(next([at_least(60_000), at_least(60_000)], &[200.0]), Move::Count(480_000));
+    }
+
+    #[test]
+    fn a_lead_whose_rows_trickle_in_starts_soon_only_if_it_is_anchored() {
+        let after = |anchor, rows, streaming_ms| {
+            let candidates = [
+                remote(anchor, Cardinality::at_least(rows)),
+                remote(Anchor::None, Cardinality::at_least(499)),
+            ];
+            let lead = Lead::Reading(Some(streaming_ms));
+            MODEL.next_move(&StartFacts {
+                candidates: &candidates,
+                lead,
+                wants_few: false,
+                has_followers: true,
+                elapsed_ms: 5000.0,
+                counted_at_ms: &[],
+            })
+        };
+        assert!(matches!(after(Anchor::Constant, 300, 200.0), Move::Start(0, _)));
+        assert!(matches!(after(Anchor::None, 300, 200.0), Move::Wait(_)));
+        assert!(matches!(after(Anchor::None, 300, 2000.0), Move::Start(0, _)));
+        assert_eq!(after(Anchor::None, 900, 2000.0), Move::Count(60_000));
     }
 
     #[test]

@@ -91,6 +91,7 @@ pub struct Route {
     pub strategy: Strategy,
     /// Whether the keys can only be tested after an endpoint has evaluated its whole pattern.
     pub filters_only: bool,
+    terms_per_key: usize,
 }
 
 impl Route {
@@ -117,7 +118,12 @@ impl Route {
             endpoints.extend(endpoint);
             filters_only |= remote.keyable.meets(vars) && !remote.certain.meets(vars);
         });
-        Self { endpoints, strategy: strategies.into_iter().min().unwrap_or_default(), filters_only }
+        Self {
+            endpoints,
+            strategy: strategies.into_iter().min().unwrap_or_default(),
+            filters_only,
+            terms_per_key: node.possible.and(vars).iter().count().max(1),
+        }
     }
 
     /// The form that the keys will go in, or the kind of hash join that was asked for.
@@ -138,6 +144,7 @@ impl Route {
         let (form, endpoints) = (self.form(), self.endpoints.iter());
         KeyChannel {
             endpoints: endpoints.len().max(1),
+            terms_per_key: self.terms_per_key,
             keys_per_request: endpoints
                 .clone()
                 .map(|endpoint| endpoint.batch_size(form))
@@ -159,7 +166,7 @@ impl Route {
         JoinFacts {
             keys,
             keys_sent: 0,
-            is_left_complete: true,
+            is_left_size_known: true,
             wants_few: false,
             right: cardinality(right, scope),
             channel: self.channel(),

@@ -138,7 +138,7 @@ impl Scope {
     /// For an operator that is opened again and again, and read to its end.
     #[must_use]
     pub fn repeated(&self) -> Self {
-        self.with(|opening| (opening.sole, opening.goal) = (false, None))
+        self.with(|opening| (opening.sole, opening.has_all_keys, opening.goal) = (false, false, None))
     }
 
     /// For a look-up whose rows are not merged with a tested row's.

@@ -35,6 +35,8 @@ pub struct Opening {
     pub seed: Rc<[TermId]>,
     /// Whether this is the only time that the pattern is opened, so that it sees all its keys.
     pub sole: bool,
+    /// Whether no other keys are expected, so that these may use all of an endpoint's slots. Unlike `sole`, a guess.
+    pub has_all_keys: bool,
     /// Under a LIMIT, how many rows will do.
     pub goal: Option<usize>,
     /// How many endpoints are sent the same keys.
@@ -44,7 +46,14 @@ pub struct Opening {
 impl Opening {
     /// For rows with so many columns.
     pub fn new(width: usize) -> Self {
-        Self { graph: UNBOUND, seed: vec![UNBOUND; width].into(), sole: true, goal: None, fan_out: 1 }
+        Self {
+            graph: UNBOUND,
+            seed: vec![UNBOUND; width].into(),
+            sole: true,
+            has_all_keys: true,
+            goal: None,
+            fan_out: 1,
+        }
     }
 
     pub fn rows(&self) -> Rows {

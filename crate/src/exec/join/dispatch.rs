@@ -149,7 +149,8 @@ impl Joiner {
         let facts = policy.route.join_facts(&self.join.right, keys, scope);
         scope.session().model().choose_access(&JoinFacts {
             keys_sent: *sent,
-            is_left_complete: self.left_done,
+            is_left_size_known: self.left_done
+                || self.upstream.expected_rows.is_some_and(|rows| rows >= self.left_rows),
             wants_few,
             ..facts
         })
@@ -192,7 +193,7 @@ impl Joiner {
     }
 
     /// The left side may have given all its rows and yet not have ended, while its reply is checked for a cap.
-    fn are_more_rows_expected(&self) -> bool {
+    pub(super) fn are_more_rows_expected(&self) -> bool {
         !(self.left_done || (self.upstream.is_start && self.upstream.expected_rows == Some(self.left_rows)))
     }
 

@@ -249,11 +249,14 @@ impl Joiner {
 
     /// Opens the right side for a partition.
     pub fn start(&mut self, partition: usize, keys: Option<Keys>, sole: bool) {
+        let is_complete = !self.are_more_rows_expected();
         let destination = &mut self.destinations[self.partitions[partition].destination];
         destination.running += 1;
         destination.started += 1;
         let scope = destination.scope.with(|opening| {
-            (opening.sole, opening.fan_out) = (sole && opening.sole, destination.policy.channel.endpoints)
+            opening.sole &= sole;
+            opening.has_all_keys &= is_complete && destination.started == 1 && destination.queue.is_empty();
+            opening.fan_out = destination.policy.channel.endpoints;
         });
         let rows =
             scope.open(&self.join.right, keys.map(Rc::new)).map(Some).chain(futures::stream::iter([None]));

@@ -121,11 +121,12 @@ impl RemotePattern {
         }
         let channel = KeyChannel {
             endpoints: opening.fan_out,
+            terms_per_key: batch.keys.vars.len(),
             keys_per_request: most,
             requests_at_once: endpoint.concurrency(),
             is_filtered: false,
         };
-        let size = if opening.sole {
+        let size = if opening.has_all_keys {
             self.session().model().even_share(batch.len(), &channel).min(most)
         } else {
             most
