@@ -37,7 +37,7 @@ pub struct Parameters {
     pub patience_growth: f64,
     /// …up to this many milliseconds.
     pub most_patience_ms: f64,
-    /// How long a restricted lead waits for a better anchored operand that is written after it, in milliseconds.
+    /// How long the lead waits for a better anchored operand that is written after it, in milliseconds.
     pub overtaking_ms: f64,
     /// How much later than the quickest reply a probe's may still be expected, in round trips.
     pub grace: f64,

@@ -86,6 +86,30 @@ pub fn contenders(
     all
 }
 
+impl StartFacts<'_> {
+    fn first(&self) -> &Candidate {
+        &self.candidates[0]
+    }
+
+    fn is_unrivalled(&self) -> bool {
+        self.candidates.len() == 1 || !self.first().takes_keys
+    }
+
+    fn start(&self, why: &str) -> Move {
+        Move::Start(0, format!("starts, with {}: {why}", self.first().cardinality))
+    }
+
+    /// `None` once the deadline has passed.
+    fn wait_until(&self, deadline_ms: f64) -> Option<Move> {
+        let left_ms = deadline_ms - self.elapsed_ms;
+        (left_ms >= 1.0).then_some(Move::Wait(Some(left_ms)))
+    }
+
+    fn await_rivals(&self, deadline_ms: f64) -> Option<Move> {
+        self.wait_until(deadline_ms).filter(|_| self.candidates[1..].iter().any(|rival| rival.cardinality.is_awaited()))
+    }
+}
+
 impl CostModel<'_> {
     /// The lead is only probed at first if it may well not be needed whole.
     pub fn probes_lead(&self, candidates: &[Candidate], wants_few: bool) -> bool {
@@ -99,89 +123,67 @@ impl CostModel<'_> {
     }
 
     pub fn next_move(&self, facts: &StartFacts<'_>) -> Move {
-        let (lead, rivals) = (&facts.candidates[0], &facts.candidates[1..]);
-        let known =
-            (1..facts.candidates.len()).filter(|index| facts.candidates[*index].cardinality.is_known());
-        let smallest = known.min_by_key(|index| facts.candidates[*index].cardinality.rank());
-        if let Some(index) = smallest
-            && let Some(reason) = self.why_overtake(facts, &facts.candidates[index])
+        let rivals = facts.candidates.iter().enumerate().skip(1);
+        let smallest = rivals.filter(|(_, rival)| rival.cardinality.is_known()).min_by_key(|(_, rival)| rival.cardinality.rank());
+        if let Some((index, rival)) = smallest
+            && let Some(reason) = self.why_overtake(facts, rival)
         {
             return Move::Start(index, reason);
         }
-        let start = |why: &str| Move::Start(0, format!("starts, with {}: {why}", lead.cardinality));
-        let is_any_awaited = rivals.iter().any(|rival| rival.cardinality.is_awaited());
-        let wait_until = |deadline_ms: f64| {
-            (deadline_ms - facts.elapsed_ms >= 1.0)
-                .then_some(Move::Wait(Some(deadline_ms - facts.elapsed_ms)))
-        };
-        let is_unrivalled = rivals.is_empty() || !lead.takes_keys;
+        let lead = facts.first();
         let is_large = lead.cardinality.rows >= self.parameters.few_keys;
         match facts.lead {
-            _ if is_unrivalled && (lead.is_local || is_large || facts.wants_few || !facts.has_followers) => {
-                start("no other pattern could spare it any work")
+            _ if facts.is_unrivalled() && (lead.is_local || is_large || facts.wants_few || !facts.has_followers) => {
+                facts.start("no other pattern could spare it any work")
             }
-            Lead::Unopened if is_unrivalled => Move::ReadLead,
-            Lead::Failed => wait_until(self.parameters.patience_ms)
-                .filter(|_| is_any_awaited)
-                .unwrap_or_else(|| start("it failed, and nothing else proved small")),
+            Lead::Unopened if facts.is_unrivalled() => Move::ReadLead,
+            Lead::Failed => facts.await_rivals(self.parameters.patience_ms).unwrap_or_else(|| facts.start("it failed, and nothing else proved small")),
             // Local rows cost nothing to leave unread, so many of them give a probe time to come.
             _ if lead.is_local => {
-                let worth_ms = self.reply_due_ms()
-                    + self.key_overhead_ms(lead.cardinality.rows, &rivals[0].channel, &rivals[0].cardinality);
-                wait_until(worth_ms.min(self.parameters.patience_ms))
-                    .filter(|_| is_large && is_any_awaited)
-                    .unwrap_or_else(|| start("they are here already"))
+                let Candidate { channel, cardinality, .. } = &facts.candidates[1];
+                let worth_ms = self.reply_due_ms() + self.key_overhead_ms(lead.cardinality.rows, channel, cardinality);
+                facts.await_rivals(worth_ms.min(self.parameters.patience_ms)).filter(|_| is_large).unwrap_or_else(|| facts.start("they are here already"))
             }
             _ if lead.cardinality.basis == Basis::InHand || self.is_small(&lead.cardinality) => {
-                start("it is written first, and nothing smaller had come")
+                facts.start("it is written first, and nothing smaller had come")
             }
-            Lead::Unopened => {
-                let awaited = rivals.iter().filter(|rival| rival.cardinality.is_awaited());
-                match awaited.map(|rival| rival.anchor).min().filter(|anchor| *anchor < lead.anchor) {
-                    Some(Anchor::Constant) if lead.anchor == Anchor::None => Move::Wait(None),
-                    Some(_) => wait_until(self.parameters.overtaking_ms).unwrap_or(Move::ReadLead),
-                    None if lead.cardinality.is_awaited() && !facts.wants_few => Move::Wait(None),
-                    None if facts.wants_few
-                        && !lead.cardinality.is_awaited()
-                        && lead.cardinality.rows > 0 =>
-                    {
-                        wait_until(self.reply_due_ms())
-                            .filter(|_| is_any_awaited)
-                            .unwrap_or_else(|| start("a LIMIT needs few of them"))
-                    }
-                    None if facts.wants_few && lead.cardinality.is_awaited() => self.wait_for_lead(facts),
-                    None if facts.wants_few => start("a LIMIT needs few of them"),
-                    None => Move::ReadLead,
-                }
-            }
-            Lead::Reading(_) if is_large => {
-                self.count_or_start(facts).unwrap_or_else(|| start("nothing else proved much smaller"))
-            }
-            // Rows that trickle in should reach the reader. But a start is final, so one that is in doubt waits longer.
-            Lead::Reading(Some(streaming_ms)) => {
-                let is_small_so_far = lead.cardinality.rows < self.parameters.probe_rows;
-                let is_in_doubt = !(is_unrivalled || (lead.anchor == Anchor::Constant && is_small_so_far));
-                let patience_ms = if is_in_doubt {
-                    self.parameters.patience_ms
-                } else {
-                    self.reply_due_ms().max(self.parameters.linger_ms)
-                };
-                wait_until(facts.elapsed_ms - streaming_ms + patience_ms)
-                    .or_else(|| {
-                        (is_in_doubt && !is_small_so_far).then(|| self.count_or_start(facts)).flatten()
-                    })
-                    .unwrap_or_else(|| start("it is written first, and its rows come slowly"))
-            }
+            Lead::Unopened => self.before_reading(facts),
+            Lead::Reading(_) if is_large => self.count_or_start(facts).unwrap_or_else(|| facts.start("nothing else proved much smaller")),
+            Lead::Reading(Some(streaming_ms)) => self.while_rows_trickle(facts, streaming_ms),
             // Some servers send nothing until they have it all, and only its size can make a bare triple slow.
-            Lead::Reading(None)
-                if lead.is_bare_triple && !is_unrivalled && facts.elapsed_ms >= self.overdue_ms() =>
-            {
-                wait_until(self.parameters.patience_ms)
-                    .or_else(|| self.count_or_start(facts))
-                    .unwrap_or(Move::Wait(None))
+            Lead::Reading(None) if lead.is_bare_triple && !facts.is_unrivalled() && facts.elapsed_ms >= self.overdue_ms() => {
+                facts.wait_until(self.parameters.patience_ms).or_else(|| self.count_or_start(facts)).unwrap_or(Move::Wait(None))
             }
             Lead::Reading(None) => self.wait_for_lead(facts),
         }
+    }
+
+    /// The lead has at most been probed.
+    fn before_reading(&self, facts: &StartFacts<'_>) -> Move {
+        let lead = facts.first();
+        let is_favourite = |rival: &Candidate| rival.anchor < lead.anchor && rival.cardinality.is_awaited();
+        if facts.candidates[1..].iter().any(is_favourite) {
+            facts.wait_until(self.parameters.overtaking_ms).unwrap_or(Move::ReadLead)
+        } else if lead.cardinality.is_awaited() {
+            self.wait_for_lead(facts)
+        } else if facts.wants_few {
+            let has_rows = lead.cardinality.rows > 0;
+            facts.await_rivals(self.reply_due_ms()).filter(|_| has_rows).unwrap_or_else(|| facts.start("a LIMIT needs few of them"))
+        } else {
+            Move::ReadLead
+        }
+    }
+
+    /// Such rows should reach the reader. But a start is final, so one that is in doubt waits longer.
+    fn while_rows_trickle(&self, facts: &StartFacts<'_>, streaming_ms: f64) -> Move {
+        let (lead, parameters) = (facts.first(), self.parameters);
+        let is_small_so_far = lead.cardinality.rows < parameters.probe_rows;
+        let is_in_doubt = !(facts.is_unrivalled() || (lead.anchor == Anchor::Constant && is_small_so_far));
+        let patience_ms = if is_in_doubt { parameters.patience_ms } else { self.reply_due_ms().max(parameters.linger_ms) };
+        facts
+            .wait_until(facts.elapsed_ms - streaming_ms + patience_ms)
+            .or_else(|| (is_in_doubt && !is_small_so_far).then(|| self.count_or_start(facts)).flatten())
+            .unwrap_or_else(|| facts.start("it is written first, and its rows come slowly"))
     }
 
     /// A silent lead is looked at again when its reply is overdue, since a rival may overtake it then.
@@ -351,6 +353,13 @@ mod tests {
         assert!(matches!(after(Anchor::None, 300, 200.0), Move::Wait(_)));
         assert!(matches!(after(Anchor::None, 300, 2000.0), Move::Start(0, _)));
         assert_eq!(after(Anchor::None, 900, 2000.0), Move::Count(60_000));
+    }
+
+    #[test]
+    fn an_anchored_pattern_that_is_written_later_holds_the_lead_up_only_briefly() {
+        let candidates = [remote(Anchor::None, Cardinality::at_least(499)), remote(Anchor::Constant, awaited(0, 0.0))];
+        let after = |elapsed_ms| MODEL.next_move(&StartFacts { candidates: &candidates, lead: Lead::Unopened, wants_few: false, has_followers: true, elapsed_ms, counted_at_ms: &[] });
+        assert_eq!([300.0, 800.0].map(after), [Move::Wait(Some(500.0)), Move::ReadLead]);
     }
 
     #[test]

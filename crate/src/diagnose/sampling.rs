@@ -124,7 +124,7 @@ impl<'a> Inquiry<'a> {
             .filter(|_| parts.first().is_some_and(|first| first.place.service().is_none()))
     }
 
-    /// The first rows of a triple from each source. A LIMIT over all of them together would reach none.
+    /// The first rows of a triple from each source, so that no one source fills the sample.
     async fn sample_each(&self, steps: &[Step], sources: &[Manner]) -> Result<Rc<Sample>> {
         let mut all = Sample { is_whole: sources.len() <= MOST_SOURCES, ..Sample::default() };
         for manner in sources.iter().take(MOST_SOURCES) {
