@@ -17,6 +17,8 @@ mod plan;
 
 mod solutions;
 
+mod document;
+
 mod expression;
 
 mod cost;
@@ -43,6 +45,7 @@ mod tests;
 pub use analysis::{Diagnostic, DiagnosticCode, Edit, Evidence, Fix, Related, Severity};
 pub use boundary::{analyse, format, parse};
 pub use diagnose::{Diagnosis, Investigation};
+pub use document::Data;
 pub use endpoint::{
     HttpRequest, HttpResponse, Obstacle, RequestOutcome, RequestPurpose, RequestRecord, RunEvent, Transport,
 };
@@ -52,6 +55,6 @@ pub use options::{Credentials, EndpointOptions, Limits, Method, Options, Strateg
 pub use plan::{PatternSources, Plan, PlanNode, Rewrite};
 pub use prepare::Analysis;
 pub use serialise::{ResultFormat, Serialiser};
-pub use solutions::{Data, RowBatch};
+pub use solutions::RowBatch;
 pub use syntax::{Algebra, ParsedQuery, QueryForm, ServiceInfo, Span};
 pub use warning::Warning;

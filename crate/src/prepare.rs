@@ -2,10 +2,10 @@
 
 use crate::analysis::{self, Diagnostic, DiagnosticCode, Severity, syntax_error};
 use crate::dialect::{Dialects, Setting};
+use crate::document::Data;
 use crate::error::{Error, ErrorCode, Result};
 use crate::options::{Options, invalid};
 use crate::plan::{self, Holdings, Home, Observations, Plan};
-use crate::solutions::Data;
 use crate::syntax::{self, Cause, ParsedQuery, Query, ServiceInfo, SyntaxError};
 use crate::warning::Warning;
 use serde::Serialize;

@@ -1,7 +1,7 @@
 //! The small queries that are put to a source, and their answers.
 
 use crate::dialect::Dialect;
-use crate::solutions::Data;
+use crate::document::Data;
 use crate::syntax::is_printable;
 use oxrdf::{Literal, NamedNode, Term};
 use serde::Serialize;

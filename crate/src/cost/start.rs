@@ -106,7 +106,8 @@ impl StartFacts<'_> {
     }
 
     fn await_rivals(&self, deadline_ms: f64) -> Option<Move> {
-        self.wait_until(deadline_ms).filter(|_| self.candidates[1..].iter().any(|rival| rival.cardinality.is_awaited()))
+        self.wait_until(deadline_ms)
+            .filter(|_| self.candidates[1..].iter().any(|rival| rival.cardinality.is_awaited()))
     }
 }
 
@@ -124,7 +125,9 @@ impl CostModel<'_> {
 
     pub fn next_move(&self, facts: &StartFacts<'_>) -> Move {
         let rivals = facts.candidates.iter().enumerate().skip(1);
-        let smallest = rivals.filter(|(_, rival)| rival.cardinality.is_known()).min_by_key(|(_, rival)| rival.cardinality.rank());
+        let smallest = rivals
+            .filter(|(_, rival)| rival.cardinality.is_known())
+            .min_by_key(|(_, rival)| rival.cardinality.rank());
         if let Some((index, rival)) = smallest
             && let Some(reason) = self.why_overtake(facts, rival)
         {
@@ -133,26 +136,41 @@ impl CostModel<'_> {
         let lead = facts.first();
         let is_large = lead.cardinality.rows >= self.parameters.few_keys;
         match facts.lead {
-            _ if facts.is_unrivalled() && (lead.is_local || is_large || facts.wants_few || !facts.has_followers) => {
+            _ if facts.is_unrivalled()
+                && (lead.is_local || is_large || facts.wants_few || !facts.has_followers) =>
+            {
                 facts.start("no other pattern could spare it any work")
             }
             Lead::Unopened if facts.is_unrivalled() => Move::ReadLead,
-            Lead::Failed => facts.await_rivals(self.parameters.patience_ms).unwrap_or_else(|| facts.start("it failed, and nothing else proved small")),
+            Lead::Failed => facts
+                .await_rivals(self.parameters.patience_ms)
+                .unwrap_or_else(|| facts.start("it failed, and nothing else proved small")),
             // Local rows cost nothing to leave unread, so many of them give a probe time to come.
             _ if lead.is_local => {
                 let Candidate { channel, cardinality, .. } = &facts.candidates[1];
-                let worth_ms = self.reply_due_ms() + self.key_overhead_ms(lead.cardinality.rows, channel, cardinality);
-                facts.await_rivals(worth_ms.min(self.parameters.patience_ms)).filter(|_| is_large).unwrap_or_else(|| facts.start("they are here already"))
+                let worth_ms =
+                    self.reply_due_ms() + self.key_overhead_ms(lead.cardinality.rows, channel, cardinality);
+                facts
+                    .await_rivals(worth_ms.min(self.parameters.patience_ms))
+                    .filter(|_| is_large)
+                    .unwrap_or_else(|| facts.start("they are here already"))
             }
             _ if lead.cardinality.basis == Basis::InHand || self.is_small(&lead.cardinality) => {
                 facts.start("it is written first, and nothing smaller had come")
             }
             Lead::Unopened => self.before_reading(facts),
-            Lead::Reading(_) if is_large => self.count_or_start(facts).unwrap_or_else(|| facts.start("nothing else proved much smaller")),
+            Lead::Reading(_) if is_large => {
+                self.count_or_start(facts).unwrap_or_else(|| facts.start("nothing else proved much smaller"))
+            }
             Lead::Reading(Some(streaming_ms)) => self.while_rows_trickle(facts, streaming_ms),
             // Some servers send nothing until they have it all, and only its size can make a bare triple slow.
-            Lead::Reading(None) if lead.is_bare_triple && !facts.is_unrivalled() && facts.elapsed_ms >= self.overdue_ms() => {
-                facts.wait_until(self.parameters.patience_ms).or_else(|| self.count_or_start(facts)).unwrap_or(Move::Wait(None))
+            Lead::Reading(None)
+                if lead.is_bare_triple && !facts.is_unrivalled() && facts.elapsed_ms >= self.overdue_ms() =>
+            {
+                facts
+                    .wait_until(self.parameters.patience_ms)
+                    .or_else(|| self.count_or_start(facts))
+                    .unwrap_or(Move::Wait(None))
             }
             Lead::Reading(None) => self.wait_for_lead(facts),
         }
@@ -168,7 +186,10 @@ impl CostModel<'_> {
             self.wait_for_lead(facts)
         } else if facts.wants_few {
             let has_rows = lead.cardinality.rows > 0;
-            facts.await_rivals(self.reply_due_ms()).filter(|_| has_rows).unwrap_or_else(|| facts.start("a LIMIT needs few of them"))
+            facts
+                .await_rivals(self.reply_due_ms())
+                .filter(|_| has_rows)
+                .unwrap_or_else(|| facts.start("a LIMIT needs few of them"))
         } else {
             Move::ReadLead
         }
@@ -179,7 +200,8 @@ impl CostModel<'_> {
         let (lead, parameters) = (facts.first(), self.parameters);
         let is_small_so_far = lead.cardinality.rows < parameters.probe_rows;
         let is_in_doubt = !(facts.is_unrivalled() || (lead.anchor == Anchor::Constant && is_small_so_far));
-        let patience_ms = if is_in_doubt { parameters.patience_ms } else { self.reply_due_ms().max(parameters.linger_ms) };
+        let patience_ms =
+            if is_in_doubt { parameters.patience_ms } else { self.reply_due_ms().max(parameters.linger_ms) };
         facts
             .wait_until(facts.elapsed_ms - streaming_ms + patience_ms)
             .or_else(|| (is_in_doubt && !is_small_so_far).then(|| self.count_or_start(facts)).flatten())
@@ -357,8 +379,18 @@ mod tests {
 
     #[test]
     fn an_anchored_pattern_that_is_written_later_holds_the_lead_up_only_briefly() {
-        let candidates = [remote(Anchor::None, Cardinality::at_least(499)), remote(Anchor::Constant, awaited(0, 0.0))];
-        let after = |elapsed_ms| MODEL.next_move(&StartFacts { candidates: &candidates, lead: Lead::Unopened, wants_few: false, has_followers: true, elapsed_ms, counted_at_ms: &[] });
+        let candidates =
+            [remote(Anchor::None, Cardinality::at_least(499)), remote(Anchor::Constant, awaited(0, 0.0))];
+        let after = |elapsed_ms| {
+            MODEL.next_move(&StartFacts {
+                candidates: &candidates,
+                lead: Lead::Unopened,
+                wants_few: false,
+                has_followers: true,
+                elapsed_ms,
+                counted_at_ms: &[],
+            })
+        };
         assert_eq!([300.0, 800.0].map(after), [Move::Wait(Some(500.0)), Move::ReadLead]);
     }
 

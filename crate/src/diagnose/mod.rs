@@ -34,10 +34,10 @@ mod triple;
 
 use crate::analysis::Diagnostic;
 use crate::credentials::Redact;
+use crate::document::Data;
 use crate::endpoint::Transport;
 use crate::error::Result;
 use crate::options::Options;
-use crate::solutions::Data;
 use crate::syntax::{Pattern, PatternKind, Span};
 use runner::Runner;
 use sampling::Inquiry;

@@ -1,11 +1,11 @@
 //! Runs the queries of one investigation, within its budget.
 
 use super::allowance::Allowance;
+use crate::document::Data;
 use crate::endpoint::Transport;
 use crate::error::{Error, ErrorCode, Result};
 use crate::exec::Execution;
 use crate::options::{Options, Strategy};
-use crate::solutions::Data;
 use futures::FutureExt;
 use futures::future::poll_fn;
 use oxrdf::Term;

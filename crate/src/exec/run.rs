@@ -5,12 +5,13 @@ use super::output;
 use super::scope::{Context, Scope};
 use crate::cost::Parameters;
 use crate::credentials::{Redact, has_password};
+use crate::document::{self, Data};
 use crate::endpoint::{RequestRecord, RunEvent, Session, Transport};
 use crate::error::{Error, ErrorCode, Result};
 use crate::options::Options;
 use crate::plan::{self, Observations, Plan, Program};
 use crate::prepare::Runnable;
-use crate::solutions::{Data, Packer, RowBatch, Store};
+use crate::solutions::{Packer, RowBatch, Store};
 use crate::source::{Knowledge, Sources};
 use crate::syntax::{Query, QueryForm};
 use crate::warning::Warning;
@@ -125,13 +126,9 @@ impl Execution {
                 "data cannot be added once the query has started",
             ));
         };
-        let sources = &mut loading.1;
-        sources
-            .store
-            .load(data, &mut self.progress.session.terms.borrow_mut(), &sources.held)
-            .map_err(Error::redacted)?;
-        sources.has_data = true;
-        Ok(())
+        let session = &self.progress.session;
+        let contents = document::read(data, &mut session.terms.borrow_mut(), &session.budget.share());
+        contents.and_then(|contents| loading.1.add(contents, session)).map_err(Error::redacted)
     }
 
     /// The next rows, or `None` at the end. ASK gives one row without columns for true; CONSTRUCT and

@@ -16,7 +16,7 @@ pub use join_table::JoinTable;
 pub use packed::{Packer, RowBatch};
 pub use place::{Place, assign};
 pub use rows::{Keys, RowSet, Rows};
-pub use store::{Data, Store};
+pub use store::{Quad, Store};
 pub use stream::{Batches, Output, generate};
 
 /// Operators pass on about this many rows at a time.

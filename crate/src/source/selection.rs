@@ -4,10 +4,11 @@ use super::local::LocalSource;
 use super::relation::Source;
 use super::remote::{EndpointSource, Knowledge};
 use crate::credentials::split_login;
+use crate::document::{self, Contents, Data};
 use crate::endpoint::{Collector, Endpoint, Fault, Priority, Request, RequestPurpose, Session};
 use crate::error::{Error, ErrorCode, Result};
 use crate::plan::{Holder, Holdings, Home, TripleShape, triple_shapes};
-use crate::solutions::{Data, Held, Store};
+use crate::solutions::{Held, Store};
 use crate::syntax::Query;
 use crate::warning::Warning;
 use futures::future::join_all;
@@ -107,12 +108,18 @@ impl Sources {
                 "sent a web page instead of RDF; check its address",
             ));
         }
-        self.has_data = true;
         let base = split_login(url).1;
         let data = Data { bytes, format, name: url, base_iri: Some(&base), ..Data::default() };
-        self.store
-            .load(&data, &mut session.terms.borrow_mut(), &self.held)
-            .map_err(|error| Error { endpoint: Some(url.to_owned()), ..error })
+        let contents = document::read(&data, &mut session.terms.borrow_mut(), &session.budget.share())
+            .map_err(|error| Error { endpoint: Some(url.to_owned()), ..error })?;
+        self.add(contents, session)
+    }
+
+    pub fn add(&mut self, contents: Contents, session: &Session) -> Result<()> {
+        contents.warnings.into_iter().for_each(|warning| session.warn(warning));
+        self.store.add(contents.quads, contents.graph);
+        self.has_data = true;
+        self.held.set(self.store.bytes())
     }
 
     /// Says why patterns outside SERVICE will match nothing, if that is certain.
