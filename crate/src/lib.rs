@@ -51,10 +51,11 @@ pub use endpoint::{
 };
 pub use error::{Error, ErrorCode};
 pub use exec::{Execution, Report};
-pub use options::{Credentials, EndpointOptions, Limits, Method, Options, Strategy, Verify};
+pub use options::{Credentials, EndpointOptions, Limits, Method, Options, SourceType, Strategy, Verify};
 pub use plan::{PatternSources, Plan, PlanNode, Rewrite};
 pub use prepare::Analysis;
 pub use serialise::{ResultFormat, Serialiser};
 pub use solutions::RowBatch;
+pub use source::{Attachments, Dataset, DocumentCache, GraphChoice, QuadSupplier};
 pub use syntax::{Algebra, ParsedQuery, QueryForm, ServiceInfo, Span};
 pub use warning::Warning;

@@ -14,6 +14,9 @@ pub struct Options {
     /// Endpoints or RDF documents that, with the local data, answer the patterns outside SERVICE.
     #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
     pub sources: Vec<String>,
+    /// Makes the default graph of local data, documents and fragments the union of all their graphs.
+    #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
+    pub union_default_graph: bool,
     /// Default "auto".
     pub strategy: Option<Strategy>,
     /// False evaluates the query in the order written. Default true.
@@ -52,6 +55,9 @@ pub struct EndpointOptions {
     #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
     pub headers: BTreeMap<String, String>,
     pub credentials: Option<Credentials>,
+    /// What is at the address. It is found out if not given.
+    #[serde(rename = "type")]
+    pub source_type: Option<SourceType>,
     /// The kind of server, such as "wikibase" or "virtuoso". It is found out if not given.
     pub dialect: Option<String>,
     /// The only way in which queries are sent to it. It is found out if not given.
@@ -120,6 +126,16 @@ pub enum Credentials {
     Omit,
     SameOrigin,
     Include,
+}
+
+/// A SPARQL endpoint, an RDF document with any further pages, or a Triple Pattern Fragments server.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
+pub enum SourceType {
+    Sparql,
+    File,
+    Fragments,
 }
 
 /// How a query is sent: in the URL, as a posted form, or as a body of the type `application/sparql-query`.

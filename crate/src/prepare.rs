@@ -2,10 +2,10 @@
 
 use crate::analysis::{self, Diagnostic, DiagnosticCode, Severity, syntax_error};
 use crate::dialect::{Dialects, Setting};
-use crate::document::Data;
 use crate::error::{Error, ErrorCode, Result};
 use crate::options::{Options, invalid};
 use crate::plan::{self, Holdings, Home, Observations, Plan};
+use crate::source::is_known_document;
 use crate::syntax::{self, Cause, ParsedQuery, Query, ServiceInfo, SyntaxError};
 use crate::warning::Warning;
 use serde::Serialize;
@@ -58,7 +58,7 @@ pub fn analyse(text: &str, options: &Options, has_data: bool) -> Result<Analysis
         }
     };
     let (documents, endpoints): (Vec<_>, Vec<_>) =
-        distinct_sources(options).into_iter().partition(|url| Data::format_in_url(url).is_some());
+        distinct_sources(options).into_iter().partition(|url| is_known_document(url, options));
     let has_data = has_data || !documents.is_empty();
     let analysis::Findings { service_safe, well_designed, mut diagnostics } =
         analysis::check(&query, &setting, !endpoints.is_empty() || !has_data);

@@ -1,5 +1,5 @@
 // The targets that are not about one query's time: round trips, memory, growth, download size and the analysis.
-import { readdir, readFile } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { root } from "../../scripts/lib/paths.mjs";
@@ -7,6 +7,7 @@ import { realQueries } from "../support/corpora.mjs";
 import { AUTO, SOURCES } from "./contenders.mjs";
 import { startFederation } from "./federation.mjs";
 import { megabytes, milliseconds, ratio } from "./format.mjs";
+import { lookUps } from "./look-ups.mjs";
 import { FAR, NEAR } from "./profiles.mjs";
 import { joinOf } from "./queries.mjs";
 import { startTrial } from "./trial.mjs";
@@ -109,10 +110,9 @@ async function trips() {
 
 /** @returns {Promise<Verdict[]>} */
 async function size() {
-  const folder = join(root, "web/dist");
-  const file = (await readdir(folder, { recursive: true })).find((name) => name.endsWith(".wasm"));
-  if (!file) throw new Error(`There is no .wasm file in ${folder}`);
-  const kilobytes = Math.round(gzipSync(await readFile(join(folder, file)), { level: 9 }).length / 1000);
+  const kilobytes = Math.round(
+    gzipSync(await readFile(join(root, "web/dist/core/tributary.wasm")), { level: 9 }).length / 1000,
+  );
   return [
     {
       target: "WASM at most 1,000 KB gzipped",
@@ -144,4 +144,4 @@ async function analysis() {
 }
 
 /** @type {Record<string, () => Promise<Verdict[]>>} */
-export const EXTRAS = { trips, memory, streaming, size, analysis };
+export const EXTRAS = { trips, memory, streaming, "look-ups": lookUps, size, analysis };

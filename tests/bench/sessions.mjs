@@ -1,15 +1,15 @@
 // Starts each kind of contender in a process of its own, so that it can be stopped and its memory measured.
-import { createReadStream, existsSync } from "node:fs";
-import { mkdir, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { createReadStream } from "node:fs";
+import { mkdtemp, readFile, rm } from "node:fs/promises";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { extname, join } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
-import { cache, root } from "../../scripts/lib/paths.mjs";
-import { run, say } from "../../scripts/lib/programs.mjs";
+import { root } from "../../scripts/lib/paths.mjs";
 import { launchChromium } from "../support/browser.mjs";
 import { PYTHON } from "../support/oxigraph-server.mjs";
+import { installedPackages } from "../support/packages.mjs";
 import { listen } from "../support/processes.mjs";
 import { addRow, emptyFingerprint } from "./digest.mjs";
 import { startLineProcess } from "./line-process.mjs";
@@ -31,23 +31,20 @@ export const tributary = async () => startLineProcess(process.execPath, [worker(
 /** @returns {Promise<Session>} */
 export const floor = async () => startLineProcess(process.execPath, [worker("floor.mjs")]);
 
-/**
- * Comunica is large and needs Node 22, so it is installed in the cache folder, with a Node of its own.
- * @returns {Promise<Session>}
- */
-export async function comunica() {
-  const folder = join(cache, `comunica-${COMUNICA_VERSION}`);
+/** Comunica needs Node 22, so it is installed with a Node of its own. */
+export async function comunicaInstallation() {
   const nodePackage = `node-${process.platform}-${process.arch}`;
-  const marker = join(folder, "installed");
-  if (!existsSync(marker)) {
-    say(`Installing Comunica ${COMUNICA_VERSION} into ${folder}`);
-    await mkdir(folder, { recursive: true });
-    await writeFile(join(folder, "package.json"), '{ "private": true }\n');
-    const packages = [`@comunica/query-sparql@${COMUNICA_VERSION}`, `${nodePackage}@22`];
-    await run("npm", ["install", "--no-audit", "--no-fund", "--loglevel=error", ...packages], { cwd: folder });
-    await writeFile(marker, "");
-  }
-  return startLineProcess(join(folder, "node_modules", nodePackage, "bin/node"), [worker("comunica.mjs"), folder]);
+  const folder = await installedPackages("comunica", [
+    `@comunica/query-sparql@${COMUNICA_VERSION}`,
+    `${nodePackage}@22`,
+  ]);
+  return { folder, node: join(folder, "node_modules", nodePackage, "bin/node") };
+}
+
+/** @returns {Promise<Session>} */
+export async function comunica() {
+  const { folder, node } = await comunicaInstallation();
+  return startLineProcess(node, [worker("comunica.mjs"), folder]);
 }
 
 /** A TSV cell as `cellOf` spells it: a number in quotes, and no language. @param {string} cell */

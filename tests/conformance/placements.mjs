@@ -1,14 +1,16 @@
 // The places where a test's data can be put. Each gives the options for `execute`.
+import { Store as N3Store, DataFactory as n3 } from "n3";
 import { literal, namedNode, Store, triple } from "oxigraph";
+import { load } from "tributary-sparql";
 import { A, B, C, mockNetwork } from "../support/mock-network.mjs";
 import { extensionOf, readQuads, readText } from "./manifest.mjs";
 import { fromRdfJs } from "./results.mjs";
 
 export function storeOf({ data, graphs = [] }) {
   const store = new Store();
-  const load = (iri, target) => store.load(readText(iri), { format: extensionOf(iri), base_iri: iri, ...target });
-  for (const iri of data) load(iri);
-  for (const iri of graphs) load(iri, { to_graph_name: namedNode(iri) });
+  const add = (iri, target) => store.load(readText(iri), { format: extensionOf(iri), base_iri: iri, ...target });
+  for (const iri of data) add(iri);
+  for (const iri of graphs) add(iri, { to_graph_name: namedNode(iri) });
   return store;
 }
 
@@ -29,6 +31,25 @@ export function local(test) {
   const document = (iri) => ({ text: readText(iri), format: extensionOf(iri), baseIRI: iri });
   const data = [...test.data.map(document), ...test.graphs.map((iri) => ({ ...document(iri), graph: iri }))];
   return { data, fetch: fetchFor(test) };
+}
+
+/** Each document as a dataset of its own, so that the query has to merge them. */
+export async function loaded(test) {
+  const options = local(test);
+  return { ...options, data: await Promise.all(options.data.map((document) => load(document))) };
+}
+
+/** Each document as an RDF/JS source, which is asked for each triple. */
+export function matched(test) {
+  const sourceOf = (iri, index) => {
+    const own = (term) => {
+      if (term.termType === "Quad")
+        return n3.quad(own(term.subject), own(term.predicate), own(term.object), own(term.graph));
+      return term.termType === "BlankNode" ? n3.blankNode(`d${index}_${term.value}`) : n3.fromTerm(term);
+    };
+    return { quads: new N3Store(readQuads(iri).map(own)), graph: index < test.data.length ? undefined : iri };
+  };
+  return { data: [...test.data, ...test.graphs].map(sourceOf), fetch: fetchFor(test) };
 }
 
 export const behindHomeEndpoint = (test) => ({ sources: [A], fetch: fetchFor(test, { a: { store: storeOf(test) } }) });

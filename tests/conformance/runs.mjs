@@ -3,13 +3,22 @@ import assert from "node:assert/strict";
 import { execute, parse } from "tributary-sparql";
 import { assertSameResults } from "./compare.mjs";
 import { extensionOf, readText } from "./manifest.mjs";
-import { asStored, behindHomeEndpoint, hasOnlyDefaultGraph, local, scattered, storeOf } from "./placements.mjs";
+import {
+  asStored,
+  behindHomeEndpoint,
+  hasOnlyDefaultGraph,
+  loaded,
+  local,
+  matched,
+  scattered,
+  storeOf,
+} from "./placements.mjs";
 import { fromResult, readResults } from "./results.mjs";
 
 const FORMATS = { srx: "xml", srj: "json", csv: "csv", tsv: "tsv" };
 
 const expectedOf = ({ result }) => readResults(readText(result), extensionOf(result), result);
-const start = (test, placement) => execute(test.query, { baseIRI: test.baseIRI, ...placement(test) });
+const start = async (test, placement) => execute(test.query, { baseIRI: test.baseIRI, ...(await placement(test)) });
 const isEvaluation = ({ kind }) => kind === "evaluation";
 /** CSV keeps no kinds or datatypes, so a CSV test is about the format alone. */
 const hasTerms = (test) => isEvaluation(test) && extensionOf(test.result) !== "csv";
@@ -50,7 +59,7 @@ export const RUNS = {
   local: {
     takes: isEvaluation,
     async check(test) {
-      if (hasTerms(test)) await checkAnswer(test, local);
+      for (const placement of hasTerms(test) ? [local, loaded, matched] : []) await checkAnswer(test, placement);
       await checkSerialised(test);
     },
   },

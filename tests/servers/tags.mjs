@@ -25,7 +25,7 @@ const PATTERNS = [
   ['?s :word ?w . ?s :word|:none "colour"@TAG', BRITISH],
   ['VALUES ?s { :usual :lower :upper :us } ?s :word|:none "colour"@TAG', BRITISH],
   ['VALUES ?s { :usual :lower :upper :us } ?s !:none "colour"@TAG', BRITISH],
-  ['VALUES ?w { "colour"@TAG 7777 } ?s !:none ?w', BRITISH],
+  ['VALUES ?w { "colour"@TAG -7777 } ?s !:none ?w', BRITISH],
   ['?s :word "colour"@en', each("bare")],
   ['?s :word "色"@zh-hant-tw', each("script")],
   ['?s :name "x"@sl-latn-it-nedis', each("long")],

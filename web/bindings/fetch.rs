@@ -10,8 +10,23 @@ use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{AbortController, RequestCredentials, RequestInit, RequestMode, RequestRedirect};
 
-const HEADERS: [&str; 7] =
-    ["content-type", "location", "retry-after", "server", "x-sparql-maxrows", "x-sql-state", "x-sql-message"];
+const HEADERS: [&str; 15] = [
+    "age",
+    "cache-control",
+    "content-type",
+    "date",
+    "etag",
+    "expires",
+    "last-modified",
+    "link",
+    "location",
+    "retry-after",
+    "server",
+    "vary",
+    "x-sparql-maxrows",
+    "x-sql-state",
+    "x-sql-message",
+];
 const DIAGNOSIS_MS: f64 = 3000.0;
 
 // Unlike web-sys's, these catch: the caller's own `fetch` may return anything.
@@ -57,7 +72,7 @@ impl Drop for InFlight {
 }
 
 /// Awaits what a call returned, be it a promise or not.
-fn settle(returned: Result<JsValue, JsValue>) -> JsFuture {
+pub fn settle(returned: Result<JsValue, JsValue>) -> JsFuture {
     JsFuture::from(returned.map_or_else(|thrown| Promise::reject(&thrown), |value| Promise::resolve(&value)))
 }
 

@@ -1,8 +1,8 @@
 //! The search for why an answer is empty.
 
+use crate::attachments::Attachments;
 use crate::convert::{error_to_js, options_from_js, to_js};
 use crate::fetch::Host;
-use crate::{document, nquads};
 use futures::future::{AbortHandle, abortable};
 use js_sys::Promise;
 use std::rc::Rc;
@@ -24,21 +24,8 @@ impl Investigation {
         Ok(Self { waiting: Some(waiting.map_err(error_to_js)?), running: None })
     }
 
-    #[wasm_bindgen(js_name = addData)]
-    pub fn add_data(
-        &mut self,
-        bytes: &[u8],
-        format: &str,
-        name: &str,
-        base_iri: Option<String>,
-        graph: Option<String>,
-    ) {
-        self.waiting.iter_mut().for_each(|own| own.load(&document(bytes, format, name, &base_iri, &graph)));
-    }
-
-    #[wasm_bindgen(js_name = addQuads)]
-    pub fn add_quads(&mut self, quads: &str) {
-        self.waiting.iter_mut().for_each(|own| own.load(&nquads(quads)));
+    pub fn attach(&mut self, attachments: &Attachments) {
+        self.waiting.iter_mut().for_each(|own| own.attach(&attachments.0));
     }
 
     /// The diagnosis, or `undefined` if it is aborted or has been run before.

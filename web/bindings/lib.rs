@@ -2,11 +2,13 @@
 //! package's TypeScript turns it into the public interface.
 
 mod assist;
+mod attachments;
 mod convert;
 mod fetch;
 mod investigation;
 mod timers;
 
+use attachments::{Attachments, Dataset};
 use convert::{batch_from_js, batch_to_js, error_to_js, from_js, options_from_js, to_js};
 use fetch::Host;
 use js_sys::Promise;
@@ -89,6 +91,15 @@ impl Run {
     #[wasm_bindgen(js_name = addQuads)]
     pub fn add_quads(&self, quads: &str) -> Result<(), JsValue> {
         self.0.load(&nquads(quads)).map_err(error_to_js)
+    }
+
+    pub fn attach(&self, attachments: &Attachments) -> Result<(), JsValue> {
+        self.0.attach(&attachments.0).map_err(error_to_js)
+    }
+
+    #[wasm_bindgen(js_name = takeDataset)]
+    pub fn take_dataset(&self) -> Result<Dataset, JsValue> {
+        self.0.take_dataset().map(Dataset).map_err(error_to_js)
     }
 
     /// The next batch of rows, or `undefined` at the end.

@@ -1,9 +1,10 @@
 import { abortError } from "./core/execution.js";
-import type { TakesData } from "./core/glue.js";
 import { createHost } from "./core/host.js";
 import { fromCoreError, loadCore } from "./core/instance.js";
 import type { Diagnosis } from "./generated/core.js";
-import { checkData, loadItem } from "./input/data.js";
+import { attach } from "./input/attachments.js";
+import { checkData } from "./input/data.js";
+import { loadForReuse } from "./load.js";
 import { type QueryOptions, toCoreOptions } from "./options.js";
 
 /**
@@ -12,7 +13,7 @@ import { type QueryOptions, toCoreOptions } from "./options.js";
  */
 export async function diagnose(query: string, options: QueryOptions = {}): Promise<Diagnosis> {
   const coreOptions = toCoreOptions(query, options);
-  const data = checkData(options.data);
+  const items = checkData(options.data);
   const { signal } = options;
   const core = await loadCore();
   if (signal?.aborted) throw abortError(signal.reason);
@@ -30,8 +31,12 @@ export async function diagnose(query: string, options: QueryOptions = {}): Promi
     return core.call(action);
   };
   const run = async () => {
-    const add = (action: (target: TakesData) => void) => whileRunning(() => action(investigation));
-    for (const item of data) await loadItem(item, coreOptions.limits?.memoryBytes, add);
+    const { data, dataset } = await loadForReuse(items, options);
+    try {
+      whileRunning(() => attach(core, checkData(data), options.fetch, investigation));
+    } finally {
+      dataset?.free();
+    }
     return whileRunning(() => investigation.run()).catch((error) => Promise.reject(fromCoreError(error)));
   };
 

@@ -1,7 +1,9 @@
 import { Execution } from "./core/execution.js";
 import { loadCore } from "./core/instance.js";
 import type { Analysis, ParsedQuery } from "./generated/core.js";
-import { checkData, loadItem } from "./input/data.js";
+import { attach, needsLoading } from "./input/attachments.js";
+import { checkData } from "./input/data.js";
+import { loadInto } from "./load.js";
 import { type QueryOptions, toCoreOptions } from "./options.js";
 import { collect } from "./results/chunks.js";
 import { Feed } from "./results/feed.js";
@@ -42,9 +44,8 @@ export async function start(query: string, options: QueryOptions): Promise<Resul
   const data = checkData(options.data);
   const core = await loadCore();
   const execution = new Execution(core, query, coreOptions, options);
-  for (const item of data) {
-    await execution.wait(() => loadItem(item, coreOptions.limits?.memoryBytes, (action) => execution.withRun(action)));
-  }
+  await execution.wait(async () => execution.withRun((run) => attach(core, data, options.fetch, run)));
+  await loadInto(execution, data.filter(needsLoading), coreOptions.limits?.memoryBytes);
 
   const feed = new Feed(execution);
   const prefixes = () => core.call((exports) => exports.parse(query, coreOptions).prefixes);

@@ -31,13 +31,16 @@ export type {
   RunEvent,
   ServiceInfo,
   Severity,
+  SourceType,
   Strategy,
   Verify,
   Warning,
 } from "./generated/core.js";
 export type { Data, DataItem } from "./input/data.js";
+export type { Dataset } from "./input/dataset.js";
 export { type DecodeOptions, decodeText } from "./input/text.js";
-export type { AllowFunction, EndpointSettings, InitialBindings, Options, QueryOptions } from "./options.js";
+export { forgetDocuments, load } from "./load.js";
+export type { AllowFunction, EndpointSettings, InitialBindings, Options, QueryOptions, Source } from "./options.js";
 export { type RowBatch, termAt } from "./rdf/batch.js";
 export type { Bindings } from "./rdf/bindings.js";
 export type { BindingsResult, BooleanResult, QuadsResult, QueryResult, ResultType } from "./results/result.js";

@@ -22,11 +22,14 @@ export type AllowFunction = (endpoint: string, context: { isPrivate: boolean }) 
 export type InitialBindings =
   Iterable<readonly [RDF.Variable | string, RDF.Term]> | Record<string, RDF.Term | undefined>;
 
+/** An address, with what is there if that should not be found out. */
+export type Source = string | URL | { url: string | URL; type?: Core.SourceType };
+
 export interface QueryOptions extends Omit<Options, "sources" | "endpoints"> {
   /** Local RDF, which answers the patterns outside SERVICE together with `sources`. */
   data?: Data;
-  /** Endpoints or RDF documents that answer the patterns outside SERVICE. */
-  sources?: readonly (string | URL)[];
+  /** Endpoints, RDF documents or fragments servers that answer the patterns outside SERVICE. */
+  sources?: readonly Source[];
   /** Settings by endpoint IRI. */
   endpoints?: Record<string, EndpointSettings>;
   /** Values for variables of the query. */
@@ -43,15 +46,22 @@ export interface QueryOptions extends Omit<Options, "sources" | "endpoints"> {
 const isFunction = (value: unknown) => typeof value === "function";
 const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
 const isRecord = (value: unknown) => isObject(value) && !(Symbol.iterator in value);
-const isUrlList = (value: unknown) =>
-  Array.isArray(value) && value.every((item) => typeof item === "string" || item instanceof URL);
+const isUrl = (value: unknown): value is string | URL => typeof value === "string" || value instanceof URL;
+const isUrlList = (value: unknown) => Array.isArray(value) && value.every(isUrl);
+const isSource = (value: unknown) =>
+  isUrl(value) ||
+  (isObject(value) &&
+    "url" in value &&
+    isUrl(value.url) &&
+    Object.keys(value).every((key) => key === "url" || key === "type"));
 
 type Check = [isValid: (value: unknown) => boolean, expected: string];
 
 /** Null for an option that is checked where it is used. */
 const CHECKS: Record<keyof QueryOptions, Check | null> = {
   data: null,
-  sources: [isUrlList, "a list of URLs"],
+  sources: [(value) => Array.isArray(value) && value.every(isSource), "a list of URLs, or of { url, type }"],
+  unionDefaultGraph: null,
   strategy: null,
   optimise: null,
   endpoints: [(value) => isRecord(value) && Object.values(value as object).every(isRecord), "{ [iri]: { …settings } }"],
@@ -85,13 +95,19 @@ function check(query: unknown, options: QueryOptions): void {
 /** Checks a call's arguments, and gives the options as plain data for the core. */
 export function toCoreOptions(query: string, options: QueryOptions): Core.Options {
   check(query, options);
-  const { sources, strategy, optimise, endpoints, verify, partial, limits, baseIRI, prefixes, language } = options;
+  const { sources, strategy, optimise, verify, partial, limits, baseIRI, prefixes, language } = options;
+  const endpoints = new Map(Object.entries(options.endpoints ?? {}).map(([iri, each]) => [iri, toCoreEndpoint(each)]));
+  const urls = sources?.map((source) => {
+    const { url, type } = isUrl(source) ? { url: source, type: undefined } : source;
+    if (type != null) endpoints.set(String(url), { ...endpoints.get(String(url)), type });
+    return String(url);
+  });
   return withoutGaps({
-    sources: sources?.map(String),
+    sources: urls,
+    unionDefaultGraph: options.unionDefaultGraph,
     strategy,
     optimise,
-    endpoints:
-      endpoints && Object.fromEntries(Object.entries(endpoints).map(([iri, each]) => [iri, toCoreEndpoint(each)])),
+    endpoints: Object.fromEntries(endpoints),
     verify,
     partial,
     limits: limits && withoutGaps(limits),

@@ -40,6 +40,7 @@ fn the_generated_declarations_are_current() {
         ErrorCode,
         Credentials,
         Method,
+        SourceType,
         EndpointOptions,
         Limits,
         Verify,

@@ -6,6 +6,7 @@
 //! | What may be asked about the other operands meanwhile | `speculation` |
 //! | The order of the rest | `order` |
 //! | Whether a join sends keys or scans its right side | `access` |
+//! | Whether a fragments server is asked key by key | `fragments` |
 //! | How keys are cut into requests, and when a batch goes | `batching` |
 //!
 //! Nothing here sends a request, reads a clock or keeps state. `exec` gathers the facts and carries the decisions out.
@@ -13,6 +14,7 @@
 mod access;
 mod batching;
 mod cardinality;
+mod fragments;
 mod model;
 mod order;
 mod parameters;
@@ -22,6 +24,7 @@ mod start;
 pub use access::{Access, JoinFacts};
 pub use batching::{BatchFacts, is_round, not_round};
 pub use cardinality::{Basis, Cardinality, Enquiry};
+pub use fragments::{FragmentFacts, presumed_matches, reads_fragment_whole};
 pub use model::{CostModel, KeyChannel, Line};
 pub use order::{Operand, join_order};
 pub use parameters::Parameters;

@@ -34,10 +34,10 @@ mod triple;
 
 use crate::analysis::Diagnostic;
 use crate::credentials::Redact;
-use crate::document::Data;
 use crate::endpoint::Transport;
 use crate::error::Result;
 use crate::options::Options;
+use crate::source::Attachments;
 use crate::syntax::{Pattern, PatternKind, Span};
 use runner::Runner;
 use sampling::Inquiry;
@@ -74,9 +74,9 @@ impl Investigation {
         Ok(Self { text: query.to_owned(), runner: Runner::new(options, transport) })
     }
 
-    /// Adds local data. It is read when the query runs.
-    pub fn load(&mut self, data: &Data<'_>) {
-        self.runner.keep(data);
+    /// Sets the local data, and the cache of documents.
+    pub fn attach(&mut self, attachments: &Attachments) {
+        self.runner.attachments = attachments.clone();
     }
 
     /// Runs the query as far as its first rows, and looks into what is missing. It fails only if the query does.

@@ -1,11 +1,11 @@
 //! Runs the queries of one investigation, within its budget.
 
 use super::allowance::Allowance;
-use crate::document::Data;
 use crate::endpoint::Transport;
 use crate::error::{Error, ErrorCode, Result};
 use crate::exec::Execution;
 use crate::options::{Options, Strategy};
+use crate::source::Attachments;
 use futures::FutureExt;
 use futures::future::poll_fn;
 use oxrdf::Term;
@@ -47,20 +47,11 @@ pub struct Sample {
 
 type Outcome = (String, Manner, Result<Rc<Sample>>);
 
-struct Document {
-    bytes: Vec<u8>,
-    format: String,
-    name: String,
-    base_iri: Option<String>,
-    graph: Option<String>,
-    keep_labels: bool,
-}
-
 pub struct Runner {
     pub options: Options,
     /// Why something that was taken to have no rows may have some.
     pub doubt: RefCell<Option<String>>,
-    documents: Vec<Document>,
+    pub attachments: Attachments,
     allowance: Rc<Allowance>,
     requests: Cell<u32>,
     known_sources: RefCell<BTreeMap<String, bool>>,
@@ -89,26 +80,15 @@ impl Runner {
             known_sources: RefCell::new(options.known_sources.clone()),
             options,
             doubt: RefCell::default(),
-            documents: Vec::new(),
+            attachments: Attachments::default(),
             allowance: Rc::new(Allowance::new(transport)),
             requests: Cell::new(0),
             outcomes: RefCell::default(),
         }
     }
 
-    pub fn keep(&mut self, data: &Data<'_>) {
-        self.documents.push(Document {
-            bytes: data.bytes.to_vec(),
-            format: data.format.to_owned(),
-            name: data.name.to_owned(),
-            base_iri: data.base_iri.map(str::to_owned),
-            graph: data.graph.map(str::to_owned),
-            keep_labels: data.keep_labels,
-        });
-    }
-
     pub fn has_data(&self) -> bool {
-        !self.documents.is_empty()
+        self.attachments.has_data()
     }
 
     /// The ways to ask each source and the local data apart, if the patterns outside SERVICE are answered by several.
@@ -166,16 +146,8 @@ impl Runner {
         let execution = Execution::new(text, options, self.allowance.clone())?;
         let needs_data =
             manner == Manner::Unbudgeted || (is_local && !matches!(manner, Manner::OneSource(Some(_))));
-        for document in self.documents.iter().filter(|_| needs_data) {
-            execution.load(&Data {
-                bytes: &document.bytes,
-                format: &document.format,
-                name: &document.name,
-                base_iri: document.base_iri.as_deref(),
-                graph: document.graph.as_deref(),
-                keep_labels: document.keep_labels,
-            })?;
-        }
+        let without_data = Attachments { cache: self.attachments.cache.clone(), ..Attachments::default() };
+        execution.attach(if needs_data { &self.attachments } else { &without_data })?;
         Ok(execution)
     }
 

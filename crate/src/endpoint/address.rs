@@ -56,11 +56,13 @@ impl Address {
 
     /// The same endpoint, give or take a closing slash or a move to https.
     pub fn is_same_endpoint(&self, moved: &Self) -> bool {
+        self.is_same_server(moved) && self.path.trim_end_matches('/') == moved.path.trim_end_matches('/')
+    }
+
+    pub fn is_same_server(&self, moved: &Self) -> bool {
         let same_port = (self.secure == moved.secure && self.port == moved.port)
             || (!self.secure && self.port == 80 && moved.secure && moved.port == 443);
-        same_port
-            && self.host == moved.host
-            && self.path.trim_end_matches('/') == moved.path.trim_end_matches('/')
+        same_port && self.host == moved.host
     }
 }
 

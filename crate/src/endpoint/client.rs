@@ -17,6 +17,7 @@ const MAX_REDIRECTS: usize = 8;
 
 pub struct Request<'a> {
     pub endpoint: &'a Endpoint,
+    /// The query. For a document, its URL if that is not the endpoint's own.
     pub text: &'a str,
     pub purpose: RequestPurpose,
     pub node: Option<usize>,
@@ -106,33 +107,15 @@ impl Reply {
 impl Session {
     /// Sends a SELECT query, and gives its rows to `sink`.
     pub async fn select(&self, request: &Request<'_>, sink: &mut dyn Sink) -> Result<Reply, Failure> {
-        self.with_retries(request, async |exchange| self.read_results(request, exchange, sink).await).await
+        self.with_retries(request, &[], async |exchange| self.read_results(request, exchange, sink).await)
+            .await
     }
 
-    /// Fetches an RDF document, and gives its media type and body.
-    pub async fn download(&self, endpoint: &Endpoint) -> Result<(String, Vec<u8>), Failure> {
-        let request = Request {
-            endpoint,
-            text: "",
-            purpose: RequestPurpose::Document,
-            node: None,
-            columns: &[],
-            priority: Priority::Needed,
-        };
-        self.with_retries(&request, async |exchange| {
-            let (mut body, held) = (Vec::new(), self.budget.share());
-            while let Some(chunk) = exchange.chunk().await? {
-                body.extend(chunk);
-                held.set(body.capacity())?;
-            }
-            Ok((exchange.response.header("content-type").unwrap_or_default().to_owned(), body))
-        })
-        .await
-    }
-
-    async fn with_retries<T>(
+    /// `headers` are sent in place of the usual ones of the same names.
+    pub(super) async fn with_retries<T>(
         &self,
         request: &Request<'_>,
+        headers: &[(&'static str, String)],
         mut read: impl AsyncFnMut(&mut Exchange<'_>) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
         let endpoint = request.endpoint;
@@ -142,6 +125,7 @@ impl Session {
             let is_speculative = || request.priority.is_speculative();
             let slot = slots.acquire(&is_speculative).await;
             let mut route = Route::new(request);
+            route.headers = headers.to_vec();
             let attempt = async {
                 if route.has_query() {
                     route.method = endpoint.methods.choose(route.fits_in_url()).await;
@@ -207,7 +191,8 @@ impl Session {
             }
             endpoint.seems_to_be(response.header("server").and_then(Dialect::of_server_header));
             let mut exchange = Exchange { route, response, entry, watchdog };
-            if (200..300).contains(&exchange.response.status) {
+            let status = exchange.response.status;
+            if (200..300).contains(&status) || (status == 304 && exchange.route.is_conditional()) {
                 return Ok(exchange);
             }
             let body = exchange.rest(Vec::new()).await;

@@ -160,11 +160,12 @@ impl Failure {
 
     pub(super) fn of_other_content(endpoint: &Endpoint, content_type: &str, body: &str) -> Self {
         let is_page = content_type.contains("html") || mentions(body, &["<html", "<!doctype html"]);
+        // Static hosts often give RDF a general type, and fragments servers answer a request for JSON with JSON-LD.
         let is_rdf = !is_page
-            && mentions(
+            && (mentions(
                 content_type,
                 &["turtle", "rdf+xml", "ld+json", "n-triples", "n-quads", "trig", "n3"],
-            );
+            ) || mentions(body, &["@prefix ", "<rdf:rdf", "\"@context\"", "\"@id\"", "> .\n"]));
         // Time can run out between the status and the first byte of the results.
         if content_type.contains("sparql-results")
             && let late @ Self { fault: Fault::Timeout, .. } = Self::of_broken_reply(endpoint, body)

@@ -8,8 +8,10 @@
 mod address;
 mod client;
 mod description;
+mod download;
 mod exchange;
 mod failure;
+mod freshness;
 mod journal;
 mod key_forms;
 mod ledger;
@@ -36,7 +38,9 @@ mod verify;
 
 pub use client::{Collector, Priority, Request};
 pub use description::{BlankPart, Describer};
+pub use download::{Download, Link};
 pub use failure::{Failure, Fault};
+pub use freshness::Freshness;
 pub use journal::{RequestOutcome, RequestPurpose, RequestRecord, RunEvent};
 pub use key_forms::KeyBatch;
 pub use profile::Endpoint;

@@ -74,6 +74,8 @@ pub(super) struct Learnt {
     pub refuses_named_subqueries: Cell<bool>,
     has_triple_terms: Cell<bool>,
     pub last_fault: Cell<Option<Fault>>,
+    /// Whether it has answered a query with RDF.
+    pub sent_rdf: Cell<bool>,
 }
 
 impl Endpoint {
@@ -137,6 +139,15 @@ impl Endpoint {
 
     pub fn has_answered(&self) -> bool {
         self.learnt.answered.get()
+    }
+
+    pub fn has_sent_rdf(&self) -> bool {
+        self.learnt.sent_rdf.get()
+    }
+
+    /// Notes that a document of its has been read, be it from a cache.
+    pub fn note_answer(&self) {
+        self.learnt.answered.set(true);
     }
 
     pub fn last_fault(&self) -> Option<Fault> {

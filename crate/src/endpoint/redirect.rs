@@ -10,7 +10,8 @@ use std::rc::Rc;
 /// Under 128 bytes and with no odd characters, so that browsers send it without a preflight.
 const ACCEPT_RESULTS: &str =
     "application/sparql-results+json, application/sparql-results+xml;q=0.9, application/json;q=0.5";
-const ACCEPT_RDF: &str = "text/turtle, application/trig, application/n-quads, application/n-triples, application/rdf+xml;q=0.9, */*;q=0.1";
+/// Formats with graphs come first, since fragments servers then keep their controls apart from the data.
+const ACCEPT_RDF: &str = "application/trig,application/n-quads,text/turtle;q=0.9,application/rdf+xml;q=0.8,application/ld+json;q=0.7,*/*;q=0.1";
 /// Proxies and servers refuse URLs not much longer than this.
 const MAX_GET_LENGTH: usize = 2000;
 /// Wikimedia turns away clients that do not name themselves.
@@ -19,8 +20,9 @@ const USER_AGENT: &str = concat!("Tributary/", env!("CARGO_PKG_VERSION"), " (tri
 /// Where and how one attempt is being sent.
 #[derive(Clone)]
 pub(super) struct Route {
-    url: String,
+    pub url: String,
     pub method: Method,
+    pub headers: Vec<(&'static str, String)>,
     /// A document has none, and nor has a result that we were told to see.
     query: Option<Rc<QueryText>>,
     accept: &'static str,
@@ -36,13 +38,12 @@ struct QueryText {
 impl Route {
     pub fn new(request: &Request<'_>) -> Self {
         let endpoint = request.endpoint;
-        let url = endpoint
-            .learnt
-            .moved_to
-            .borrow()
-            .clone()
-            .unwrap_or_else(|| endpoint.url().split('#').next().unwrap_or_default().to_owned());
         let is_document = request.purpose == RequestPurpose::Document;
+        let linked = (is_document && !request.text.is_empty()).then(|| request.text.to_owned());
+        let mut url = linked
+            .or_else(|| endpoint.learnt.moved_to.borrow().clone())
+            .unwrap_or_else(|| endpoint.url().into_owned());
+        url.truncate(url.find('#').unwrap_or(url.len()));
         let query = (!is_document).then(|| {
             // Some servers do not decode `+`.
             let form = form_urlencoded::byte_serialize(request.text.as_bytes())
@@ -50,11 +51,15 @@ impl Route {
             Rc::new(QueryText { plain: request.text.to_owned(), form })
         });
         let accept = if is_document { ACCEPT_RDF } else { ACCEPT_RESULTS };
-        Self { url, method: Method::Get, query, accept, moved_to: None }
+        Self { url, method: Method::Get, headers: Vec::new(), query, accept, moved_to: None }
     }
 
     pub fn has_query(&self) -> bool {
         self.query.is_some()
+    }
+
+    pub fn is_conditional(&self) -> bool {
+        self.headers.iter().any(|(name, _)| name.starts_with("If-"))
     }
 
     pub fn fits_in_url(&self) -> bool {
@@ -76,6 +81,7 @@ impl Route {
             headers.push((name.to_owned(), value.to_owned()));
         };
         set("Accept", self.accept);
+        self.headers.iter().for_each(|(name, value)| set(name, value));
         if !is_browser {
             set("User-Agent", USER_AGENT);
         }

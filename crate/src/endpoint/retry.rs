@@ -89,6 +89,10 @@ impl Session {
     ) -> Failure {
         let endpoint = request.endpoint;
         endpoint.learnt.last_fault.set(Some(failure.fault));
+        endpoint
+            .learnt
+            .sent_rdf
+            .update(|sent| sent || (failure.fault == Fault::Document && !endpoint.has_answered()));
         let is_news = endpoint.learnt.down.borrow().is_none();
         let unreachable = match failure.fault {
             Fault::Throttled(Some(wait)) => {

@@ -123,6 +123,11 @@ impl Session {
         Ok(())
     }
 
+    /// Whether a public server has answered, so that a private address in the data may be its doing.
+    pub fn has_public_reply(&self) -> bool {
+        self.endpoints.borrow().values().any(|endpoint| !endpoint.is_private && endpoint.has_answered())
+    }
+
     pub fn known_endpoint(&self, iri: &str) -> Option<Rc<Endpoint>> {
         self.endpoints.borrow().get(iri).cloned()
     }
@@ -137,9 +142,7 @@ impl Session {
         let configured = self.options.endpoints.contains_key(iri)
             || self.options.sources.iter().any(|source| source == iri);
         let address = Address::parse(iri).ok_or_else(|| not_http(iri))?;
-        let public_replied =
-            self.endpoints.borrow().values().any(|endpoint| !endpoint.is_private && endpoint.has_answered());
-        let is_private = address.is_private() && public_replied && !configured && !vouched;
+        let is_private = address.is_private() && self.has_public_reply() && !configured && !vouched;
         let refusal = match self.transport.allow(&without_passwords(iri), is_private).await {
             Ok(true) => return self.known_endpoint(iri).map_or_else(|| self.register(iri, !configured), Ok),
             Ok(false) if is_private => {

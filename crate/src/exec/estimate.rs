@@ -18,7 +18,7 @@ pub fn cardinality(node: &Rc<Node>, scope: &Scope) -> Cardinality {
     match &node.op {
         Op::Triples(triples) => scope.local_pattern(triples).cardinality(),
         Op::Values(values) => Cardinality::in_hand(values.rows.len()),
-        Op::GraphNames(_) => Cardinality::in_hand(scope.context.store.graphs().len()),
+        Op::GraphNames(_) => Cardinality::in_hand(scope.context.data.merge.known_graph_count()),
         Op::Remote(_) => scope
             .context
             .remotes

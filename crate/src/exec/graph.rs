@@ -2,8 +2,8 @@
 
 use super::scope::Scope;
 use crate::error::Result;
-use crate::plan::Graph;
-use crate::solutions::{Keys, Output, Place, UNBOUND};
+use crate::plan::{Graph, Op};
+use crate::solutions::{ANY_GRAPH, Keys, Output, Place, TermId, UNBOUND};
 use crate::syntax::{Slot, Var};
 use futures::{StreamExt, TryStreamExt};
 use std::rc::Rc;
@@ -12,14 +12,29 @@ use std::rc::Rc;
 const GRAPHS_AT_ONCE: usize = 8;
 
 pub async fn local_names(var: Var, scope: &Scope, keys: Option<&Keys>, out: &Output) -> Result<()> {
-    let store = &scope.context.store;
-    let wanted = keys.and_then(|keys| keys.values_of(var));
     let mut rows = scope.rows();
-    for graph in wanted.as_deref().unwrap_or(store.graphs()).iter().filter(|graph| store.has_graph(**graph)) {
-        rows.push(&scope.seed)[var.0] = *graph;
+    for graph in
+        scope.context.data.merge.named_graphs(keys.and_then(|keys| keys.values_of(var)), None).await?
+    {
+        rows.push(&scope.seed)[var.0] = graph;
     }
     out.emit(rows).await;
     Ok(())
+}
+
+/// Those that the inner pattern may match in, and perhaps others.
+async fn graph_names(graph: &Graph, wanted: Option<Vec<TermId>>, scope: &Scope) -> Result<Vec<TermId>> {
+    if let Op::Triples(triples) = &graph.inner.op {
+        let witness = scope.with(|opening| opening.graph = ANY_GRAPH).local_pattern(triples).witness();
+        return scope.context.data.merge.named_graphs(wanted, witness).await;
+    }
+    let scope = scope.repeated().with(|opening| opening.graph = UNBOUND);
+    let mut listing = scope.open(&graph.names, wanted.map(|ids| Rc::new(Keys::of_one(graph.listed, ids))));
+    let mut names = Vec::new();
+    while let Some(rows) = listing.try_next().await? {
+        names.extend(rows.iter().map(|row| row[graph.listed.0]));
+    }
+    Ok(names)
 }
 
 pub async fn run(graph: &Graph, scope: &Scope, keys: Option<Rc<Keys>>, out: &Output) -> Result<()> {
@@ -28,13 +43,7 @@ pub async fn run(graph: &Graph, scope: &Scope, keys: Option<Rc<Keys>>, out: &Out
     let var = if let Slot::Var(mention) = &graph.name { Some(mention.var) } else { None };
     let wanted =
         if fixed == UNBOUND { var.and_then(|var| keys.as_ref()?.values_of(var)) } else { Some(vec![fixed]) };
-    let listing_scope = scope.repeated().with(|opening| opening.graph = UNBOUND);
-    let mut listing =
-        listing_scope.open(&graph.names, wanted.clone().map(|ids| Rc::new(Keys::of_one(graph.listed, ids))));
-    let mut names = Vec::new();
-    while let Some(rows) = listing.try_next().await? {
-        names.extend(rows.iter().map(|row| row[graph.listed.0]));
-    }
+    let names = graph_names(graph, wanted, scope).await?;
     let names = Keys::of_one(graph.listed, names.into_iter().filter(|id| fixed == UNBOUND || *id == fixed));
     let sole = scope.sole && names.len() == 1;
     let in_graph = |id| {

@@ -9,6 +9,7 @@ mod alarm;
 mod closure;
 mod compute;
 mod describe;
+mod document;
 mod estimate;
 mod graph;
 mod join;

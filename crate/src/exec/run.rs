@@ -2,7 +2,7 @@
 
 use super::open::open;
 use super::output;
-use super::scope::{Context, Scope};
+use super::scope::{Context, LocalData, Scope};
 use crate::cost::Parameters;
 use crate::credentials::{Redact, has_password};
 use crate::document::{self, Data};
@@ -11,8 +11,8 @@ use crate::error::{Error, ErrorCode, Result};
 use crate::options::Options;
 use crate::plan::{self, Observations, Plan, Program};
 use crate::prepare::Runnable;
-use crate::solutions::{Packer, RowBatch, Store};
-use crate::source::{Knowledge, Sources};
+use crate::solutions::{Packer, RowBatch};
+use crate::source::{Attachments, Dataset, Given, Knowledge, Sources};
 use crate::syntax::{Query, QueryForm};
 use crate::warning::Warning;
 use async_fn_stream::{TryStreamEmitter, try_fn_stream};
@@ -63,7 +63,7 @@ struct Progress {
 }
 
 enum State {
-    Loading(Box<(Query, Sources)>),
+    Loading(Box<(Query, Given)>),
     Running {
         batches: LocalBoxStream<'static, Result<RowBatch>>,
         tasks: FuturesUnordered<LocalBoxFuture<'static, ()>>,
@@ -85,12 +85,10 @@ impl Execution {
     ) -> Result<Self> {
         let Runnable { query, dialects, warnings } =
             crate::prepare::runnable(query, &options).map_err(Error::redacted)?;
-        let (knowledge, endpoints) =
-            (RefCell::new(options.known_sources.clone()), crate::prepare::distinct_sources(&options));
+        let knowledge = RefCell::new(options.known_sources.clone());
         let session = Rc::new(Session::new(options, dialects, parameters, transport));
         warnings.into_iter().for_each(|warning| session.warn(warning));
-        let sources =
-            Sources { store: Store::default(), held: session.budget.share(), has_data: false, endpoints };
+        let given = Given::new(&session);
         let progress = Progress {
             session,
             knowledge,
@@ -103,7 +101,7 @@ impl Execution {
             form: query.form,
             variables: query.result_variables(),
             progress: Rc::new(progress),
-            state: RefCell::new(State::Loading(Box::new((query, sources)))),
+            state: RefCell::new(State::Loading(Box::new((query, given)))),
             aborted: Cell::new(false),
             waker: RefCell::default(),
         })
@@ -120,15 +118,36 @@ impl Execution {
 
     /// Adds local data: all of the document, or on an error none. Call it before reading any rows.
     pub fn load(&self, data: &Data<'_>) -> Result<()> {
-        let State::Loading(loading) = &mut *self.state.borrow_mut() else {
-            return Err(Error::new(
-                ErrorCode::InvalidOption,
-                "data cannot be added once the query has started",
-            ));
-        };
         let session = &self.progress.session;
-        let contents = document::read(data, &mut session.terms.borrow_mut(), &session.budget.share());
-        contents.and_then(|contents| loading.1.add(contents, session)).map_err(Error::redacted)
+        self.before_start(|given| {
+            let contents = document::read(data, &mut session.terms.borrow_mut(), &session.budget.share())?;
+            given.add(contents, session)
+        })
+    }
+
+    /// Sets what it reads besides the data that is loaded into it. Call it before reading any rows.
+    pub fn attach(&self, attachments: &Attachments) -> Result<()> {
+        self.before_start(|given| {
+            given.attachments = attachments.clone();
+            Ok(())
+        })
+    }
+
+    /// Ends a run that has not started, and keeps the data that was loaded into it for other queries.
+    pub fn take_dataset(&self) -> Result<Dataset> {
+        let (session, store) = (&self.progress.session, self.before_start(|given| Ok(given.store.take()))?);
+        let store = store.unwrap_or_default();
+        store.index();
+        let dataset = Dataset::new(session.terms.take(), store, session.warnings.take());
+        self.abort();
+        Ok(dataset)
+    }
+
+    fn before_start<T>(&self, change: impl FnOnce(&mut Given) -> Result<T>) -> Result<T> {
+        match &mut *self.state.borrow_mut() {
+            State::Loading(loading) => change(&mut loading.1).map_err(Error::redacted),
+            _ => Err(Error::new(ErrorCode::InvalidOption, "data cannot be added once the query has started")),
+        }
     }
 
     /// The next rows, or `None` at the end. ASK gives one row without columns for true; CONSTRUCT and
@@ -245,15 +264,12 @@ impl Progress {
             .map(|program| program.describe(&self.session.options, &self.observed.borrow()).redacted())
     }
 
-    async fn run(
-        &self,
-        query: Query,
-        mut sources: Sources,
-        out: &TryStreamEmitter<RowBatch, Error>,
-    ) -> Result<()> {
+    async fn run(&self, query: Query, given: Given, out: &TryStreamEmitter<RowBatch, Error>) -> Result<()> {
+        let mut sources =
+            Sources::new(given, crate::prepare::distinct_sources(&self.session.options), &self.session);
         loop {
             match self.answer(&query, &mut sources, out).await {
-                Err(error) if self.rows.get() == 0 && sources.reconsider(&error, &self.session).await? => {}
+                Err(error) if self.rows.get() == 0 && sources.proves_document(&error).await? => {}
                 outcome => return outcome,
             }
         }
@@ -266,8 +282,7 @@ impl Progress {
         out: &TryStreamEmitter<RowBatch, Error>,
     ) -> Result<()> {
         let session = &self.session;
-        let home = sources.survey(query, session, &self.knowledge).await?;
-        sources.warn_if_empty(query, session);
+        let (home, merge) = sources.survey(query, &self.knowledge).await?;
         let program = Rc::new(plan::plan(query.clone(), &home, &session.options, &session.dialects)?);
         self.observed.replace(Observations::new(program.node_count));
         self.program.replace(Some(Rc::clone(&program)));
@@ -276,20 +291,13 @@ impl Progress {
                 .into_iter()
                 .for_each(|plan| session.transport.notify(&RunEvent::Plan { plan: Box::new(plan) }));
         }
-        let mut store = std::mem::take(&mut sources.store);
-        if let Some(dataset) = &query.dataset {
-            let [default, named] = [&dataset.default, &dataset.named].map(|graphs| {
-                graphs.iter().map(|iri| session.terms.borrow_mut().iri(iri.as_str())).collect::<Vec<_>>()
-            });
-            store = store.select_graphs(&default, &named);
-        }
-        let (mut batches, columns) = output::answer(Scope::root(Rc::new(Context::new(
-            session,
-            &program,
-            store,
-            &self.observed,
-            open,
-        ))));
+        let data = LocalData {
+            merge: Rc::new(merge),
+            trusted: Rc::clone(&sources.trusted),
+            documents: Rc::clone(&sources.documents),
+        };
+        let context = Context::new(session, &program, data, &self.observed, open);
+        let (mut batches, columns) = output::answer(Scope::root(Rc::new(context)));
         let mut packer = Packer::default();
         while let Some(rows) = batches.try_next().await? {
             let mut packed = 0;

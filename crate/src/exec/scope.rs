@@ -3,8 +3,8 @@
 use crate::endpoint::Session;
 use crate::expression::Evaluator;
 use crate::plan::{Node, Observations, Program};
-use crate::solutions::{Batches, Held, Keys, Store, TermId, UNBOUND};
-use crate::source::{LocalPattern, Opening, RemotePatterns};
+use crate::solutions::{Batches, Held, Keys, TermId, UNBOUND};
+use crate::source::{Documents, LocalPattern, Merge, Opening, RemotePatterns};
 use crate::syntax::{Slot, Var};
 use futures::{SinkExt, StreamExt, TryStreamExt};
 use rustc_hash::FxHashMap;
@@ -18,13 +18,25 @@ pub type Opener = fn(&Rc<Node>, &Scope, Option<Rc<Keys>>) -> Batches;
 pub struct Context {
     pub session: Rc<Session>,
     pub program: Rc<Program>,
-    pub store: Rc<Store>,
+    pub data: LocalData,
     pub observed: Rc<RefCell<Observations>>,
     pub evaluator: Evaluator,
     pub remotes: RemotePatterns,
     /// By path operator, graph and direction.
     pub edges: RefCell<FxHashMap<(usize, TermId, bool), Rc<Edges>>>,
-    opener: Opener,
+    /// For each SERVICE operator and address that has proved to be a document, the plan that reads it.
+    pub document_plans: RefCell<FxHashMap<(usize, String), Rc<Context>>>,
+    pub opener: Opener,
+}
+
+/// What is matched here rather than at an endpoint.
+#[derive(Clone)]
+pub struct LocalData {
+    /// What the plan's triples are matched against.
+    pub merge: Rc<Merge>,
+    /// The caller's own data.
+    pub trusted: Rc<Merge>,
+    pub documents: Rc<Documents>,
 }
 
 /// The links from each node that a path has visited. They are kept for the whole run, or paths within paths would
@@ -55,7 +67,7 @@ impl Context {
     pub fn new(
         session: &Rc<Session>,
         program: &Rc<Program>,
-        store: Store,
+        data: LocalData,
         observed: &Rc<RefCell<Observations>>,
         opener: Opener,
     ) -> Self {
@@ -66,11 +78,12 @@ impl Context {
                 program.query.source.base.clone(),
                 Box::new(move |warning| listener.warn(warning)),
             ),
-            remotes: RemotePatterns::new(session, program, observed),
+            remotes: RemotePatterns::new(session, program, &data.documents, observed),
             session: Rc::clone(session),
             program: Rc::clone(program),
             observed: Rc::clone(observed),
-            store: Rc::new(store),
+            data,
+            document_plans: RefCell::default(),
             edges: RefCell::default(),
             opener,
         }
@@ -121,7 +134,7 @@ impl Scope {
     }
 
     pub fn local_pattern(&self, triples: &[[Slot; 3]]) -> LocalPattern {
-        LocalPattern::new(triples, &self.context.store, self.session(), self)
+        LocalPattern::new(triples, &self.context.data.merge, self)
     }
 
     pub fn endpoint_named_by(&self, var: Var) -> TermId {

@@ -1,8 +1,8 @@
 //! SERVICE: the rows of a pattern at an endpoint.
 
-use super::compute;
 use super::estimate::endpoint_iri;
 use super::scope::Scope;
+use super::{compute, document};
 use crate::endpoint::Endpoint;
 use crate::error::{Error, ErrorCode, Result};
 use crate::plan::{Node, Remote};
@@ -33,7 +33,7 @@ pub async fn run(
     // Read in pieces, a SILENT service could fail after some of its rows had been used.
     let keys = keys.filter(|_| scope.sole || !remote.silent || !remote.inputs.is_empty());
     let Some(keys) = with_inputs(remote, keys, &scope) else { return Ok(()) };
-    let batches = with_fallback(node, &scope, keys);
+    let batches = from_endpoint_or_document(node, &scope, keys);
     let mut batches = remote
         .rechecked
         .iter()
@@ -91,12 +91,32 @@ pub fn warn_of_missing_input(input: Var, scope: &Scope) {
     scope.session().warn(Warning::new("service-input-unbound", message));
 }
 
-/// A nested SERVICE goes to the outer endpoint. If that refuses, the inner one is called from here.
-fn with_fallback(node: &Rc<Node>, scope: &Scope, keys: Option<Rc<Keys>>) -> Batches {
+/// An address is taken for an endpoint, until it answers with RDF.
+fn from_endpoint_or_document(node: &Rc<Node>, scope: &Scope, keys: Option<Rc<Keys>>) -> Batches {
     let (node, scope) = (Rc::clone(node), scope.clone());
     generate(async move |out| {
         let Some(remote) = node.remote() else { return Ok(()) };
-        let endpoint = endpoint_of(remote, &scope).await?;
+        let (endpoint, documents) = (endpoint_of(remote, &scope).await?, &scope.context.data.documents);
+        // A source that proves to be a document joins the merge, and the query is planned again.
+        if remote.at_home || !documents.includes(&endpoint) {
+            let mut batches = with_fallback(&node, &endpoint, &scope, keys.clone());
+            match batches.try_next().await {
+                Err(_) if !remote.at_home && Box::pin(documents.proves_document(&endpoint)).await => {}
+                first => {
+                    out.emit(first?.unwrap_or_default()).await;
+                    return out.forward(batches).await;
+                }
+            }
+        }
+        Box::pin(document::run(node.id, remote, &endpoint, &scope, keys, out)).await
+    })
+}
+
+/// A nested SERVICE goes to the outer endpoint. If that refuses, the inner one is called from here.
+fn with_fallback(node: &Rc<Node>, endpoint: &Rc<Endpoint>, scope: &Scope, keys: Option<Rc<Keys>>) -> Batches {
+    let (node, endpoint, scope) = (Rc::clone(node), Rc::clone(endpoint), scope.clone());
+    generate(async move |out| {
+        let Some(remote) = node.remote() else { return Ok(()) };
         let pattern = scope.context.remotes.at(&node, &endpoint, &scope);
         let Some(fallback) = &remote.fallback else {
             return out.forward(pattern.read(scope.opening.clone(), keys)).await;
@@ -144,8 +164,7 @@ async fn endpoint_of(remote: &Remote, scope: &Scope) -> Result<Rc<Endpoint>> {
         (Target::Iri(iri), _) => session.endpoint(iri.as_str()),
         (Target::Var(name), Some(iri)) => {
             let id = scope.endpoint_named_by(name.var);
-            let vouched = query.source.spells_iri(&iri)
-                || scope.context.store.matching(scope.graph, [UNBOUND, UNBOUND, id]).len() > 0;
+            let vouched = query.source.spells_iri(&iri) || scope.context.data.trusted.mentions(id).await?;
             session.admit(&iri, vouched).await
         }
         (Target::Var(name), None) => {

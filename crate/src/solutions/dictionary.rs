@@ -121,12 +121,22 @@ impl Dictionary {
         black_box(found);
     }
 
-    fn intern_hashed(&mut self, tag: u32, text: &str, hash: u32) -> TermId {
-        let is_it = |id: TermId| {
+    #[inline(always)]
+    fn look_up(&self, tag: u32, text: &str, hash: u32) -> Result<TermId, usize> {
+        self.table.find(hash, |id| {
             let entry = &self.entries[id as usize];
             entry.tag == tag && text_of(&self.chunks, entry) == text
-        };
-        match self.table.find(hash, is_it) {
+        })
+    }
+
+    /// The id that `intern` would give, if the term is here already.
+    pub fn find(&self, kind: Kind, text: &str, extra: u32) -> Option<TermId> {
+        let tag = extra << KIND_BITS | kind as u32;
+        self.look_up(tag, text, hash_of(tag, text)).ok()
+    }
+
+    fn intern_hashed(&mut self, tag: u32, text: &str, hash: u32) -> TermId {
+        match self.look_up(tag, text, hash) {
             Ok(id) => id,
             Err(free) => {
                 let (id, place) = (self.entries.len() as TermId, self.keep(text));
@@ -202,8 +212,7 @@ impl Dictionary {
             && matches!(self.kind(subject), Kind::Iri | Kind::Blank)
             && self.kind(predicate) == Kind::Iri;
         let extra = depth * 2 + u32::from(parts.iter().any(|part| self.has_blank(*part)));
-        (valid && depth <= MAX_TRIPLE_DEPTH)
-            .then(|| self.intern(Kind::Triple, &format!("{subject} {predicate} {object}"), extra))
+        (valid && depth <= MAX_TRIPLE_DEPTH).then(|| self.intern(Kind::Triple, &join_parts(parts), extra))
     }
 
     /// Interns a term; `blank` says what its blank nodes stand for.
@@ -274,6 +283,11 @@ impl Dictionary {
         }
     }
 
+    /// A blank node without a label of its own, which no other dictionary or source can name.
+    pub fn is_anonymous(&self, id: TermId) -> bool {
+        self.kind(id) == Kind::Blank && self.text(id).is_empty()
+    }
+
     pub fn is_remote_blank(&self, id: TermId) -> bool {
         self.kind(id) == Kind::Blank && self.extra(id) == 1
     }
@@ -306,6 +320,11 @@ impl Dictionary {
     pub fn bytes(&self) -> usize {
         self.text_bytes + self.entries.capacity() * size_of::<Entry>() + self.table.bytes()
     }
+}
+
+/// A triple term's text.
+pub fn join_parts([subject, predicate, object]: [TermId; 3]) -> String {
+    format!("{subject} {predicate} {object}")
 }
 
 pub(super) fn split_parts(text: &str) -> Option<[TermId; 3]> {

@@ -6,6 +6,9 @@ use std::cell::OnceCell;
 /// The graph (`UNBOUND` for the default one), subject, predicate and object.
 pub type Quad = [TermId; 4];
 
+/// In place of a graph: all of them, the default one too.
+pub const ANY_GRAPH: TermId = TermId::MAX;
+
 /// The orders that the indexes hold subject, predicate and object in.
 const ORDERS: [[usize; 3]; 3] = [[0, 1, 2], [1, 2, 0], [2, 0, 1]];
 
@@ -15,39 +18,50 @@ pub struct Store {
     indexes: [OnceCell<Vec<Quad>>; 3],
     /// Named graphs, including any that were loaded empty.
     graphs: Vec<TermId>,
+    /// The triples of all the graphs, as one default graph.
+    union: OnceCell<Box<Store>>,
 }
 
 impl Store {
     /// `graph` is named even if no quad is in it.
     pub fn add(&mut self, quads: Vec<Quad>, graph: Option<TermId>) {
         self.graphs.extend(graph);
-        self.extend(quads);
-    }
-
-    fn extend(&mut self, quads: Vec<Quad>) {
         self.graphs.extend(quads.iter().map(|quad| quad[0]).filter(|graph| *graph != UNBOUND));
         self.graphs.sort_unstable();
         self.graphs.dedup();
         self.quads.extend(quads);
-        self.indexes = Default::default();
+        (self.indexes, self.union) = Default::default();
     }
 
-    /// The dataset that FROM and FROM NAMED describe, out of the named graphs here.
-    #[must_use]
-    pub fn select_graphs(&self, default: &[TermId], named: &[TermId]) -> Self {
-        let merged = self
-            .quads
-            .iter()
-            .filter(|quad| default.contains(&quad[0]))
-            .map(|[_, s, p, o]| [UNBOUND, *s, *p, *o]);
-        let mut store = Self {
-            graphs: named.iter().copied().filter(|graph| self.has_graph(*graph)).collect(),
-            ..Self::default()
-        };
-        store.extend(
-            merged.chain(self.quads.iter().filter(|quad| named.contains(&quad[0])).copied()).collect(),
-        );
-        store
+    /// Builds the indexes now, where otherwise the first look-up that needs one does.
+    pub fn index(&self) {
+        (0..ORDERS.len()).for_each(|which| _ = self.sorted(which));
+    }
+
+    fn sorted(&self, which: usize) -> &[Quad] {
+        self.indexes[which].get_or_init(|| {
+            let order = ORDERS[which];
+            let reorder = |quad: &Quad| [quad[0], quad[1 + order[0]], quad[1 + order[1]], quad[1 + order[2]]];
+            let mut index: Vec<Quad> = self.quads.iter().map(reorder).collect();
+            index.sort_unstable();
+            index.dedup();
+            index
+        })
+    }
+
+    fn union(&self) -> &Self {
+        if self.graphs.is_empty() {
+            return self;
+        }
+        self.union.get_or_init(|| {
+            let quads = self.quads.iter().map(|[_, s, p, o]| [UNBOUND, *s, *p, *o]).collect();
+            Box::new(Self { quads, ..Self::default() })
+        })
+    }
+
+    /// How many distinct quads it holds.
+    pub fn size(&self) -> usize {
+        self.sorted(0).len()
     }
 
     pub fn graphs(&self) -> &[TermId] {
@@ -60,22 +74,15 @@ impl Store {
 
     /// The triples of a graph that have the bound terms of `pattern`.
     pub fn matching(&self, graph: TermId, pattern: [TermId; 3]) -> Matches<'_> {
+        if graph == ANY_GRAPH {
+            return self.union().matching(UNBOUND, pattern);
+        }
         let bound = pattern.iter().filter(|id| **id != UNBOUND).count();
         let which = ORDERS
             .iter()
             .position(|order| order[..bound].iter().all(|at| pattern[*at] != UNBOUND))
             .unwrap_or(0);
-        let order = ORDERS[which];
-        let index = self.indexes[which].get_or_init(|| {
-            let mut index: Vec<Quad> = self
-                .quads
-                .iter()
-                .map(|quad| [quad[0], quad[1 + order[0]], quad[1 + order[1]], quad[1 + order[2]]])
-                .collect();
-            index.sort_unstable();
-            index.dedup();
-            index
-        });
+        let (order, index) = (ORDERS[which], self.sorted(which));
         let low = [graph, pattern[order[0]], pattern[order[1]], pattern[order[2]]];
         let high = std::array::from_fn(|at| if at <= bound { low[at] } else { TermId::MAX });
         let rest = &index[index.partition_point(|quad| *quad < low)..];

@@ -1,9 +1,10 @@
 import type { AssistRequest, AssistTasks } from "../core/glue.js";
 import { invalidOption } from "../errors.js";
 import type { Completions, Contents, Insertion, Lookup, NewPattern, TermInfo } from "../generated/assist.js";
-import { type CheckedItem, checkData } from "../input/data.js";
+import { checkData } from "../input/data.js";
 import { type QueryOptions, toCoreOptions } from "../options.js";
 import { type Goal, Inquiry, type SourceProblem } from "./inquiry.js";
+import { LocalData } from "./local-data.js";
 import { Lookups } from "./lookups.js";
 
 /** How long suggestions that are at hand wait for more. */
@@ -32,7 +33,7 @@ type Call<Task extends keyof AssistTasks> = Goal<AssistTasks[Task]> & {
 /** Helps to write queries. Each call takes any text, and a position in UTF-16 code units. */
 export class Assistant {
   readonly #lookups = new Lookups();
-  #data: { contents: unknown[]; version: number } = { contents: [], version: 0 };
+  readonly #data = new LocalData();
 
   /** The keywords, variables, prefixes and endpoints for a place. It sends no request. */
   async completeSyntax(query: string, position: number, options: AssistOptions = {}): Promise<Completions> {
@@ -91,6 +92,7 @@ export class Assistant {
   /** Forgets what the sources have said, and cancels every request. */
   clear(): void {
     this.#lookups.clear();
+    this.#data.clear();
   }
 
   async #settle<Task extends keyof AssistTasks>({ task, request, options: given, ...goal }: Call<Task>) {
@@ -100,31 +102,19 @@ export class Assistant {
       throw invalidOption("The position must be a whole number of 0 or more.");
     }
     const data = checkData(options.data);
-    const dataVersion = this.#versionOf(data);
+    const dataVersion = this.#data.versionOf(data);
     // An answer holds only for the headers and the address that it was fetched with.
     const keyOf = ({ source, query }: Lookup) =>
       JSON.stringify([source, query, source === null ? dataVersion : coreOptions.endpoints?.[source]]);
     const whole = { ...request, explicit, hasData: data.length > 0 };
-    return new Inquiry(this.#lookups, keyOf, options).settle(
+    const { sources, endpoints } = coreOptions;
+    const lookupOptions = { ...options, sources, endpoints, loadedData: () => this.#data.loaded(data, options) };
+    return new Inquiry(this.#lookups, keyOf, lookupOptions).settle(
       (core, recall) => core.assist(task, whole, coreOptions, recall),
       goal,
     );
   }
-
-  /** A number that changes when the local data does. */
-  #versionOf(data: CheckedItem[]): number {
-    const contents = data.flatMap((item) => Object.values(item).map(identityOf));
-    const { contents: before, version } = this.#data;
-    if (contents.length !== before.length || contents.some((part, index) => part !== before[index])) {
-      this.#data = { contents, version: version + 1 };
-    }
-    return this.#data.version;
-  }
 }
-
-/** A File that is posted to a worker is another object each time. */
-const identityOf = (value: unknown) =>
-  value instanceof File ? JSON.stringify([value.name, value.size, value.lastModified]) : value;
 
 function checkPattern(pattern: NewPattern): NewPattern {
   const isText = (value: unknown) => value == null || typeof value === "string";

@@ -5,8 +5,7 @@ import { loadCore } from "../core/instance.js";
 import { maskPasswords } from "../core/passwords.js";
 import { TributaryError } from "../errors.js";
 import type { Lookup } from "../generated/assist.js";
-import type { QueryOptions } from "../options.js";
-import type { Lookups, Outcome } from "./lookups.js";
+import type { LookupOptions, Lookups, Outcome } from "./lookups.js";
 
 const NOT_ALLOWED = { failure: 'It was not asked, since it is not a source and the option "allow" leaves it out.' };
 const CANCELLED = { failure: "The request was cancelled." };
@@ -38,7 +37,7 @@ export class Inquiry {
   constructor(
     private readonly lookups: Lookups,
     private readonly keyOf: (lookup: Lookup) => string,
-    private readonly options: QueryOptions,
+    private readonly options: LookupOptions,
   ) {
     this.#allow = createHost(options, (error) => this.#fail(error)).allow;
     for (const source of options.sources ?? []) this.#permissions.set(String(source), true);

@@ -2,6 +2,7 @@
 import { execute } from "../engine.js";
 import { messageOf } from "../errors.js";
 import type { Lookup } from "../generated/assist.js";
+import type { Data } from "../input/data.js";
 import type { QueryOptions } from "../options.js";
 import type { RowBatch } from "../rdf/batch.js";
 
@@ -15,6 +16,8 @@ const KEEP_FAILURE_MS = 30_000;
 const MOST_KEPT = 300;
 /** With retries and a change of method. */
 const MOST_REQUESTS = 6;
+
+export type LookupOptions = QueryOptions & { loadedData(): Promise<Data> };
 
 export type Outcome = { batches: RowBatch[] } | { failure: string };
 
@@ -40,7 +43,7 @@ export class Lookups {
   }
 
   /** Starts a lookup, or joins it. It is cancelled once the `unwanted` of all its callers have fired. */
-  join(key: string, lookup: Lookup, options: QueryOptions, unwanted: AbortSignal): Promise<Outcome | undefined> {
+  join(key: string, lookup: Lookup, options: LookupOptions, unwanted: AbortSignal): Promise<Outcome | undefined> {
     const running = this.#running.get(key) ?? this.#start(key, lookup, options);
     running.callers++;
     clearTimeout(running.lingering);
@@ -57,7 +60,7 @@ export class Lookups {
     for (const key of [...this.#running.keys()]) this.#cancel(key);
   }
 
-  #start(key: string, lookup: Lookup, options: QueryOptions): Running {
+  #start(key: string, lookup: Lookup, options: LookupOptions): Running {
     const controller = new AbortController();
     const outcome = run(lookup, options, controller).then((outcome) => {
       clearTimeout(running.lingering);
@@ -82,16 +85,17 @@ export class Lookups {
   }
 }
 
-async function run(lookup: Lookup, options: QueryOptions, controller: AbortController): Promise<Outcome> {
+async function run(lookup: Lookup, options: LookupOptions, controller: AbortController): Promise<Outcome> {
   const { source, query, isSearch } = lookup;
-  const { data, endpoints, fetch, limits } = options;
+  const { loadedData, endpoints, fetch, limits, unionDefaultGraph } = options;
   if (isSearch) await new Promise((resolve) => setTimeout(resolve, SEARCH_DELAY_MS));
   // Local data takes as long as it takes to parse, and burdens nobody else.
   const deadline = source === null ? undefined : setTimeout(() => controller.abort(), TIMEOUT_MS);
   try {
     const result = await execute(query, {
-      ...(source === null ? { data } : { sources: [source], endpoints, fetch }),
+      ...(source === null ? { data: await loadedData() } : { sources: [source], endpoints, fetch }),
       limits: { memoryBytes: limits?.memoryBytes, requests: MOST_REQUESTS },
+      unionDefaultGraph,
       verify: "never",
       signal: controller.signal,
     });

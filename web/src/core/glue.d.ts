@@ -9,6 +9,7 @@ import type {
   Report,
   ResultFormat,
   RunEvent,
+  Warning,
 } from "../generated/core.js";
 import type { RowBatch } from "../rdf/batch.js";
 
@@ -24,7 +25,27 @@ export interface TakesData {
   addQuads(nquads: string): void;
 }
 
-export interface Investigation extends TakesData {
+export interface LoadedDataset {
+  size(): number;
+  warnings(): Warning[];
+  free(): void;
+}
+
+export interface QuadCursor {
+  /** A piece of N-Quads, or undefined at the end. */
+  next(): Promise<string | undefined>;
+  close(): void;
+}
+
+export interface Attachments {
+  addDataset(dataset: LoadedDataset): void;
+  /** A pattern's columns are subject, predicate, object and graph. With no graph, `isDefault` tells it from any. */
+  addSupplier(name: string, open: (patterns: RowBatch, isDefault: boolean) => QuadCursor): void;
+  free(): void;
+}
+
+export interface Investigation {
+  attach(attachments: Attachments): void;
   run(): Promise<Diagnosis>;
   abort(): void;
   free(): void;
@@ -33,6 +54,8 @@ export interface Investigation extends TakesData {
 export interface Run extends TakesData {
   readonly form: QueryForm;
   readonly variables: string[];
+  attach(attachments: Attachments): void;
+  takeDataset(): LoadedDataset;
   next(): Promise<RowBatch | undefined>;
   abort(): void;
   report(): Report;
@@ -74,6 +97,8 @@ export interface Exports {
   analyse(query: string, options: Options, hasData: boolean): Analysis;
   format(query: string, options: Options): string;
   memoryBytes(): number;
+  forgetDocuments(iri?: string): void;
+  Attachments: new (partition: number) => Attachments;
   Run: new (query: string, options: Options, host: Host) => Run;
   Investigation: new (query: string, options: Options, host: Host) => Investigation;
   Serialiser: new (

@@ -97,6 +97,8 @@ async function start(): Promise<Core> {
   return current;
 }
 
+export const coreIfStarted = (): Core | undefined => (current?.isRetired ? undefined : current);
+
 /** The instance that queries share, started on first use. A start that failed is tried again by the next call. */
 export async function loadCore(): Promise<Core> {
   if (current && !current.isRetired) return current;

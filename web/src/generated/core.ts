@@ -313,6 +313,11 @@ export type Credentials = "omit" | "same-origin" | "include";
 export type Method = "get" | "post" | "direct";
 
 /**
+ * A SPARQL endpoint, an RDF document with any further pages, or a Triple Pattern Fragments server.
+ */
+export type SourceType = "sparql" | "file" | "fragments";
+
+/**
  * Settings for one endpoint.
  */
 export type EndpointOptions = {
@@ -320,6 +325,10 @@ export type EndpointOptions = {
  * Where requests really go: a mirror or a proxy.
  */
 url?: string, headers?: { [key in string]: string }, credentials?: Credentials,
+/**
+ * What is at the address. It is found out if not given.
+ */
+type?: SourceType,
 /**
  * The kind of server, such as "wikibase" or "virtuoso". It is found out if not given.
  */
@@ -375,6 +384,10 @@ export type Options = {
  * Endpoints or RDF documents that, with the local data, answer the patterns outside SERVICE.
  */
 sources?: Array<string>,
+/**
+ * Makes the default graph of local data, documents and fragments the union of all their graphs.
+ */
+unionDefaultGraph?: boolean,
 /**
  * Default "auto".
  */

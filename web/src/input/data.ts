@@ -3,6 +3,7 @@ import type * as RDF from "@rdfjs/types";
 import type { TakesData } from "../core/glue.js";
 import { invalidOption, kindOf, refuseUnknownKeys } from "../errors.js";
 import { type Bytes, isBytes } from "./bytes.js";
+import { Dataset } from "./dataset.js";
 import { detectFormat } from "./format.js";
 import { isQuad, isQuads, type Quads, readQuads } from "./quads.js";
 import { decodeText, XML_ENCODING } from "./text.js";
@@ -21,11 +22,14 @@ export interface DataDetails {
 
 type Content = { text: string } | { bytes: Bytes } | { file: Blob } | { quads: Quads };
 
-export type DataItem = (Content & DataDetails) | Bytes | Quads;
+export type DataItem = (Content & DataDetails) | Bytes | Quads | Dataset;
 export type Data = DataItem | readonly DataItem[];
 
 /** An item in one form, checked but not yet read. */
-export type CheckedItem = Omit<DataDetails, "graph"> & { name: string; graph?: string } & Exclude<
+export type CheckedItem = LoadedItem | { dataset: Dataset; name: string };
+
+/** One that can be loaded into a run. */
+export type LoadedItem = Omit<DataDetails, "graph"> & { name: string; graph?: string } & Exclude<
     Content,
     { file: Blob }
   >;
@@ -46,6 +50,7 @@ export function checkData(data: Data | undefined): CheckedItem[] {
 }
 
 function checkItem(item: unknown, place: string): CheckedItem {
+  if (item instanceof Dataset) return { dataset: item, name: place };
   if (isBytes(item)) return checkItem({ bytes: item }, place);
   if (isQuads(item)) return { quads: item, name: place };
   if (typeof item !== "object" || item === null) {
@@ -72,7 +77,7 @@ function checkItem(item: unknown, place: string): CheckedItem {
 
 /** `withRun` gives access to the run, and throws if that has ended meanwhile. */
 export async function loadItem(
-  item: CheckedItem,
+  item: LoadedItem,
   maxBytes: number | undefined,
   withRun: (action: (run: TakesData) => void) => void,
 ): Promise<void> {

@@ -53,6 +53,13 @@ function safeLabel(label: string): string {
   return ENCODED_LABEL + Array.from(label, (character) => character.codePointAt(0)?.toString(16)).join("-");
 }
 
+/** Undoes `safeLabel`. */
+export function originalLabel(label: string): string {
+  if (!/^encoded-([\da-f]{1,5}(-|$))*$/.test(label)) return label;
+  const codes = label.slice(ENCODED_LABEL.length).split("-").filter(Boolean);
+  return codes.map((code) => String.fromCodePoint(Number.parseInt(code, 16))).join("");
+}
+
 const languageTag = ({ language, direction }: RDF.Literal) => (direction ? `${language}--${direction}` : language);
 
 /** A term as people read it. Unlike `termToText` it takes whatever an endpoint sent, so it is not for queries. */

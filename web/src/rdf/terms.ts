@@ -44,7 +44,7 @@ const RDF_SYNTAX = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 export const xsdString = new NamedNode(`${XSD}string`);
 export const langString = new NamedNode(`${RDF_SYNTAX}langString`);
 export const dirLangString = new NamedNode(`${RDF_SYNTAX}dirLangString`);
-const defaultGraph = new DefaultGraph("DefaultGraph", "");
+export const defaultGraph = new DefaultGraph("DefaultGraph", "");
 
 export type Direction = "ltr" | "rtl" | "";
 

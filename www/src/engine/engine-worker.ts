@@ -1,7 +1,7 @@
 import { type Remote, wrap } from "comlink";
 import type { Tasks } from "./worker.ts";
 
-/** WASM memory never shrinks, so a worker that has grown past this is ended and not reused. */
+/** WASM memory never shrinks, so a worker that has grown by more than this, besides its files, is ended and not reused. */
 const MAX_IDLE_BYTES = 128 * 2 ** 20;
 
 /** A Web Worker that holds the engine. */
@@ -57,7 +57,7 @@ export const lookupWorker = resident();
 let idle: EngineWorker | undefined;
 
 async function keepWarm(worker: EngineWorker): Promise<void> {
-  const bytes = await worker.call((tasks) => tasks.memoryBytes()).catch(() => Number.POSITIVE_INFINITY);
+  const bytes = await worker.call((tasks) => tasks.spareMemoryBytes()).catch(() => Number.POSITIVE_INFINITY);
   if (bytes > MAX_IDLE_BYTES || idle) worker.end();
   else idle = worker;
 }
@@ -66,7 +66,7 @@ async function keepWarm(worker: EngineWorker): Promise<void> {
 export function warmUp(): void {
   const worker = new EngineWorker();
   idle = worker;
-  worker.call((tasks) => tasks.memoryBytes()).catch(() => worker.end());
+  worker.call((tasks) => tasks.spareMemoryBytes()).catch(() => worker.end());
 }
 
 /** Lends a worker to one job alone, so that no job waits behind another and each can be ended. */

@@ -1,6 +1,7 @@
 import { transfer } from "comlink";
-import { execute, parse, type Report, type RowBatch, type RunEvent } from "tributary-sparql";
-import { asData, type Failure, type Job, type RunListener, toFailure } from "./messages.ts";
+import { execute, parse, type QueryOptions, type Report, type RowBatch, type RunEvent } from "tributary-sparql";
+import { datasetOf, forgetFiles } from "./loaded-files.ts";
+import { type Failure, type Job, type RunListener, toFailure } from "./messages.ts";
 
 const PROGRESS_INTERVAL_MS = 100;
 
@@ -36,13 +37,13 @@ export async function streamQuery(job: Job, listener: RunListener, signal: Abort
 
   const timer = setInterval(publish, PROGRESS_INTERVAL_MS);
   try {
-    const result = await execute(job.query, {
+    const options: QueryOptions = {
       ...job.options,
-      data: job.files.map(asData),
       signal,
       onEvent: (event) => onEvent(event),
       allow: (endpoint, { isPrivate }) => listener.allow(endpoint, isPrivate),
-    });
+    };
+    const result = await execute(job.query, { ...options, data: await datasetOf(job.files, options) });
     snapshot = () => result.progress();
     onEvent = () => {};
     const { prefixes } = await parse(job.query, job.options);
@@ -54,7 +55,10 @@ export async function streamQuery(job: Job, listener: RunListener, signal: Abort
     }
     return undefined;
   } catch (error) {
-    return toFailure(error);
+    const failure = toFailure(error);
+    // A dataset does not outlive the engine's memory.
+    if (failure.code === "internal-error") forgetFiles();
+    return failure;
   } finally {
     clearInterval(timer);
     await publish(true);

@@ -4,19 +4,17 @@ import {
   analyse,
   decodeText,
   diagnose,
-  execute,
   format,
   parse,
+  type QueryOptions,
   type ResultFormat,
   serialiseBatches,
-  wasmMemoryBytes,
 } from "tributary-sparql";
 import { assistTasks } from "./assist-tasks.ts";
-import { asData, type BatchReader, type Head, type Job, type RunListener, readBatches } from "./messages.ts";
+import { datasetOf, spareMemoryBytes } from "./loaded-files.ts";
+import { type BatchReader, type Head, type Job, type RunListener, readBatches } from "./messages.ts";
 import { sortedRowNumbers } from "./sort-rows.ts";
 import { streamQuery } from "./stream-query.ts";
-
-const COUNT_TRIPLES = "SELECT (COUNT(*) AS ?n) { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }";
 
 let current = new AbortController();
 
@@ -35,11 +33,8 @@ const tasks = {
   format: ({ query, options }: Job) => format(query, options),
 
   async diagnose({ query, options, files }: Job, allow: RunListener["allow"]) {
-    const { diagnostics } = await diagnose(query, {
-      ...options,
-      data: files.map(asData),
-      allow: (endpoint, { isPrivate }) => allow(endpoint, isPrivate),
-    });
+    const asking: QueryOptions = { ...options, allow: (endpoint, { isPrivate }) => allow(endpoint, isPrivate) };
+    const { diagnostics } = await diagnose(query, { ...asking, data: await datasetOf(files, asking) });
     return diagnostics;
   },
 
@@ -68,16 +63,14 @@ const tasks = {
 
   /** Rejects, naming the line and column, if the file is not RDF. */
   async countTriples(file: File) {
-    const result = await execute<"bindings">(COUNT_TRIPLES, { data: asData(file) });
-    const [row] = await result.toArray();
-    return Number(row?.get("n")?.value);
+    return (await datasetOf([file]))?.size ?? 0;
   },
 
   readText: (file: File) => decodeText(file, file.name),
 
   isQuery: (text: string) => parse(text).then(Boolean, () => false),
 
-  memoryBytes: () => wasmMemoryBytes(),
+  spareMemoryBytes,
 };
 
 export type Tasks = typeof tasks;

@@ -4,6 +4,7 @@ use crate::endpoint::{Endpoint, Session, Signal, Subquery};
 use crate::plan::{Node, Observations, Program};
 use crate::solutions::{TermId, UNBOUND};
 use crate::source::relation::Opening;
+use crate::source::web::Documents;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -12,15 +13,27 @@ use std::rc::Rc;
 pub struct RemotePatterns {
     session: Rc<Session>,
     program: Rc<Program>,
+    documents: Rc<Documents>,
     shared: Rc<Shared>,
     /// A pattern holds its node and its endpoint, so their addresses are not used again.
     known: RefCell<FxHashMap<(*const Node, *const Endpoint), Rc<RemotePattern>>>,
 }
 
 impl RemotePatterns {
-    pub fn new(session: &Rc<Session>, program: &Rc<Program>, observed: &Rc<RefCell<Observations>>) -> Self {
+    pub fn new(
+        session: &Rc<Session>,
+        program: &Rc<Program>,
+        documents: &Rc<Documents>,
+        observed: &Rc<RefCell<Observations>>,
+    ) -> Self {
         let shared = Rc::new(Shared::new(program, observed));
-        Self { session: Rc::clone(session), program: Rc::clone(program), shared, known: RefCell::default() }
+        Self {
+            session: Rc::clone(session),
+            program: Rc::clone(program),
+            documents: Rc::clone(documents),
+            shared,
+            known: RefCell::default(),
+        }
     }
 
     /// Rings when more is known about any pattern's size.
@@ -66,6 +79,6 @@ impl RemotePatterns {
             .remote()
             .filter(|remote| !opening.has_seed() && !remote.in_graph && remote.inputs.is_empty())?;
         let endpoint = self.session.endpoint(remote.endpoint().filter(|_| remote.is_address)?).ok()?;
-        Some(self.at(node, &endpoint, opening))
+        (!self.documents.includes(&endpoint)).then(|| self.at(node, &endpoint, opening))
     }
 }

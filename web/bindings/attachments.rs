@@ -1,0 +1,100 @@
+//! What a run reads that outlives it: loaded datasets, RDF/JS sources, and the cache of documents.
+
+use crate::convert::{batch_to_js, get, message_of, to_js};
+use crate::fetch::settle;
+use futures::StreamExt;
+use futures::stream::LocalBoxStream;
+use js_sys::Function;
+use std::rc::Rc;
+use tributary::{DocumentCache, GraphChoice, QuadSupplier, RowBatch};
+use wasm_bindgen::prelude::*;
+
+thread_local! {
+    static CACHE: DocumentCache = DocumentCache::default();
+}
+
+#[wasm_bindgen(js_name = forgetDocuments)]
+pub fn forget_documents(iri: Option<String>) {
+    CACHE.with(|cache| cache.forget(iri.as_deref()));
+}
+
+#[wasm_bindgen]
+pub struct Dataset(pub(crate) tributary::Dataset);
+
+#[wasm_bindgen]
+impl Dataset {
+    pub fn size(&self) -> usize {
+        self.0.size()
+    }
+
+    pub fn warnings(&self) -> Result<JsValue, JsValue> {
+        to_js(&self.0.warnings())
+    }
+}
+
+#[wasm_bindgen]
+pub struct Attachments(pub(crate) tributary::Attachments);
+
+#[wasm_bindgen]
+impl Attachments {
+    /// Runs share cached documents only within a partition.
+    #[wasm_bindgen(constructor)]
+    pub fn new(partition: u32) -> Self {
+        let mut attachments = tributary::Attachments::default();
+        attachments.cache = CACHE.with(|cache| cache.partition(partition));
+        Self(attachments)
+    }
+
+    #[wasm_bindgen(js_name = addDataset)]
+    pub fn add_dataset(&mut self, dataset: &Dataset) {
+        self.0.datasets.push(dataset.0.clone());
+    }
+
+    /// `open(patterns, isDefaultGraph)` gives a cursor, with `next` and `close`.
+    #[wasm_bindgen(js_name = addSupplier)]
+    pub fn add_supplier(&mut self, name: String, open: Function) {
+        self.0.suppliers.push(Rc::new(Supplier { name, open }));
+    }
+}
+
+struct Supplier {
+    name: String,
+    open: Function,
+}
+
+struct Cursor(JsValue);
+
+impl Cursor {
+    fn call(&self, method: &str) -> Result<JsValue, JsValue> {
+        get(&self.0, method).unchecked_into::<Function>().call0(&self.0)
+    }
+}
+
+impl Drop for Cursor {
+    fn drop(&mut self) {
+        _ = self.call("close");
+    }
+}
+
+impl QuadSupplier for Supplier {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn quads(
+        &self,
+        patterns: RowBatch,
+        graphs: GraphChoice,
+    ) -> LocalBoxStream<'static, Result<String, String>> {
+        let is_default = JsValue::from(graphs == GraphChoice::Default);
+        let opened = batch_to_js(&patterns)
+            .and_then(|patterns| self.open.call2(&JsValue::UNDEFINED, &patterns, &is_default));
+        let next = async |cursor: Result<Cursor, JsValue>| {
+            let cursor = cursor?;
+            Ok(settle(cursor.call("next")).await?.as_string().map(|piece| (piece, Ok(cursor))))
+        };
+        futures::stream::try_unfold(opened.map(Cursor), next)
+            .map(|piece| piece.map_err(|thrown: JsValue| message_of(&thrown)))
+            .boxed_local()
+    }
+}

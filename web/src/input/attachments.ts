@@ -1,0 +1,43 @@
+// The part of `data` that a run reads where it is, instead of loading it.
+import type { Attachments } from "../core/glue.js";
+import type { Core } from "../core/instance.js";
+import type { CheckedItem, LoadedItem } from "./data.js";
+import { loadedIn } from "./dataset.js";
+import { openCursor } from "./match.js";
+import { isMatcher } from "./quads.js";
+
+const partitions = new WeakMap<typeof fetch, number>();
+let lastPartition = 0;
+
+/** Another `fetch` may be another user, so it does not see the documents that this one was given. */
+function partitionOf(ownFetch: typeof fetch): number {
+  const partition = partitions.get(ownFetch) ?? ++lastPartition;
+  partitions.set(ownFetch, partition);
+  return partition;
+}
+
+export const needsLoading = (item: CheckedItem): item is LoadedItem =>
+  !("dataset" in item || ("quads" in item && isMatcher(item.quads)));
+
+export function attach(
+  core: Core,
+  items: CheckedItem[],
+  ownFetch: typeof fetch | undefined,
+  target: { attach(attachments: Attachments): void },
+): void {
+  core.call(({ Attachments }) => {
+    const attachments = new Attachments(partitionOf(ownFetch ?? fetch));
+    try {
+      for (const item of items) {
+        if ("dataset" in item) attachments.addDataset(loadedIn(core, item.dataset, item.name));
+        else if ("quads" in item && isMatcher(item.quads)) {
+          const { quads, graph } = item;
+          attachments.addSupplier(item.name, (patterns, isDefault) => openCursor(quads, graph, patterns, isDefault));
+        }
+      }
+      target.attach(attachments);
+    } finally {
+      attachments.free();
+    }
+  });
+}
