@@ -31,6 +31,7 @@ export function toQueryOptions(context: QueryContext): QueryOptions {
   const options: QueryOptions = Object.fromEntries(Object.entries(rest).filter(([key]) => !IGNORED.test(key)));
 
   const read = sources.map(readSource);
+  const given = checkData(options.data).map((item) => ("dataset" in item ? item.dataset : item));
   const urls = read.filter((source) => typeof source === "string");
   const endpoints = { ...options.endpoints };
   if (httpAuth || httpIncludeCredentials || httpTimeout !== undefined) {
@@ -41,7 +42,7 @@ export function toQueryOptions(context: QueryContext): QueryOptions {
     signal: httpAbortSignal,
     ...options,
     sources: urls,
-    data: [...checkData(options.data), ...read.filter((source) => typeof source !== "string")],
+    data: [...given, ...read.filter((source) => typeof source !== "string")],
     endpoints,
   };
 }
