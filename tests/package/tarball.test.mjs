@@ -15,7 +15,7 @@ import { ANSWER, createProject, output, serveFederation, tool } from "./project.
 /** Flags that scripts may rely on. Add to the list; never take from it. */
 const FLAGS =
   `data source bind base encoding format quiet spreadsheet-safe strict run strategy no-optimise verify partial
-  allow limit endpoint header timeout max-rows batch-size concurrency help version`.split(/\s+/);
+  allow limit endpoint header timeout max-rows batch-size concurrency help version output`.split(/\s+/);
 
 const versionOf = (name) => JSON.parse(readFileSync(join(root, name, "package.json"), "utf8")).version;
 

@@ -10,6 +10,7 @@ const FLAGS = {
   language: { type: "string" },
   encoding: { type: "string" },
   format: { type: "string", short: "f" },
+  output: { type: "string", short: "o" },
   quiet: { type: "boolean", short: "q" },
   "spreadsheet-safe": { type: "boolean" },
   strict: { type: "boolean" },
@@ -37,6 +38,7 @@ const FLAGS = {
 
 /** The flags that only one command takes. */
 const OWNERS: Record<string, string> = {
+  output: "query",
   "spreadsheet-safe": "query",
   strict: "check",
   run: "explain",
@@ -75,7 +77,7 @@ export function oneFile({ command, files }: Arguments): string {
   const [file, ...others] = files;
   if (file !== undefined && others.length === 0) return file;
   const advice = file === undefined ? "Use - for standard input." : "Put --data before each data file.";
-  throw invalidOption(`"tributary ${command}" takes one query file. ${advice}`);
+  throw invalidOption(`"tributary ${command}" takes one query file, or one query in quotes. ${advice}`);
 }
 
 export function oneOf<const Choice extends string>(

@@ -4,9 +4,10 @@ import type { Analysis, Severity } from "../generated/core.js";
 import type { QueryOptions } from "../options.js";
 import { type Arguments, oneOf } from "./arguments.js";
 import { offerSource, renderDiagnostic, withPositions } from "./diagnostics.js";
-import { nameOf, type QueryFile, queryFilesAt, readQuery } from "./files.js";
+import { nameOf, type QueryFile, queryFilesAt } from "./files.js";
 import { optionsFrom } from "./options.js";
 import { tellProblem } from "./problems.js";
+import { readQueryArgument } from "./query-argument.js";
 import { Status } from "./status.js";
 import { counted, painterFor, print, printJson, tell } from "./terminal.js";
 
@@ -23,7 +24,7 @@ async function checkPath(path: string, options: QueryOptions, encoding: string |
   const paths = await queryFilesAt(path).catch((error) => void outcomes.push(failure(path, error)));
   for (const each of paths ?? []) {
     try {
-      const file = await readQuery(each, encoding);
+      const file = await readQueryArgument(each, encoding);
       outcomes.push({ file, analysis: await analyse(file.text, options) });
     } catch (error) {
       outcomes.push(failure(each, error));
@@ -36,7 +37,7 @@ export async function check(args: Arguments): Promise<number> {
   const { files, flags } = args;
   const format = oneOf("format", flags.format, ["text", "json"]);
   if (files.length === 0)
-    throw invalidOption('"tributary check" takes query files or folders. Use - for standard input.');
+    throw invalidOption('"tributary check" takes query files, folders or a query in quotes. Use - for standard input.');
   const options = await optionsFrom(args);
   const outcomes: Outcome[] = [];
   for (const path of files) outcomes.push(...(await checkPath(path, options, flags.encoding)));

@@ -1,7 +1,7 @@
 import type { Plan, Report, RequestRecord } from "../generated/core.js";
 import { type Arguments, oneFile, oneOf } from "./arguments.js";
-import { readQuery } from "./files.js";
 import { optionsFrom } from "./options.js";
+import { readQueryArgument } from "./query-argument.js";
 import { runWatched, summaryOf, vet } from "./run.js";
 import { Status } from "./status.js";
 import { Table } from "./table.js";
@@ -12,7 +12,7 @@ export async function explain(args: Arguments): Promise<number> {
   const asJson = oneOf("format", args.flags.format, ["text", "json"]) === "json";
   const path = oneFile(args);
   const options = await optionsFrom(args);
-  const file = await readQuery(path, encoding);
+  const file = await readQueryArgument(path, encoding);
   const analysis = await vet(file, options, quiet);
   if (!analysis) return Status.badInput;
   if (!run) {

@@ -4,6 +4,7 @@ import { decodeText } from "../input/text.js";
 import type { Arguments } from "./arguments.js";
 import { nameOf, queryFilesAt, readInput } from "./files.js";
 import { tellProblem } from "./problems.js";
+import { isQueryText } from "./query-argument.js";
 import { rewrite } from "./rewrite.js";
 import { Status } from "./status.js";
 import { counted, print, safeLine, safeText, tell } from "./terminal.js";
@@ -11,10 +12,16 @@ import { counted, print, safeLine, safeText, tell } from "./terminal.js";
 export async function format({ files, flags }: Arguments): Promise<number> {
   const { check, write, quiet, encoding } = flags;
   if (files.length === 0)
-    throw invalidOption('"tributary format" takes query files or folders. Use - for standard input.');
+    throw invalidOption(
+      '"tributary format" takes query files, folders or a query in quotes. Use - for standard input.',
+    );
   if (check && write) throw invalidOption("--check changes nothing, so it does not go with --write.");
   if (write && files.includes("-"))
     throw invalidOption("--write cannot change standard input. Leave it out to print the result.");
+
+  if (write && files.some(isQueryText)) {
+    throw invalidOption("--write changes files, and this is a query. Leave it out to print the result.");
+  }
 
   let [read, changed, failed] = [0, 0, 0];
   // One file that cannot be laid out does not keep the others from it.
@@ -25,7 +32,7 @@ export async function format({ files, flags }: Arguments): Promise<number> {
     return [];
   };
   const formatFile = async (path: string) => {
-    const [name, bytes] = [nameOf(path), await readInput(path)];
+    const [name, bytes] = isQueryText(path) ? ["<query>", Buffer.from(path)] : [nameOf(path), await readInput(path)];
     const text = await decodeText(bytes, name, { encoding });
     const formatted = await layOut(text).catch((error) =>
       Promise.reject(

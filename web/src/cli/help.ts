@@ -6,7 +6,7 @@ Usage
   tributary check FILE... [options]   Report the problems of queries, or of folders of them
   tributary format FILE... [options]  Lay queries out
   tributary explain FILE [options]    Print a query's plan
-  A FILE of - is standard input.
+  A FILE of - is standard input. The query itself, in quotes, can stand in place of its FILE.
 
 What to query
   -d, --data FILE          Local RDF: Turtle, TriG, N-Triples, N-Quads, RDF/XML, JSON-LD
@@ -20,6 +20,7 @@ What to query
 Output
   -f, --format FORMAT      query: table, json, xml, csv, tsv, turtle, ntriples
                            why, check and explain: text, json
+  -o, --output FILE        query: write to FILE once the answer is whole; its extension picks the format
   -q, --quiet              query: no progress, summary or advice on the query
       --spreadsheet-safe   query: keep CSV cells from running as formulas
       --strict             check: fail on warnings too

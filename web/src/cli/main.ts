@@ -8,6 +8,7 @@ import { check } from "./check.js";
 import { explain } from "./explain.js";
 import { format } from "./format.js";
 import { HELP } from "./help.js";
+import { OutputError } from "./output-file.js";
 import { tellProblem } from "./problems.js";
 import { query } from "./query.js";
 import { Status, statusOf } from "./status.js";
@@ -52,7 +53,7 @@ process.stderr.on("error", () => {});
 try {
   process.exitCode = await main(process.argv.slice(2));
 } catch (error) {
-  if (!(error instanceof TributaryError)) throw error;
+  if (!(error instanceof TributaryError || error instanceof OutputError)) throw error;
   tellProblem("error", error.code, error.message);
-  process.exitCode = statusOf(error.code);
+  process.exitCode = error instanceof OutputError ? Status.failed : statusOf(error.code);
 }

@@ -3,8 +3,8 @@ import { diagnose } from "../diagnose.js";
 import type { Diagnosis, Edit, RunEvent } from "../generated/core.js";
 import { type Arguments, oneFile, oneOf } from "./arguments.js";
 import { renderDiagnostic, withPositions } from "./diagnostics.js";
-import { readQuery } from "./files.js";
 import { optionsFrom } from "./options.js";
+import { readQueryArgument } from "./query-argument.js";
 import { vet } from "./run.js";
 import { Status } from "./status.js";
 import { clearStatus, counted, painterFor, print, printJson, safeLine, showStatus, tell } from "./terminal.js";
@@ -14,7 +14,7 @@ export async function why(args: Arguments): Promise<number> {
   const asJson = oneOf("format", args.flags.format, ["text", "json"]) === "json";
   const path = oneFile(args);
   const options = await optionsFrom(args);
-  const file = await readQuery(path, encoding);
+  const file = await readQueryArgument(path, encoding);
   if (!(await vet(file, options, quiet))) return Status.badInput;
 
   let requests = 0;

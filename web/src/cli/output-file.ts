@@ -1,0 +1,91 @@
+// The file of --output. It gets its name in one step, and only once the whole answer is in it.
+import { randomUUID } from "node:crypto";
+import { createWriteStream, type Stats } from "node:fs";
+import { access, chmod, constants, type FileHandle, open, realpath, rename, rm, stat } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { basename, dirname, extname, join } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { invalidOption } from "../errors.js";
+import { reasonOf } from "./files.js";
+
+export class OutputError extends Error {
+  readonly code = "output";
+
+  constructor(path: string, cause: unknown) {
+    const isNoFolder = (cause as NodeJS.ErrnoException).code === "ENOENT";
+    super(`Cannot write ${path}: ${isNoFolder ? "there is no such folder" : reasonOf(cause)}.`, { cause });
+  }
+}
+
+const statusOf = (path: string) => stat(path).catch(() => undefined);
+const draftIn = (folder: string) => join(folder, `.tributary-${randomUUID()}.part`);
+
+export class OutputFile {
+  readonly #path: string;
+  readonly #old: Stats | undefined;
+  readonly #spool: FileHandle;
+
+  private constructor(path: string, old: Stats | undefined, spool: FileHandle) {
+    this.#path = path;
+    this.#old = old;
+    this.#spool = spool;
+  }
+
+  /** Fails before the query runs, if the file cannot be written or is one of the `inputs`. */
+  static async open(path: string, inputs: string[]): Promise<OutputFile> {
+    const old = await statusOf(path);
+    const isInput = (input?: Stats) => old?.isFile() && input?.dev === old.dev && input.ino === old.ino;
+    if ((await Promise.all(inputs.map(statusOf))).some(isInput)) {
+      throw invalidOption(`--output would replace ${path}, which the query reads.`);
+    }
+    try {
+      if (old?.isDirectory()) throw new Error("it is a folder");
+      if (old) await access(path, constants.W_OK);
+      // The rows wait in a file without a name, of which nothing is left however the process ends.
+      const draft = draftIn(old && !old.isFile() ? tmpdir() : dirname(old ? await realpath(path) : path));
+      const spool = await open(draft, "wx+", 0o600);
+      await rm(draft);
+      return new OutputFile(path, old, spool);
+    } catch (cause) {
+      throw new OutputError(path, cause);
+    }
+  }
+
+  write(text: string): Promise<void> {
+    return this.#spool.appendFile(text).catch((cause) => Promise.reject(new OutputError(this.#path, cause)));
+  }
+
+  /** Gives the path that it has saved. An answer that may lack rows gets a name that says so. */
+  async save(isWhole: boolean): Promise<string> {
+    // A pipe or a device has no name to warn by, and cannot be replaced.
+    const isStream = this.#old !== undefined && !this.#old.isFile();
+    const extension = extname(this.#path);
+    const marked = join(dirname(this.#path), `${basename(this.#path, extension)}.incomplete${extension}`);
+    const path = isWhole || isStream ? this.#path : marked;
+    try {
+      await (isStream ? this.#copyTo(path) : this.#replace(await realpath(path).catch(() => path)));
+      return path;
+    } catch (cause) {
+      throw new OutputError(path, cause);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.#spool.close();
+  }
+
+  async #replace(path: string): Promise<void> {
+    const draft = draftIn(dirname(path));
+    try {
+      await this.#copyTo(draft, { mode: this.#old?.mode, flush: true });
+      if (this.#old) await chmod(draft, this.#old.mode);
+      await rename(draft, path);
+    } finally {
+      await rm(draft, { force: true });
+    }
+  }
+
+  #copyTo(path: string, options = {}): Promise<void> {
+    return pipeline(this.#spool.createReadStream({ start: 0 }), createWriteStream(path, options));
+  }
+}
