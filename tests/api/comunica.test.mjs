@@ -115,20 +115,24 @@ test("Comunica's forms of source are understood", async () => {
   const forms = [
     A,
     { type: "sparql", value: A },
+    { type: "sparql", url: A },
+    { value: new URL(A) },
     store,
     { type: "rdfjs", value: store },
     { type: "serialized", value: turtle(PEOPLE), mediaType: "text/turtle", baseIRI: "http://example.org/" },
   ];
   for (const source of forms) assert.deepEqual(await namesFrom({ sources: [source], fetch }), ["Ada", "Alan"]);
   assert.deepEqual(await namesFrom({ sources: forms, fetch, ...local(':zed :name "Zed" .') }), ["Ada", "Alan", "Zed"]);
-  await assert.rejects(namesFrom({ sources: [{ type: "qpf", value: A }], fetch }), failure("unsupported", /qpf/));
+  await assert.rejects(namesFrom({ sources: [{ type: "hdt", value: A }], fetch }), failure("unsupported", /hdt/));
+  await assert.rejects(namesFrom({ sources: [{ type: "file" }] }), failure("invalid-option", /sources\[0\]/));
 });
 
 test("Comunica's context is mapped, ignored or refused, by what it does to the answer", async () => {
   const { fetch } = mockNetwork({ a: { data: PEOPLE }, b: { dialect: "html" } });
   assert.deepEqual(await namesFrom({ sources: [A, B], fetch, lenient: true, noCache: true }), ["Ada", "Alan"]);
   await assert.rejects(namesFrom({ sources: [A], fetch, httpAbortSignal: AbortSignal.abort() }), failure("aborted"));
-  await assert.rejects(namesFrom({ unionDefaultGraph: true }), failure("invalid-option", /unionDefaultGraph/));
+  await assert.rejects(namesFrom({ traverse: true }), failure("invalid-option", /traverse/));
+  assert.deepEqual(await namesFrom({ ...local(), traverse: false, logQuery() {}, readOnly: true }), ["Ada", "Alan"]);
 });
 
 test("httpAuth goes to the sources, and not to a SERVICE", async () => {
@@ -155,4 +159,49 @@ test("query() says what a query gives, and resultToString writes it", async () =
 
   const { data } = await engine.resultToString(await engine.query(square(100)), "text/csv");
   assert.equal((await text(data.pipe(new PassThrough()))).split("\r\n").length, 10_002);
+});
+
+/** A document that may be cached for an hour, and that holds another name each time it is fetched. */
+function changingDocument(url) {
+  const urls = [];
+  const headers = { "content-type": "text/turtle", "cache-control": "max-age=3600" };
+  const fetch = async (asked) => new Response(turtle(`:a :name "v${urls.push(asked)}" .`), { headers });
+  return { urls, context: { sources: [{ type: "file", value: url }], fetch } };
+}
+
+test("a source of the type file is asked for itself, and kept until the cache is invalidated", async () => {
+  const url = "http://site.example/names.ttl";
+  const { urls, context } = changingDocument(url);
+  assert.deepEqual([await namesFrom(context), await namesFrom(context), urls], [["v1"], ["v1"], [url]]);
+  assert.deepEqual(await namesFrom({ ...context, invalidateCache: true }), ["v2"]);
+  await engine.invalidateHttpCache("http://site.example/other.ttl");
+  assert.deepEqual(await namesFrom(context), ["v2"]);
+  await engine.invalidateHttpCache(url);
+  assert.deepEqual(await namesFrom(context), ["v3"]);
+  await engine.invalidateHttpCache();
+  assert.deepEqual(await namesFrom(context), ["v4"]);
+});
+
+const valuesOf = async (query, context) =>
+  (await (await queryBindings(query, context)).toArray()).flatMap((row) => [...row.values()].map(({ value }) => value));
+
+test("the keys of the RDF/JS query context are read", async () => {
+  const queryTimestamp = new Date("2001-02-03T04:05:06Z");
+  const query = `SELECT (YEAR(now ( )) AS ?y) ("NOW()" AS ?s) (<NOW()> AS ?i) {
+    FILTER(MONTH(NOW()) = 2) # NOW(
+  } ORDER BY NOW()`;
+  const context = { queryTimestamp, baseIRI: "http://b.example/", queryFormat: { language: "sparql", version: "1.1" } };
+  assert.deepEqual(await valuesOf(query, context), ["2001", "NOW()", "http://b.example/NOW()"]);
+  await assert.rejects(valuesOf("SELECT (NOW() AS ?n) { ?", context), { code: "syntax-error", from: 23 });
+  await assert.rejects(valuesOf(NAMES, { queryTimestamp: "today" }), failure("invalid-option", /queryTimestamp/));
+  await assert.rejects(valuesOf(NAMES, { queryFormat: { language: "graphql" } }), failure("unsupported", /sparql/));
+});
+
+test("a query's own prefixes, and then the option's, come before Comunica's defaults", async () => {
+  const query = "SELECT (foaf:a AS ?a) (dc:b AS ?b) (geo:c AS ?c) {}";
+  assert.deepEqual(await valuesOf(`PREFIX geo: <urn:own:> ${query}`, { prefixes: { dc: "urn:option:" } }), [
+    "http://xmlns.com/foaf/0.1/a",
+    "urn:option:b",
+    "urn:own:c",
+  ]);
 });

@@ -2,8 +2,8 @@
 import { execFile } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
+import { comunicaInstallation } from "../support/comunica.mjs";
 import { ratio } from "./format.mjs";
-import { comunicaInstallation } from "./sessions.mjs";
 
 const [FEW_TRIPLES, MANY_TRIPLES] = [10_000, 300_000];
 /** Times under a millisecond vary by this much. */

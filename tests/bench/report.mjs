@@ -1,9 +1,9 @@
 // The real servers' results as Markdown, for the terminal and for docs/benchmarks.md.
 import { readFile, writeFile } from "node:fs/promises";
 import { availableParallelism, cpus, totalmem } from "node:os";
+import { COMUNICA_VERSION } from "../support/comunica.mjs";
 import { OXIGRAPH_VERSION } from "../support/oxigraph-server.mjs";
 import { table, whole } from "./format.mjs";
-import { COMUNICA_VERSION } from "./sessions.mjs";
 
 /**
  * @typedef {import("./measure.mjs").Measurement} Measurement

@@ -8,8 +8,8 @@ import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { root } from "../../scripts/lib/paths.mjs";
 import { launchChromium } from "../support/browser.mjs";
+import { comunicaInstallation } from "../support/comunica.mjs";
 import { PYTHON } from "../support/oxigraph-server.mjs";
-import { installedPackages } from "../support/packages.mjs";
 import { listen } from "../support/processes.mjs";
 import { addRow, emptyFingerprint } from "./digest.mjs";
 import { startLineProcess } from "./line-process.mjs";
@@ -20,8 +20,6 @@ import { startLineProcess } from "./line-process.mjs";
  * @typedef {{ ask(job: Job): Promise<Outcome>, close(): Promise<void> }} Session
  */
 
-export const COMUNICA_VERSION = "5.4.1";
-
 /** @param {string} file */
 const worker = (file) => fileURLToPath(new URL(`workers/${file}`, import.meta.url));
 
@@ -30,16 +28,6 @@ export const tributary = async () => startLineProcess(process.execPath, [worker(
 
 /** @returns {Promise<Session>} */
 export const floor = async () => startLineProcess(process.execPath, [worker("floor.mjs")]);
-
-/** Comunica needs Node 22, so it is installed with a Node of its own. */
-export async function comunicaInstallation() {
-  const nodePackage = `node-${process.platform}-${process.arch}`;
-  const folder = await installedPackages("comunica", [
-    `@comunica/query-sparql@${COMUNICA_VERSION}`,
-    `${nodePackage}@22`,
-  ]);
-  return { folder, node: join(folder, "node_modules", nodePackage, "bin/node") };
-}
 
 /** @returns {Promise<Session>} */
 export async function comunica() {

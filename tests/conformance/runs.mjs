@@ -21,14 +21,14 @@ const expectedOf = ({ result }) => readResults(readText(result), extensionOf(res
 const start = async (test, placement) => execute(test.query, { baseIRI: test.baseIRI, ...(await placement(test)) });
 const isEvaluation = ({ kind }) => kind === "evaluation";
 /** CSV keeps no kinds or datatypes, so a CSV test is about the format alone. */
-const hasTerms = (test) => isEvaluation(test) && extensionOf(test.result) !== "csv";
+export const hasTerms = (test) => isEvaluation(test) && extensionOf(test.result) !== "csv";
 
 async function checkSyntax({ kind, query, baseIRI }) {
   if (kind === "valid") await assert.doesNotReject(parse(query, { baseIRI }));
   else await assert.rejects(parse(query, { baseIRI }), { code: "syntax-error" });
 }
 
-async function checkAnswer(test, placement, respell) {
+export async function checkAnswer(test, placement, respell) {
   const result = await start(test, placement);
   assertSameResults(await fromResult(result), expectedOf(test), { ...test, respell });
   const { complete, warnings } = await result.report;

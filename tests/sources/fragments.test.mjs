@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { after, describe, test } from "node:test";
-import { diagnose } from "tributary-sparql";
+import { diagnose, queryBindings } from "tributary-sparql";
 import { assertIncomplete, assertWhole, run } from "../support/answers.mjs";
 import { PREFIXES, times, turtle } from "../support/example-data.mjs";
 import { A, mockNetwork } from "../support/mock-network.mjs";
@@ -155,4 +155,13 @@ test("with `url`, the form and the pages go to the mirror", async () => {
 test("diagnose finds a misspelt predicate there", async () => {
   const { diagnostics } = await diagnose(`${PREFIXES}SELECT * { :p1 :livesin ?c }`, { sources: [TPF] });
   assert.match(JSON.stringify(diagnostics[0].fixes), /livesIn/);
+});
+
+test("Comunica's type qpf names a fragments server, which is then sent no SPARQL", async () => {
+  const stream = await queryBindings(`${PREFIXES}SELECT ?n { :c3 :size ?n }`, {
+    sources: [{ type: "qpf", value: TPF }],
+    fetch: (url, init) => (/query=/.test(url) ? assert.fail(url) : fetch(url, init)),
+  });
+  assert.deepEqual(await stream.map((row) => row.get("n").value).toArray(), ["3"]);
+  assert.ok((await stream.report).requests.every(({ purpose }) => purpose === "document"));
 });

@@ -1,15 +1,23 @@
 // The RDF/JS query interface, in the shape that Comunica gives it.
 import type * as RDF from "@rdfjs/types";
 import { parse, start } from "../engine.js";
-import { invalidOption, TributaryError } from "../errors.js";
+import { invalidOption } from "../errors.js";
 import type { ResultFormat } from "../generated/core.js";
+import { forgetDocuments } from "../load.js";
 import type { Bindings } from "../rdf/bindings.js";
 import { Variable } from "../rdf/terms.js";
 import { type Chunks, lazyChunks } from "../results/chunks.js";
 import { RESULT_TYPES, type Result, type ResultType } from "../results/result.js";
 import { MEDIA_TYPES } from "../results/serialise.js";
+import type { AlgebraOperation } from "./algebra/operation.js";
+import { algebraToText, updateNotSupported } from "./algebra/query.js";
 import { type QueryContext, toQueryOptions } from "./context.js";
+import { COMUNICA_FORMATS } from "./formats.js";
 import { ResultStream } from "./stream.js";
+import { withTimestamp } from "./timestamp.js";
+
+/** SPARQL text, or the algebra of sparqlalgebrajs or Traqula. */
+type Query = string | AlgebraOperation;
 
 /** A query that has been read but not run. */
 export type PreparedQuery =
@@ -23,8 +31,21 @@ export type PreparedQuery =
 
 const METHODS = { bindings: "queryBindings", quads: "queryQuads", boolean: "queryBoolean" };
 
-async function startAs(type: ResultType, query: string, context: QueryContext): Promise<Result> {
-  const result = await start(query, toQueryOptions(context));
+/** What is neither text nor algebra is passed on, to be refused as in every other call. */
+function textOf(query: Query): string {
+  return typeof query === "object" && typeof query?.type === "string" ? algebraToText(query) : (query as string);
+}
+
+async function startIn(context: QueryContext, query: Query): Promise<Result> {
+  const [text, options] = [textOf(query), toQueryOptions(context)];
+  if (context.invalidateCache || context.noCache) forgetDocuments();
+  // The text is read as it was written first, so that an error has the place that its author sees.
+  if (context.queryTimestamp != null) await parse(text, options);
+  return start(withTimestamp(text, context.queryTimestamp), options);
+}
+
+async function startAs(type: ResultType, query: Query, context: QueryContext): Promise<Result> {
+  const result = await startIn(context, query);
   if (result.type === type) return result;
   result.abort();
   throw invalidOption(`Use ${METHODS[result.type]} for this ${result.form.toUpperCase()} query, not ${METHODS[type]}.`);
@@ -37,8 +58,8 @@ const streamOf = <T>(result: Result) =>
     result,
   );
 
-function textStreamOf(result: Result, format: ResultFormat): ResultStream<string> {
-  const pieces = result.serialise(format)[Symbol.asyncIterator]();
+function textStreamOf(result: Result, text: AsyncIterable<string>): ResultStream<string> {
+  const pieces = text[Symbol.asyncIterator]();
   const chunks: Chunks<string> = {
     next: () => pieces.next().then(({ done, value }) => (done ? undefined : [value])),
     close() {
@@ -52,17 +73,17 @@ function textStreamOf(result: Result, format: ResultFormat): ResultStream<string
 }
 
 /** Runs a SELECT query. */
-export async function queryBindings(query: string, context: QueryContext = {}): Promise<ResultStream<Bindings>> {
+export async function queryBindings(query: Query, context: QueryContext = {}): Promise<ResultStream<Bindings>> {
   return streamOf(await startAs("bindings", query, context));
 }
 
 /** Runs a CONSTRUCT or DESCRIBE query. */
-export async function queryQuads(query: string, context: QueryContext = {}): Promise<ResultStream<RDF.Quad>> {
+export async function queryQuads(query: Query, context: QueryContext = {}): Promise<ResultStream<RDF.Quad>> {
   return streamOf(await startAs("quads", query, context));
 }
 
 /** Runs an ASK query. */
-export async function queryBoolean(query: string, context: QueryContext = {}): Promise<boolean> {
+export async function queryBoolean(query: Query, context: QueryContext = {}): Promise<boolean> {
   const result = await startAs("boolean", query, context);
   return result.boolean === true;
 }
@@ -71,54 +92,60 @@ const preparedFrom = new WeakMap<PreparedQuery, { query: string; context: QueryC
 
 /** Stands in for Comunica's QueryEngine. */
 export class QueryEngine {
-  queryBindings(query: string, context?: QueryContext): Promise<ResultStream<Bindings>> {
+  queryBindings(query: Query, context?: QueryContext): Promise<ResultStream<Bindings>> {
     return queryBindings(query, context);
   }
 
-  queryQuads(query: string, context?: QueryContext): Promise<ResultStream<RDF.Quad>> {
+  queryQuads(query: Query, context?: QueryContext): Promise<ResultStream<RDF.Quad>> {
     return queryQuads(query, context);
   }
 
-  queryBoolean(query: string, context?: QueryContext): Promise<boolean> {
+  queryBoolean(query: Query, context?: QueryContext): Promise<boolean> {
     return queryBoolean(query, context);
   }
 
   /** Always rejects: the engine reads and never writes. */
-  async queryVoid(_update: string, _context?: QueryContext): Promise<void> {
-    throw new TributaryError("update-not-supported", "Updates are not supported. Send them to the endpoint itself.");
+  async queryVoid(_update: Query, _context?: QueryContext): Promise<void> {
+    throw updateNotSupported();
   }
 
   /** For a query whose form is not known in advance. */
-  async query(query: string, context: QueryContext = {}): Promise<PreparedQuery> {
-    const { form, variables } = await parse(query, toQueryOptions(context));
+  async query(query: Query, context: QueryContext = {}): Promise<PreparedQuery> {
+    const text = textOf(query);
+    const { form, variables } = await parse(text, toQueryOptions(context));
     const resultType = RESULT_TYPES[form];
     const run = { bindings: queryBindings, quads: queryQuads, boolean: queryBoolean }[resultType];
     const prepared = {
       resultType,
-      execute: () => run(query, context),
+      execute: () => run(text, context),
       metadata: async () => ({ variables: variables.map((name) => new Variable(name)) }),
     } as PreparedQuery;
-    preparedFrom.set(prepared, { query, context });
+    preparedFrom.set(prepared, { query: text, context });
     return prepared;
   }
 
-  /** Runs what `query` gave, and writes its result in a standard format. */
+  /** Runs what `query` gave, and writes its result in a standard format, or as Comunica's "application/json" or "table". */
   async resultToString(prepared: PreparedQuery, mediaType?: string): Promise<{ data: ResultStream<string> }> {
     const source = preparedFrom.get(prepared);
     if (!source) throw invalidOption("resultToString takes what the method `query` gave.");
-    const format = formatOf(mediaType ?? (prepared.resultType === "quads" ? MEDIA_TYPES.turtle : MEDIA_TYPES.json));
-    const result = await start(source.query, toQueryOptions(source.context));
-    return { data: textStreamOf(result, format) };
+    const write = writerOf(mediaType ?? (prepared.resultType === "quads" ? MEDIA_TYPES.turtle : MEDIA_TYPES.json));
+    const result = await startIn(source.context, source.query);
+    return { data: textStreamOf(result, write(result)) };
   }
 
-  /** Replies are not kept between queries, so every query already sees fresh data. */
-  async invalidateHttpCache(_url?: string): Promise<void> {}
+  /** Forgets a fetched document, or all of them. Endpoints' replies are never kept. */
+  async invalidateHttpCache(url?: string): Promise<void> {
+    forgetDocuments(url);
+  }
 }
 
-function formatOf(mediaType: string): ResultFormat {
+function writerOf(mediaType: string): (result: Result) => AsyncIterable<string> {
   // Turtle is also TriG, and N-Triples also N-Quads.
   const formats: Record<string, string> = { "application/trig": "turtle", "application/n-quads": "ntriples" };
   for (const [format, type] of Object.entries(MEDIA_TYPES)) formats[type] = format;
-  if (Object.hasOwn(formats, mediaType)) return formats[mediaType] as ResultFormat;
-  throw invalidOption(`Cannot write "${mediaType}". The choices are ${Object.keys(formats).join(", ")}.`);
+  if (Object.hasOwn(formats, mediaType)) return (result) => result.serialise(formats[mediaType] as ResultFormat);
+  const write = COMUNICA_FORMATS.get(mediaType);
+  if (write) return write;
+  const choices = [...Object.keys(formats), ...COMUNICA_FORMATS.keys()];
+  throw invalidOption(`Cannot write "${mediaType}". The choices are ${choices.join(", ")}.`);
 }

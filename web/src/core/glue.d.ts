@@ -111,7 +111,8 @@ export interface Exports {
 }
 
 /** Makes an instance with a memory of its own. Every call into it goes through what `guard` returns. */
-export function instantiate(
-  module: WebAssembly.Module,
-  guard: (exports: WebAssembly.Exports) => WebAssembly.Exports,
-): Promise<Exports>;
+/** The public types lead here, so these do not name `WebAssembly`, which only the DOM library declares. */
+export type CompiledModule = object;
+export type RawExports = Record<string, unknown>;
+
+export function instantiate(module: CompiledModule, guard: (exports: RawExports) => RawExports): Promise<Exports>;

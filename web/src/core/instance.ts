@@ -1,7 +1,7 @@
 // A trap leaves a WebAssembly instance's memory in an unknown state. So the first one retires the instance:
 // the queries on it fail, nothing runs in it again, and the next query gets a new one.
 import { type ErrorCode, type ErrorDetails, messageOf, TributaryError } from "../errors.js";
-import { type Exports, instantiate } from "./glue.js";
+import { type CompiledModule, type Exports, instantiate, type RawExports } from "./glue.js";
 import { compileModule } from "./module.js";
 
 type WasmFunction = (...args: unknown[]) => unknown;
@@ -16,7 +16,7 @@ export class Core {
   #trap: TributaryError | undefined;
   #depth = 0;
 
-  static async start(module: WebAssembly.Module): Promise<Core> {
+  static async start(module: CompiledModule): Promise<Core> {
     const core = new Core();
     core.#exports = await instantiate(module, (exports) => core.#guardAll(exports));
     return core;
@@ -37,7 +37,7 @@ export class Core {
     throw this.#trap;
   }
 
-  #guardAll(exports: WebAssembly.Exports): WebAssembly.Exports {
+  #guardAll(exports: RawExports): RawExports {
     return Object.fromEntries(
       Object.entries(exports).map(([name, value]) => [
         name,

@@ -86,21 +86,27 @@ Object.defineProperty(Bindings.prototype, Symbol.for("nodejs.util.inspect.custom
   value: Bindings.prototype.toString,
 });
 
+// Symbols in place of private fields, which cannot be read through a Proxy. LDflex wraps each row in one.
+const ENTRIES = Symbol("entries");
+const COLUMNS = Symbol("columns");
+const TERMS = Symbol("terms");
+const START = Symbol("start");
+
 class DerivedBindings extends Bindings {
-  readonly #entries: Map<string, Entry>;
+  readonly [ENTRIES]: Map<string, Entry>;
 
   /** A later entry for a variable replaces an earlier one. */
   constructor(entries: Entry[]) {
     super();
-    this.#entries = new Map(entries.map((entry) => [entry[0].value, entry]));
+    this[ENTRIES] = new Map(entries.map((entry) => [entry[0].value, entry]));
   }
 
   get(key: Key): RDF.Term | undefined {
-    return this.#entries.get(nameOf(key))?.[1];
+    return this[ENTRIES].get(nameOf(key))?.[1];
   }
 
   [Symbol.iterator](): IterableIterator<Entry> {
-    return Array.from(this.#entries.values(), (entry): Entry => [...entry]).values();
+    return Array.from(this[ENTRIES].values(), (entry): Entry => [...entry]).values();
   }
 }
 
@@ -111,26 +117,26 @@ interface Columns {
 
 /** A view of one row of a batch. */
 class Row extends Bindings {
-  readonly #columns: Columns;
-  readonly #terms: BatchTerms;
-  readonly #start: number;
+  readonly [COLUMNS]: Columns;
+  readonly [TERMS]: BatchTerms;
+  readonly [START]: number;
 
   constructor(columns: Columns, terms: BatchTerms, start: number) {
     super();
-    this.#columns = columns;
-    this.#terms = terms;
-    this.#start = start;
+    this[COLUMNS] = columns;
+    this[TERMS] = terms;
+    this[START] = start;
   }
 
   get(key: Key): RDF.Term | undefined {
-    const column = this.#columns.byName.get(nameOf(key));
-    return column === undefined ? undefined : this.#terms.at(this.#start + column);
+    const column = this[COLUMNS].byName.get(nameOf(key));
+    return column === undefined ? undefined : this[TERMS].at(this[START] + column);
   }
 
   [Symbol.iterator](): IterableIterator<Entry> {
     const entries: Entry[] = [];
-    this.#columns.variables.forEach((variable, column) => {
-      const term = this.#terms.at(this.#start + column);
+    this[COLUMNS].variables.forEach((variable, column) => {
+      const term = this[TERMS].at(this[START] + column);
       if (term) entries.push([variable, term]);
     });
     return entries.values();
