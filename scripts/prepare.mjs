@@ -1,10 +1,10 @@
 // npm runs this before it packs or publishes, and when the package is installed from git.
 import { resolve, sep } from "node:path";
-import { buildLibrary } from "./lib/build.mjs";
+import { buildAll } from "./lib/build.mjs";
 import { root } from "./lib/paths.mjs";
 import { script } from "./lib/programs.mjs";
 
 // It also runs after `npm install` in a checkout, which should not set off a build of the Rust toolchain.
 const { npm_command: command, INIT_CWD: startedIn = "" } = process.env;
 const isPlainInstall = ["install", "ci"].includes(command ?? "") && (resolve(startedIn) + sep).startsWith(root + sep);
-if (!isPlainInstall) await script(buildLibrary);
+if (!isPlainInstall) await script(buildAll);

@@ -6,6 +6,8 @@ import { promisify } from "node:util";
 import * as vite from "vite";
 import webpack from "webpack";
 import { root } from "../../scripts/lib/paths.mjs";
+import { Workbench } from "../browser/support/workbench.mjs";
+import { serve } from "../serve/server.mjs";
 import { launchChromium } from "../support/browser.mjs";
 import { freePort } from "../support/processes.mjs";
 import { openPage, serveFolder } from "./browser.mjs";
@@ -15,7 +17,8 @@ import { ANSWER, createProject, output, serveFederation, tool } from "./project.
 /** Flags that scripts may rely on. Add to the list; never take from it. */
 const FLAGS =
   `data source bind base encoding format quiet spreadsheet-safe strict run strategy no-optimise verify partial
-  allow limit endpoint header timeout max-rows batch-size concurrency help version output`.split(/\s+/);
+  allow limit endpoint header timeout max-rows batch-size concurrency help version output
+  port host server-name cors max-queries max-seconds max-request-bytes workers`.split(/\s+/);
 
 const versionOf = (name) => JSON.parse(readFileSync(join(root, name, "package.json"), "utf8")).version;
 
@@ -66,6 +69,20 @@ describe("the packed package, in a project outside the checkout", () => {
     const help = await output(command, ["--help"]);
     assert.deepEqual(
       FLAGS.filter((flag) => !help.includes(`--${flag}`)),
+      [],
+    );
+  });
+
+  test("serves the workbench and an endpoint, with no build and one copy of the engine", async (t) => {
+    const main = inProject("node_modules/.bin/tributary");
+    const { origin } = await serve(t, [], { main, cwd: project.folder, input: '<urn:a> <urn:p> "served" .' });
+    const workbench = new Workbench(await browser.newPage());
+    t.after(() => workbench.page.close());
+    await workbench.page.goto(origin);
+    assert.match(await workbench.run(), /Complete/);
+    assert.match((await workbench.rows()).join(), /served/);
+    assert.deepEqual(
+      packed.files.filter(({ path }) => /workbench\/.*\.wasm$/.test(path)),
       [],
     );
   });

@@ -32,6 +32,14 @@ const FLAGS = {
   "max-rows": { type: "string", multiple: true },
   "batch-size": { type: "string", multiple: true },
   concurrency: { type: "string", multiple: true },
+  port: { type: "string", short: "p" },
+  host: { type: "string" },
+  "server-name": { type: "string", multiple: true },
+  cors: { type: "string", multiple: true },
+  "max-request-bytes": { type: "string" },
+  "max-seconds": { type: "string" },
+  "max-queries": { type: "string" },
+  workers: { type: "string" },
   help: { type: "boolean", short: "h" },
   version: { type: "boolean", short: "V" },
 } as const;
@@ -44,6 +52,14 @@ const OWNERS: Record<string, string> = {
   run: "explain",
   check: "format",
   write: "format",
+  port: "serve",
+  host: "serve",
+  "server-name": "serve",
+  cors: "serve",
+  "max-request-bytes": "serve",
+  "max-seconds": "serve",
+  "max-queries": "serve",
+  workers: "serve",
 };
 
 function parse(args: string[]) {
@@ -95,4 +111,10 @@ export function positiveNumber(flag: string, text: string): number {
   const number = Number(text);
   if (number > 0 && Number.isFinite(number)) return number;
   throw invalidOption(`--${flag} needs a number above 0, not "${text}".`);
+}
+
+export function wholeNumber(flag: string, text: string | undefined, least: number, most: number): number | undefined {
+  if (text === undefined) return undefined;
+  if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+  throw invalidOption(`--${flag} needs a whole number from ${least} to ${most}, not "${text}".`);
 }

@@ -1,4 +1,4 @@
-export const HELP = `Run, check and explain federated SPARQL queries.
+export const HELP = `Run, check, explain and serve federated SPARQL queries.
 
 Usage
   tributary query FILE [options]      Run a query and stream its results
@@ -6,6 +6,7 @@ Usage
   tributary check FILE... [options]   Report the problems of queries, or of folders of them
   tributary format FILE... [options]  Lay queries out
   tributary explain FILE [options]    Print a query's plan
+  tributary serve [options]           Serve the workbench at / and a SPARQL endpoint at /sparql
   A FILE of - is standard input. The query itself, in quotes, can stand in place of its FILE.
 
 What to query
@@ -45,6 +46,18 @@ Settings for an endpoint, each for the --endpoint or --source before it
       --max-rows NUMBER    Its row cap
       --batch-size NUMBER  Join keys per request
       --concurrency NUMBER Requests at once
+
+Serving
+  -p, --port NUMBER        By default 7880, or a free one if that is taken
+      --host ADDRESS       Listen on more than loopback; needs --allow
+      --server-name NAME   A name by which clients reach the server; needs --allow
+      --allow URL          Contact only these endpoints or origins, besides the sources; or none
+      --cors ORIGIN        Let the pages of another origin use the endpoint
+      --max-queries NUMBER Queries at once, by default 64
+      --max-seconds NUMBER The time of one query, by default 300
+      --max-request-bytes NUMBER
+                           The size of a request, by default 1 MiB
+      --workers NUMBER     Threads that run queries, by default 2 to 4
 
   -h, --help
   -V, --version

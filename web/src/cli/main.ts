@@ -15,8 +15,11 @@ import { Status, statusOf } from "./status.js";
 import { clearStatus, print, tell } from "./terminal.js";
 import { why } from "./why.js";
 
+/** Loaded when it is wanted, since the other commands need none of its modules. */
+const serve = async (args: Arguments) => (await import("./serve.js")).serve(args);
+
 const COMMANDS = new Map<string, (args: Arguments) => Promise<number>>(
-  Object.entries({ query, why, check, format, explain }),
+  Object.entries({ query, why, check, format, explain, serve }),
 );
 
 async function main(argv: string[]): Promise<number> {
@@ -36,7 +39,9 @@ async function main(argv: string[]): Promise<number> {
   }
   const command = COMMANDS.get(args.command);
   if (!command)
-    throw invalidOption(`Unknown command "${args.command}". The commands are query, why, check, format and explain.`);
+    throw invalidOption(
+      `Unknown command "${args.command}". The commands are query, why, check, format, explain and serve.`,
+    );
   return command(args);
 }
 

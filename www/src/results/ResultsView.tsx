@@ -5,6 +5,7 @@ import type { Head } from "../engine/messages.ts";
 import type { QueryRun } from "../engine/query-run.ts";
 
 import { sentence } from "../lib/format.ts";
+import { ServerOffers } from "../relay/ServerOffers.tsx";
 import { RUN_SHORTCUT } from "../shell/shortcuts.ts";
 import { offeredSource, RunAtOfferedSource } from "../sources/SourceOffer.tsx";
 import { diagnoses, runs } from "../state/runs.ts";
@@ -132,6 +133,7 @@ export function ResultsView() {
   return (
     <>
       {run && <Messages run={run} />}
+      {run && <ServerOffers run={run} />}
       {diagnosis && <Why diagnosis={diagnosis} />}
       {run && head && <Answer key={run.id} run={run} head={head} />}
     </>

@@ -1,6 +1,7 @@
 import { useState } from "preact/hooks";
 import { DEMO_ENDPOINTS } from "../examples/demo.ts";
-import { addressProblem } from "../lib/urls.ts";
+import { addressProblem, isHttpUrl } from "../lib/urls.ts";
+import { HAS_RELAY, isRelayed, setRelayed } from "../relay/server.ts";
 import { forgetEndpoint, savedEndpoints, settingsOf, updateEndpoint } from "../state/endpoint-settings.ts";
 import { colourClass } from "../state/endpoints.ts";
 import { activeTab, updateSettings } from "../state/tabs.ts";
@@ -40,19 +41,26 @@ function Fields({ endpoint }: { endpoint: string }) {
   const { proxy, sendCookies, alwaysAllow, tuning } = settingsOf(endpoint);
   const tune = (change: Tuning) => updateEndpoint(endpoint, { tuning: { ...tuning, ...change } });
   const demo = DEMO_ENDPOINTS.find(({ url }) => url === endpoint);
+  const canRelay = HAS_RELAY && isHttpUrl(endpoint) && new URL(endpoint).origin !== location.origin;
+  const relayed = canRelay && isRelayed(endpoint);
   return (
     <div class="endpoint-fields">
       {demo && <p class="quiet">{[demo.about, demo.credit].filter(Boolean).join(". ")}.</p>}
       <LimitsFromLink endpoint={endpoint} />
       <HeaderList endpoint={endpoint} />
-      <TextField
-        label="Proxy URL"
-        inputMode="url"
-        placeholder="Send requests here instead"
-        value={proxy}
-        problemWith={addressProblem}
-        onChange={(proxy) => updateEndpoint(endpoint, { proxy })}
-      />
+      {canRelay && (
+        <Checkbox label="Go through this server" value={relayed} onChange={(isOn) => setRelayed(endpoint, isOn)} />
+      )}
+      {!relayed && (
+        <TextField
+          label="Proxy URL"
+          inputMode="url"
+          placeholder="Send requests here instead"
+          value={proxy}
+          problemWith={addressProblem}
+          onChange={(proxy) => updateEndpoint(endpoint, { proxy })}
+        />
+      )}
       <div class="field-grid">
         {LIMITS.map(({ key, ...field }) => (
           <NumberField key={key} {...field} value={tuning[key]} onChange={(value) => tune({ [key]: value })} />

@@ -4,6 +4,7 @@ import type { Analysis } from "tributary-sparql";
 import { DEMO_ENDPOINTS } from "../examples/demo.ts";
 import { unique } from "../lib/collections.ts";
 import { isHttpUrl } from "../lib/urls.ts";
+import { SERVER_ENDPOINT } from "../relay/server.ts";
 import { checked } from "./analysis.ts";
 import { runs } from "./runs.ts";
 import { activeTab } from "./tabs.ts";
@@ -58,6 +59,7 @@ export function shortName(endpoint: string): string {
   const demo = DEMO_ENDPOINTS.find(({ url }) => url === endpoint);
   if (demo) return demo.name;
   if (endpoint === "data") return "your files";
+  if (endpoint === SERVER_ENDPOINT) return "this server";
   if (!isHttpUrl(endpoint)) return endpoint;
   const { origin, host, pathname, search } = new URL(endpoint);
   if (origin === location.origin && /\.\w+$/.test(pathname)) return pathname.slice(pathname.lastIndexOf("/") + 1);

@@ -1,6 +1,7 @@
 import { batch, computed, effect, signal } from "@preact/signals";
 import { FIRST_EXAMPLE } from "../examples/examples.ts";
 import { randomId } from "../lib/collections.ts";
+import { SERVER_EXAMPLE } from "../relay/server.ts";
 import { Collection } from "../storage/collection.ts";
 import { type QuerySettings, Tab } from "../storage/formats.ts";
 import { rememberedTabId } from "../storage/local-storage.ts";
@@ -41,7 +42,7 @@ function tabFrom({ title, query, settings, files = [] }: Draft, fromLink = false
 }
 
 /** Stands in while no tab is stored. It is stored once it is used, so an untouched example never goes stale. */
-const standIn = signal<OpenTab>({ ...tabFrom(FIRST_EXAMPLE), id: randomId() });
+const standIn = signal<OpenTab>({ ...tabFrom(SERVER_EXAMPLE ?? FIRST_EXAMPLE), id: randomId() });
 
 // Held here, it stays when another window stores a tab.
 if (stored.records.peek().size === 0) stored.hold(standIn.peek().id, standIn.peek());

@@ -1,0 +1,44 @@
+// The SPARQL 1.1 Protocol endpoint.
+import type { IncomingMessage } from "node:http";
+import { admission } from "./admission.js";
+import { datasetClauses } from "./dataset.js";
+import { descriptionQuery } from "./description.js";
+import type { Job } from "./messages.js";
+import type { Pool } from "./pool.js";
+import { readQueryRequest, wrongMethod } from "./protocol.js";
+import type { Reply } from "./reply.js";
+import type { ServerLimits } from "./settings.js";
+
+const METHODS = ["GET", "HEAD", "POST", "OPTIONS"];
+
+export function sparqlEndpoint(pool: Pool, limits: ServerLimits, hasUnionDefaultGraph: boolean) {
+  const admit = admission(limits, "queries");
+
+  return async (request: IncomingMessage, url: URL, reply: Reply): Promise<void> => {
+    if (!METHODS.includes(request.method ?? "")) throw wrongMethod(METHODS.join(", "));
+    if (request.method === "OPTIONS") {
+      reply.begin(200, { Allow: METHODS.join(", ") });
+      return reply.end();
+    }
+    const { query, parameters } = await readQueryRequest(request, url, limits.requestBytes);
+    const job: Job = {
+      query: query ?? descriptionQuery(addressOf(request, url), hasUnionDefaultGraph),
+      dataset: datasetClauses(parameters),
+      accept: request.headers.accept,
+    };
+    const begin = (mediaType: string) => reply.begin(200, { "Content-Type": `${mediaType}; charset=utf-8` });
+    const sink = (mediaType: string, bytes: Uint8Array) => {
+      begin(mediaType);
+      return reply.write(bytes);
+    };
+    await admit(reply, async () => {
+      const { mediaType, warnings } = await pool.run(job, sink, reply.signal);
+      begin(mediaType);
+      reply.end(warnings.length > 0 ? { "Tributary-Warnings": warnings.join(", ") } : {});
+    });
+  };
+}
+
+/** The endpoint's address as this client knows it, which behind a proxy may be https. */
+const addressOf = ({ headers }: IncomingMessage, url: URL) =>
+  `${headers["x-forwarded-proto"] === "https" ? "https" : "http"}://${url.host}${url.pathname}`;

@@ -1,0 +1,36 @@
+// What passes between the server's thread and those that run queries.
+import type { Warning } from "../generated/core.js";
+import type { LentData } from "./lent-data.js";
+import type { Reach } from "./reach.js";
+import type { ServedOptions } from "./settings.js";
+
+export interface ThreadSetup {
+  options: ServedOptions;
+  reach: Reach;
+}
+
+/** The set-up as a thread gets it. */
+export interface WorkerData extends ThreadSetup {
+  data: LentData;
+}
+
+export interface Job {
+  query: string;
+  /** FROM clauses in place of the query's own, or nothing. */
+  dataset: string;
+  accept: string | undefined;
+}
+
+export type Order = { id: number } & ({ type: "run"; job: Job } | { type: "more" } | { type: "stop" });
+
+export type Failure = { status: number; code: string; message: string };
+
+/** A job's news is "begun", then pieces, each of which waits for "more", and last "ended" or "failed". */
+export type JobNews = { id: number } & (
+  | { type: "begun" }
+  | { type: "piece"; mediaType: string; bytes: Uint8Array }
+  | { type: "ended"; mediaType: string; warnings: string[] }
+  | { type: "failed"; failure: Failure }
+);
+
+export type News = JobNews | { type: "ready"; warnings: readonly Warning[] } | { type: "unfit"; failure: Failure };

@@ -1,0 +1,95 @@
+// The threads that run queries, so that the server's own is always free to answer.
+import { type ErrorCode, TributaryError } from "../errors.js";
+import type { Warning } from "../generated/core.js";
+import { HttpError } from "./http-error.js";
+import type { Job, ThreadSetup } from "./messages.js";
+import { type Listener, Thread } from "./thread.js";
+
+/** Takes a piece of an answer. The next is not made until the promise has resolved. */
+export type Sink = (mediaType: string, bytes: Uint8Array) => Promise<void>;
+
+export class Pool {
+  /** What was said while the data was read. */
+  warnings: readonly Warning[] = [];
+  readonly #setup: ThreadSetup;
+  readonly #size: number;
+  #threads: Thread[] = [];
+  #isClosed = false;
+
+  private constructor(setup: ThreadSetup, size: number) {
+    this.#setup = setup;
+    this.#size = size;
+  }
+
+  /** Resolves when each thread has loaded the data. */
+  static async start(setup: ThreadSetup, size: number): Promise<Pool> {
+    const pool = new Pool(setup, size);
+    pool.#fill();
+    try {
+      [pool.warnings = []] = await Promise.all(pool.#threads.map(({ ready }) => ready));
+      return pool;
+    } catch (error) {
+      await pool.close();
+      throw error instanceof HttpError ? new TributaryError(error.code as ErrorCode, error.message) : error;
+    }
+  }
+
+  /** Resolves when the whole answer has gone to `sink`. If `signal` stops the query, it rejects with its reason. */
+  run(job: Job, sink: Sink, signal: AbortSignal): Promise<{ mediaType: string; warnings: string[] }> {
+    return new Promise((resolve, reject) => {
+      let thread: Thread;
+      let id: number;
+      // A query only reads, so it can start again while nothing of its answer has been passed on.
+      let mayRestart = true;
+      const place = () => {
+        thread = this.#leastBusy();
+        id = thread.run(job, listener);
+      };
+      const listener: Listener = (news) => {
+        if (news.type === "piece") {
+          mayRestart = false;
+          sink(news.mediaType, news.bytes).then(() => thread.askForMore(id), reject);
+        } else if (news.type === "ended") resolve(news);
+        else if (news.type === "failed") {
+          reject(new HttpError(news.failure.status, news.failure.code, news.failure.message));
+        } else if (news.type === "delayed" && this.#leastBusy().isResponsive) {
+          thread.stop(id);
+          place();
+        } else if (news.type === "lost") {
+          if (!mayRestart || this.#isClosed) return reject(news.error);
+          mayRestart = false;
+          place();
+        }
+      };
+      signal.throwIfAborted();
+      place();
+      signal.addEventListener("abort", () => {
+        thread.stop(id);
+        reject(signal.reason);
+      });
+    });
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    const closing = new HttpError(503, "shutting-down", "The server is shutting down.");
+    await Promise.all(this.#threads.map((thread) => thread.end(closing)));
+  }
+
+  #leastBusy(): Thread {
+    this.#fill();
+    const order = (a: Thread, b: Thread) => Number(b.isResponsive) - Number(a.isResponsive) || a.jobs - b.jobs;
+    return this.#threads.toSorted(order)[0] as Thread;
+  }
+
+  #fill(): void {
+    while (this.#threads.length < this.#size && !this.#isClosed) {
+      const thread: Thread = new Thread(this.#setup, () => {
+        this.#threads = this.#threads.filter((other) => other !== thread);
+        // One that could not start would fail again at once, so its place waits for the next query.
+        if (thread.isReady) this.#fill();
+      });
+      this.#threads.push(thread);
+    }
+  }
+}

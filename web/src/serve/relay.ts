@@ -1,0 +1,124 @@
+// Passes the workbench's queries on to an endpoint that lacks CORS. The path is /relay/ and the encoded endpoint.
+import type { IncomingMessage } from "node:http";
+import { messageOf } from "../errors.js";
+import { tokensOf } from "../rdf/query-tokens.js";
+import { admission } from "./admission.js";
+import { guardedFetch, MOST_REDIRECTS, redirectOf, refusal } from "./guarded-fetch.js";
+import { badRequest, HttpError } from "./http-error.js";
+import { readOnly, readQueryRequest, wrongMethod } from "./protocol.js";
+import { isSameEndpoint, objectionToRedirect, type Reach } from "./reach.js";
+import type { Reply } from "./reply.js";
+import type { ServerLimits } from "./settings.js";
+
+export const RELAY_PATH = "/relay/";
+
+const QUERY_FORMS = ["SELECT", "ASK", "CONSTRUCT", "DESCRIBE"];
+const UPDATE_FORMS = ["INSERT", "DELETE", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY"];
+/** What the browser adds, which is about the page and this server. The rest the person has set for the endpoint. */
+const OWN_HEADERS =
+  /^(host|connection|keep-alive|upgrade|te|trailer|expect|transfer-encoding|content-length|cookie|origin|referer|user-agent|forwarded|(sec|proxy|if|x-forwarded)-.*)$/;
+const PLAIN_HEADERS = ["accept", "content-type"];
+/** Those that the core reads. */
+const PASSED_BACK = ["content-type", "retry-after", "server", "x-sparql-maxrows", "x-sql-state", "x-sql-message"];
+const ANSWER_TYPE =
+  /^(application\/(sparql-results\+\w+|(ld\+)?json|(rdf\+)?xml|n-triples|n-quads|trig)|text\/(xml|turtle|n3))\s*(;|$)/i;
+const MOST_ERROR_BYTES = 64 << 10;
+
+interface Outgoing {
+  endpoint: URL;
+  /** The fields of the page's own URL, which hold the query of a GET. */
+  search: string;
+  headers: [string, string][];
+  body: Buffer | undefined;
+  signal: AbortSignal;
+}
+
+export function relay(reach: Reach, limits: ServerLimits) {
+  const admit = admission(limits, "relayed requests");
+  const send = guardedFetch(reach);
+
+  return async (request: IncomingMessage, url: URL, reply: Reply): Promise<void> => {
+    if (request.method !== "GET" && request.method !== "POST") throw wrongMethod("GET, POST");
+    const endpoint = endpointIn(url);
+    const { query, body } = await readQueryRequest(request, url, limits.requestBytes);
+    checkIsQuery(query);
+    const headers = Object.entries(request.headers).flatMap(([name, value]): [string, string][] =>
+      OWN_HEADERS.test(name) ? [] : [[name, String(value)]],
+    );
+    await admit(reply, async () => {
+      try {
+        const outgoing = { endpoint, search: url.search.slice(1), headers, body, signal: reply.signal };
+        await passBack(await follow(outgoing, reach, send), reply);
+      } catch (error) {
+        reply.signal.throwIfAborted();
+        if (error instanceof HttpError) throw error;
+        throw new HttpError(502, "endpoint-unreachable", `The relay lost ${endpoint.host}: ${messageOf(error)}`);
+      }
+    });
+  };
+}
+
+function endpointIn({ pathname }: URL): URL {
+  try {
+    const endpoint = new URL(decodeURIComponent(pathname.slice(RELAY_PATH.length)));
+    if (!endpoint.searchParams.has("query")) return endpoint;
+  } catch {
+    // Refused below.
+  }
+  throw badRequest(`After ${RELAY_PATH} comes the URL of an endpoint, percent-encoded and without a query.`);
+}
+
+/** By its keywords and not by parsing it, since the endpoint may take syntax of its own. */
+function checkIsQuery(query = ""): void {
+  const words = new Set(tokensOf(query).map(({ text }) => text));
+  if (UPDATE_FORMS.some((word) => words.has(word))) throw readOnly();
+  if (!QUERY_FORMS.some((word) => words.has(word))) throw badRequest("The relay passes on only SPARQL queries.");
+}
+
+/** A page cannot see where a redirect leads, so the relay follows it, by the rules that the core has. */
+async function follow({ endpoint, search, headers, body, signal }: Outgoing, reach: Reach, send: typeof fetch) {
+  let [url, hasQuery] = [endpoint, true];
+  for (let count = 0; count <= MOST_REDIRECTS; count++) {
+    const target = new URL(url);
+    if (hasQuery) target.search = [url.search.slice(1), search].filter(Boolean).join("&");
+    const isAtHome = isSameEndpoint(endpoint, url);
+    const response = await send(target, {
+      ...(hasQuery && body && { method: "POST", body: body as BodyInit }),
+      headers: [
+        ...headers.filter(([name]) => isAtHome || PLAIN_HEADERS.includes(name)),
+        ["user-agent", "Tributary (tributary-sparql)"],
+      ],
+      redirect: "manual",
+      signal,
+    });
+    const next = redirectOf(response, target);
+    if (!next) return response;
+    await response.body?.cancel();
+    const objection = objectionToRedirect(reach, url, next);
+    if (objection) return refusal(next, objection);
+    // A 303 points at the result, unless it keeps the path, as one to https does.
+    hasQuery &&= response.status !== 303 || next.pathname === url.pathname;
+    if (hasQuery) for (const name of new URLSearchParams(search).keys()) next.searchParams.delete(name);
+    url = next;
+  }
+  throw new HttpError(502, "endpoint-error", `${endpoint.host} redirects too often.`);
+}
+
+/** Only an answer is passed on whole, and an error only as text, so the relay cannot be used to read other things. */
+async function passBack({ ok, status, headers, body }: Response, reply: Reply): Promise<void> {
+  const type = headers.get("content-type") ?? "";
+  if (ok && !ANSWER_TYPE.test(type)) {
+    await body?.cancel();
+    // For this status the core tries another method, as it would on seeing a web page.
+    throw new HttpError(415, "invalid-reply", `The reply is ${type || "of no type"}, and not a SPARQL result.`);
+  }
+  const kept = Object.fromEntries([...headers].filter(([name]) => PASSED_BACK.includes(name)));
+  reply.begin(status, ok ? kept : { ...kept, "content-type": "text/plain; charset=utf-8" });
+  let size = 0;
+  for await (const bytes of body ?? []) {
+    await reply.write(ok ? bytes : bytes.subarray(0, MOST_ERROR_BYTES - size));
+    size += bytes.length;
+    if (!ok && size >= MOST_ERROR_BYTES) break;
+  }
+  reply.end();
+}

@@ -1,0 +1,38 @@
+// What the server behind the page offers. A static copy of the site has no such server.
+import type { Example } from "../examples/example.ts";
+import { settingsOf, updateEndpoint } from "../state/endpoint-settings.ts";
+
+const offers = document.querySelector<HTMLMetaElement>('meta[name="tributary-server"]')?.content.split(" ") ?? [];
+
+export const HAS_RELAY = offers.includes("relay");
+
+/** The endpoint over the data and sources that `tributary serve` was given, if it was given any. */
+export const SERVER_ENDPOINT = offers.includes("data") ? new URL("sparql", document.baseURI).href : undefined;
+
+export const SERVER_EXAMPLE: Example | undefined = SERVER_ENDPOINT
+  ? {
+      title: "This server's data",
+      lesson: "The server's own endpoint is this tab's source.",
+      query: `# The source of this tab is the data that this server was
+# started with. Here are some of its triples.
+SELECT ?subject ?predicate ?object
+WHERE { ?subject ?predicate ?object }
+LIMIT 100
+`,
+      settings: { sources: [SERVER_ENDPOINT] },
+    }
+  : undefined;
+
+/** The engine sends a login only from the address that it really calls, so the endpoint's moves to the relay's. */
+function relayUrl(endpoint: string): string {
+  const target = new URL(endpoint);
+  const login = { username: target.username, password: target.password };
+  Object.assign(target, { username: "", password: "", hash: "" });
+  return Object.assign(new URL(`relay/${encodeURIComponent(target.href)}`, document.baseURI), login).href;
+}
+
+/** The relay is one choice of proxy, so it is stored as any other is. */
+export const isRelayed = (endpoint: string) => settingsOf(endpoint).proxy === relayUrl(endpoint);
+
+export const setRelayed = (endpoint: string, isOn: boolean) =>
+  updateEndpoint(endpoint, { proxy: isOn ? relayUrl(endpoint) : "" });
