@@ -8,7 +8,7 @@ export const contentSecurityPolicy = [
   "worker-src 'self'",
   "style-src 'self'",
   "font-src 'self'",
-  "img-src 'self'",
+  "img-src 'self' https: http://127.0.0.1:* http://localhost:* blob: data:",
   "connect-src 'self' https: http:",
   "base-uri 'none'",
   "form-action 'none'",

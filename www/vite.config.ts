@@ -12,7 +12,8 @@ export default defineConfig({
     target: ["chrome123", "firefox128", "safari17.5"],
     // The policy allows no data: URLs.
     assetsInlineLimit: 0,
-    chunkSizeWarningLimit: 700,
+    // The map holds the outlines of the world, and is fetched only when it is opened.
+    chunkSizeWarningLimit: 1200,
     modulePreload: { polyfill: false },
     license: { fileName: "third-party-licences.md" },
   },

@@ -31,7 +31,7 @@ test("the plan is drawn before the run, and shows rows and strategies as it goes
   assert.equal(left.requests.length, 0);
 
   await w.button("Run").click();
-  await step(w, host(left)).getByText("3 rows").waitFor();
+  await step(w, host(left)).getByText("3 rows", { exact: true }).waitFor();
   assert.match(await w.status.innerText(), /Running/);
   answer.release();
   await w.outcome();

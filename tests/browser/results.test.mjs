@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Parser } from "n3";
 import { endpointReplying, endpointWith, gate, JSON_REPLY, serve } from "./support/endpoints.mjs";
 import { eventually, useWorkbench } from "./support/workbench.mjs";
@@ -107,6 +108,85 @@ test("sorting goes by value, leaves unbound cells last, and a third click restor
     await w.button("v").click();
     await eventually(async () => assert.deepEqual(await column(w), expected));
   }
+});
+
+test("dates sort by time, before the year 1, after 9999 and across zones", async (t) => {
+  const w = await open(t);
+  const inOrder = [
+    ["-13798000000-01-01T00:00:00Z", "dateTime"],
+    ["-0752-04-21", "date"],
+    ["-0300", "gYear"],
+    ["0079-08-24T00:00:00Z", "dateTime"],
+    ["1237-05", "gYearMonth"],
+    ["2020-01-02T01:00:00+09:00", "dateTime"],
+    ["2020-01-01T20:00:00Z", "dateTime"],
+    ["12000-01-01", "date"],
+    ["PT90M", "duration"],
+    ["PT2H", "dayTimeDuration"],
+    ["P1D", "duration"],
+  ];
+  const values = inOrder.map(([text, type]) => `"${text}"^^<http://www.w3.org/2001/XMLSchema#${type}>`).sort();
+  await w.run(`SELECT ?v { VALUES ?v { ${values.join(" ")} } }`);
+  await w.button("v").click();
+  const expected = inOrder.map(([text, type]) => `${text} xsd:${type}`);
+  await eventually(async () => assert.deepEqual(await column(w), expected));
+});
+
+test("the filter looks at every row, ignores case and accents, and works with a sort", async (t) => {
+  const w = await open(t);
+  await w.run(`PREFIX ex: <http://example.org/> SELECT ?n ?v {
+    { ${numbers("n", 2000)} } UNION { VALUES (?n ?v) { (-1 "Zürich HB") (-2 "HB, Zurich") (-3 ex:far) } } }`);
+  for (const [filter, expected] of [
+    ["1999", ["1999"]],
+    ["hb ZURICH", ["-1", "-2"]],
+    ['"zurich hb"', ["-1"]],
+    ["-2 zür", ["-2"]],
+    ["ex:far", ["-3"]],
+    ["example.org/far", ["-3"]],
+  ]) {
+    await w.filter(filter);
+    await w.page.locator(".grid[aria-busy=false]").waitFor();
+    await eventually(async () => assert.deepEqual((await column(w)).sort(), expected, filter));
+  }
+  await w.filter("hb");
+  await w.button("n").click();
+  await eventually(async () => assert.deepEqual(await column(w), ["-2", "-1"]));
+  await w.page.getByText("2 of 2,003").waitFor();
+  await w.filter(".*");
+  await w.page.getByText("No row matches").waitFor();
+  await w.button("Clear the filter").click();
+  await eventually(async () => assert.deepEqual((await column(w)).slice(0, 4), ["-3", "-2", "-1", "0"]));
+});
+
+test("IRIs that differ look different, and Ctrl+C copies a cell's whole value", async (t) => {
+  const w = await open(t, { permissions: ["clipboard-read", "clipboard-write"] });
+  await w.run(`PREFIX ex: <http://example.org/>
+    SELECT ?v { VALUES ?v { <http://x/a> <https://x/a> ex:a <ex:a> "two\\nlines"@en } }`);
+  assert.deepEqual((await column(w)).slice(0, 4), ["http://x/a", "https://x/a", "ex:a", "<ex:a>"]);
+  const copies = async (text) => {
+    await w.page.keyboard.press("ControlOrMeta+c");
+    await eventually(async () => assert.equal(await w.page.evaluate(() => navigator.clipboard.readText()), text));
+  };
+  await w.grid.getByRole("gridcell").last().click();
+  await copies("two\nlines");
+  await w.page.keyboard.press("ArrowUp");
+  await w.page.keyboard.press("ArrowUp");
+  await copies("http://example.org/a");
+});
+
+test("the run's clock stands still while the page waits for permission", async (t) => {
+  const target = await endpointWith(t, ":a :p 1 .");
+  const catalogue = await endpointWith(t, `:d :at <${target.url}> .`);
+  const w = await open(t);
+  await w.write(`SELECT ?o { SERVICE <${catalogue.url}> { ?d ?at ?e } SERVICE ?e { ?s ?p ?o } }`);
+  const began = performance.now();
+  await w.button("Run").click();
+  await w.button("Allow once").waitFor();
+  const waitMs = 1000;
+  await sleep(waitMs);
+  await w.button("Allow once").click();
+  const [, time, unit] = (await w.outcome()).match(/^1 row Complete ([\d.]+) (m?s)/);
+  assert.ok(Number(time) * (unit === "s" ? 1000 : 1) <= performance.now() - began - waitMs);
 });
 
 test("a sort chosen during the run takes in the rows that come later", async (t) => {

@@ -56,7 +56,7 @@ test("files work as people save them, and a broken one is named with its line", 
   await w.run("SELECT ?s ?o { ?s ?p ?o } ORDER BY ?s");
   assert.deepEqual(await w.rows(), [
     ["<file:///c#relative>", "privé"],
-    ["example.org/a", "privé"],
+    ["http://example.org/a", "privé"],
   ]);
 
   await w.drop("Saved.RQ", Buffer.from('\ufeffSELECT ("é" AS ?e)\r\n{}', "utf16le"));

@@ -3,6 +3,7 @@ import { catalogue } from "./datasets/catalogue.mjs";
 import { cities } from "./datasets/cities.mjs";
 import { countries } from "./datasets/countries.mjs";
 import { languages } from "./datasets/languages.mjs";
+import { withFlags } from "./flags.mjs";
 import { listen } from "./listen.mjs";
 import { sparqlProtocol } from "./sparql-protocol.mjs";
 import { StoreThread } from "./store-thread.mjs";
@@ -39,7 +40,8 @@ export async function startDemo({ firstPort, avoidPort } = {}) {
   async function publish(dataset) {
     const store = new StoreThread(dataset.turtle);
     running.push(store);
-    return { ...dataset, store, url: await serve(dataset, sparqlProtocol(store)) };
+    const endpoint = sparqlProtocol(store);
+    return { ...dataset, store, url: await serve(dataset, dataset === countries ? withFlags(endpoint) : endpoint) };
   }
 
   /** @type {Awaited<ReturnType<typeof publish>>[]} */

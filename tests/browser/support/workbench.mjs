@@ -26,6 +26,19 @@ export async function eventually(assertion) {
   }
 }
 
+/** Runs in the page, which can decode a PNG. */
+async function countPixels({ base64, colour }) {
+  const image = await createImageBitmap(new Blob([Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0))]));
+  const context = new OffscreenCanvas(image.width, image.height).getContext("2d");
+  context.drawImage(image, 0, 0);
+  const { data } = context.getImageData(0, 0, image.width, image.height);
+  let count = 0;
+  for (let at = 0; at < data.length; at += 4) {
+    if (colour.every((level, channel) => Math.abs(data[at + channel] - level) < 40)) count++;
+  }
+  return count;
+}
+
 /** The page as a person uses it. */
 export class Workbench {
   constructor(page) {
@@ -35,6 +48,7 @@ export class Workbench {
     this.problems = page.getByRole("region", { name: "Problems" });
     this.grid = page.getByRole("grid", { name: "Results" });
     this.dialog = page.getByRole("dialog");
+    this.notes = page.locator(".figure-notes p");
     this.suggestions = page.getByRole("listbox", { name: "Completions" });
   }
 
@@ -87,6 +101,32 @@ export class Workbench {
     return this.grid
       .locator("[role=rowgroup] [role=row]")
       .evaluateAll((rows) => rows.map((row) => [...row.querySelectorAll("[role=gridcell]")].map((c) => c.textContent)));
+  }
+
+  /** The ways to show the rows that are on offer. */
+  offered = async () =>
+    (await this.page.getByRole("group", { name: "Show as" }).getByRole("button").allTextContents()).map((name) =>
+      name.trim(),
+    );
+
+  filter = (text) => this.page.getByRole("textbox", { name: /^Filter the/ }).fill(text);
+
+  /** Waits until what a view says about itself matches. */
+  says = (pattern) => eventually(async () => assert.match(await this.notes.innerText(), pattern));
+
+  /** Saves the view as a picture, and gives its name and a count of the pixels near a colour. */
+  async picture() {
+    const [download] = await Promise.all([this.page.waitForEvent("download"), this.button("Save picture").click()]);
+    const base64 = await readFile(await download.path(), "base64");
+    return {
+      name: download.suggestedFilename(),
+      pixelsOf: (colour) => this.page.evaluate(countPixels, { base64, colour }),
+    };
+  }
+
+  async chooseFromMenu(item) {
+    await this.button("More for this query").click();
+    await this.page.getByRole("menuitem", { name: item }).click();
   }
 
   async download(format) {

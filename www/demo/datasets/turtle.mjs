@@ -14,6 +14,7 @@ export const load = createRequire(import.meta.url);
 const PROLOGUE = `@prefix w: <https://world.example/terms/> .
 @prefix country: <https://world.example/country/> .
 @prefix language: <https://world.example/language/> .
+@prefix geo: <http://www.opengis.net/ont/geosparql#> .
 @prefix void: <http://rdfs.org/ns/void#> .
 @prefix dct: <http://purl.org/dc/terms/> .
 `;

@@ -2,7 +2,7 @@ import { ChartBar } from "lucide-preact";
 import { type Comparison, TRIAL_LIMIT_MS, type Trial } from "../engine/comparison.ts";
 import { plural, sentence } from "../lib/format.ts";
 import { shortfallOf } from "../results/outcome.ts";
-import { VerdictBadge } from "../results/RunStatus.tsx";
+import { VerdictBadge } from "../results/StatusBar.tsx";
 import { activeJob, isSameJob } from "../state/job.ts";
 import { compareActiveTab, comparisons } from "../state/runs.ts";
 import { Scrollable } from "../ui/Detail.tsx";

@@ -4,9 +4,16 @@ import type { Tasks } from "./worker.ts";
 /** WASM memory never shrinks, so a worker that has grown by more than this, besides its files, is ended and not reused. */
 const MAX_IDLE_BYTES = 128 * 2 ** 20;
 
+let startWorker = () => new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
+
+/** For code that is loaded from another origin than its page's, and so cannot start a worker the usual way. */
+export function startWorkersWith(start: () => Worker): void {
+  startWorker = start;
+}
+
 /** A Web Worker that holds the engine. */
 export class EngineWorker {
-  readonly #worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
+  readonly #worker = startWorker();
   readonly #tasks = wrap<Tasks>(this.#worker);
   readonly #pending = new Set<(reason: Error) => void>();
   #endedBy: Error | undefined;

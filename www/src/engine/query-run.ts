@@ -6,6 +6,7 @@ import { formatBytes } from "../lib/format.ts";
 import { type EngineWorker, withWorker } from "./engine-worker.ts";
 import { type Failure, type Head, type Job, type RunListener, toFailure } from "./messages.ts";
 import { RowStore } from "./row-store.ts";
+import { RunClock } from "./run-clock.ts";
 
 const TICK_MS = 100;
 /** How long a worker has to answer a request to stop before it is ended. */
@@ -16,6 +17,7 @@ export type RunState = {
   status: "running" | "finished" | "stopped" | "failed";
   head?: Head;
   rows: number;
+  /** Without the time that the person took to answer questions. */
   elapsedMs: number;
   plan: Plan | null;
   requests: RequestRecord[];
@@ -45,7 +47,7 @@ export class QueryRun {
     complete: false,
   });
   readonly ended: Promise<RunState>;
-  readonly #startedAt = performance.now();
+  readonly #clock = new RunClock();
   readonly #over = new AbortController();
   readonly #requests = new Map<number, RequestRecord>();
   #rows = 0;
@@ -84,10 +86,11 @@ export class QueryRun {
     return {
       head: (head) => this.#update({ head }),
       rows: (batch) => this.#receive(batch),
-      allow: (endpoint, isPrivate) => this.options.allow(endpoint, isPrivate, this.#over.signal),
+      allow: (endpoint, isPrivate) => this.#clock.pausedFor(this.options.allow(endpoint, isPrivate, this.#over.signal)),
       progress: (report) => {
-        this.#lastReport = report;
-        for (const request of report.requests) this.#requests.set(request.id, request);
+        this.#clock.synchronise(report.elapsedMs);
+        this.#lastReport = { ...report, elapsedMs: this.#clock.fromEngine(report.elapsedMs) };
+        for (const request of report.requests) this.#requests.set(request.id, this.#clock.place(request));
         this.#update({ plan: report.plan, warnings: report.warnings, requests: this.#requestList() });
       },
     };
@@ -118,10 +121,10 @@ export class QueryRun {
   }
 
   #tick(): void {
-    this.#update({ rows: this.#rows, elapsedMs: performance.now() - this.#startedAt });
+    this.#update({ rows: this.#rows, elapsedMs: this.#clock.elapsedMs });
   }
 
-  #end({ complete = false, elapsedMs = performance.now() - this.#startedAt, ...ending }: Partial<RunState>): void {
+  #end({ complete = false, elapsedMs = this.#clock.elapsedMs, ...ending }: Partial<RunState>): void {
     if (this.#over.signal.aborted) return;
     this.#over.abort();
     this.#update({ ...ending, complete, elapsedMs, rows: this.#rows, requests: this.#requestList() });

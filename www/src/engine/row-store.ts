@@ -2,6 +2,8 @@ import type { Term } from "@rdfjs/types";
 import { type RowBatch, termAt } from "tributary-sparql";
 import type { BatchReader } from "./messages.ts";
 
+const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
+
 /** An answer's rows, kept in the compact batches that they came in. Terms are made only for the cells on show. */
 export class RowStore {
   count = 0;
@@ -29,12 +31,26 @@ export class RowStore {
     return batch && row < this.count ? termAt(batch, row - (this.#firstRows[low] ?? 0), column) : undefined;
   }
 
-  /** Whether any row has a value in the column. */
-  isBound(column: number): boolean {
-    return this.#batches.some(({ cells, width }) => {
-      for (let cell = column; cell < cells.length; cell += width) if (cells[cell] !== 0) return true;
-      return false;
-    });
+  /** The first terms of a column, however many unbound cells come between. */
+  sample(column: number, size: number): Term[] {
+    const terms: Term[] = [];
+    for (const batch of this.#batches) {
+      for (let row = 0; row < batch.rows && terms.length < size; row++) {
+        if (batch.cells[row * batch.width + column]) terms.push(termAt(batch, row, column) as Term);
+      }
+    }
+    return terms;
+  }
+
+  /** A column's terms in `size` rows from all over the answer, which may be sorted. Unbound cells give none. */
+  spread(column: number, size: number): Term[] {
+    const parts = Math.min(size, this.count);
+    const startOf = (part: number) => Math.floor((part * this.count) / parts);
+    return Array.from({ length: parts }, (_, part) => {
+      // Even steps could fall in with a cycle in the rows, and see one value of several.
+      const share = (part * GOLDEN_RATIO) % 1;
+      return this.term(startOf(part) + Math.floor(share * (startOf(part + 1) - startOf(part))), column) ?? [];
+    }).flat();
   }
 
   /** Reads the rows that are here now, or the first `limit` of them. */

@@ -1,25 +1,27 @@
 import type { Term } from "@rdfjs/types";
-import { type RowBatch, termAt } from "tributary-sparql";
-import { isMoment, isNumber } from "../lib/terms.ts";
+import { lengthOf, momentOf } from "../lib/calendar.ts";
+import { numberOf } from "../lib/terms.ts";
 
-/** The table's order, which is for reading: numbers, then dates, then text, then IRIs and the rest. */
-type Key = { group: number; value: number; text: string };
+/** The table's order, which is for reading: numbers, dates, durations, text, IRIs, and then the rest. */
+export type SortKey = { group: number; value: number; text: string };
 
-function keyOf(term: Term): Key {
+const VALUE_READERS = [numberOf, momentOf, lengthOf];
+const TEXT = VALUE_READERS.length;
+
+export function sortKeyOf(term: Term): SortKey {
   const text =
     term.termType === "Quad" ? [term.subject, term.predicate, term.object].map((t) => t.value).join(" ") : term.value;
-  if (term.termType !== "Literal") return { group: term.termType === "NamedNode" ? 3 : 4, value: 0, text };
-  const value = isNumber(term)
-    ? Number(text.replace("INF", "Infinity"))
-    : isMoment(term)
-      ? Date.parse(text)
-      : Number.NaN;
-  return Number.isNaN(value) ? { group: 2, value: 0, text } : { group: isNumber(term) ? 0 : 1, value, text };
+  if (term.termType !== "Literal") return { group: TEXT + (term.termType === "NamedNode" ? 1 : 2), value: 0, text };
+  for (const [group, read] of VALUE_READERS.entries()) {
+    const value = read(term);
+    if (!Number.isNaN(value)) return { group, value, text };
+  }
+  return { group: TEXT, value: 0, text };
 }
 
 const INTEGER = /^[+-]?\d+$/;
 
-function compare(a: Key, b: Key): number {
+function compare(a: SortKey, b: SortKey): number {
   if (a.group !== b.group) return a.group - b.group;
   if (a.value !== b.value) return a.value - b.value;
   if (a.text === b.text) return 0;
@@ -28,20 +30,12 @@ function compare(a: Key, b: Key): number {
   return a.text.localeCompare(b.text);
 }
 
-/** The rows' numbers in the order of one column. Ties keep their order, and unbound cells come last either way. */
-export async function sortedRowNumbers(batches: AsyncIterable<RowBatch>, column: number, descending: boolean) {
-  const keys: (Key | undefined)[] = [];
-  for await (const batch of batches) {
-    for (let row = 0; row < batch.rows; row++) {
-      const term = termAt(batch, row, column);
-      keys.push(term && keyOf(term));
-    }
-  }
+/** The keys' positions, in order. Ties keep their order, and unbound cells come last either way. */
+export function sortedPositions(keys: (SortKey | undefined)[], descending: boolean): number[] {
   const direction = descending ? -1 : 1;
-  const order = Array.from(keys.keys()).sort((left, right) => {
+  return Array.from(keys.keys()).sort((left, right) => {
     const a = keys[left];
     const b = keys[right];
     return a && b ? direction * compare(a, b) : Number(!a) - Number(!b);
   });
-  return Uint32Array.from(order);
 }

@@ -10,10 +10,10 @@ import {
   type ResultFormat,
   serialiseBatches,
 } from "tributary-sparql";
+import { type Arrangement, arrangeRows } from "./arrange-rows.ts";
 import { assistTasks } from "./assist-tasks.ts";
 import { datasetOf, spareMemoryBytes } from "./loaded-files.ts";
 import { type BatchReader, type Head, type Job, type RunListener, readBatches } from "./messages.ts";
-import { sortedRowNumbers } from "./sort-rows.ts";
 import { streamQuery } from "./stream-query.ts";
 
 let current = new AbortController();
@@ -49,8 +49,8 @@ const tasks = {
 
   stop: () => current.abort(),
 
-  async sort(read: BatchReader, column: number, descending: boolean) {
-    const order = await sortedRowNumbers(readBatches(read), column, descending);
+  async arrange(read: BatchReader, arrangement: Arrangement) {
+    const order = await arrangeRows(readBatches(read), arrangement);
     return transfer(order, [order.buffer]);
   },
 

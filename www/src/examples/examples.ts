@@ -2,6 +2,7 @@ import { HAS_DEMO } from "./demo.ts";
 import { DEMO_EXAMPLES, JOIN_EXAMPLE } from "./demo-examples.ts";
 import type { Example } from "./example.ts";
 import { PUBLIC_EXAMPLES } from "./public-examples.ts";
+import { VIEW_EXAMPLES } from "./view-examples.ts";
 
 export type ExampleGroup = { heading: string; note: string; available: boolean; examples: Example[] };
 
@@ -35,11 +36,13 @@ const demo: ExampleGroup = {
   examples: DEMO_EXAMPLES,
 };
 
+const views: ExampleGroup = { ...demo, heading: "Maps, charts, images and graphs", examples: VIEW_EXAMPLES };
+
 const others: ExampleGroup[] = [
   { heading: "On a document", note: "It comes with this site.", available: true, examples: [DOCUMENT_EXAMPLE] },
   { heading: "On public endpoints", note: "These need the internet.", available: true, examples: PUBLIC_EXAMPLES },
 ];
 
-export const EXAMPLE_GROUPS = HAS_DEMO ? [demo, ...others] : [...others, demo];
+export const EXAMPLE_GROUPS = HAS_DEMO ? [demo, views, ...others] : [...others, demo, views];
 
 export const FIRST_EXAMPLE = HAS_DEMO ? JOIN_EXAMPLE : DOCUMENT_EXAMPLE;

@@ -35,13 +35,13 @@ export const WELL_KNOWN_PREFIXES: Prefixes = {
   xsd: "http://www.w3.org/2001/XMLSchema#",
 };
 
-/** Shortens IRIs for display: by the query's prefixes, then by well-known ones, then by leaving out `https://`. */
+/** Shortens IRIs for display: by the query's prefixes, then by well-known ones. No two IRIs come out the same. */
 export function iriShortener(declared: Prefixes): (iri: string) => string {
   const wellKnown = Object.entries(WELL_KNOWN_PREFIXES).filter(([prefix]) => !Object.hasOwn(declared, prefix));
   const longestFirst = [...Object.entries(declared), ...wellKnown].sort(([, a], [, b]) => b.length - a.length);
   return (iri) => {
     const match = longestFirst.find(([, namespace]) => namespace && iri.startsWith(namespace));
     if (match) return `${match[0]}:${iri.slice(match[1].length)}`;
-    return /^https?:\/\//.test(iri) ? iri.replace(/^https?:\/\//, "") : `<${iri}>`;
+    return /^https?:\/\//.test(iri) ? iri : `<${iri}>`;
   };
 }

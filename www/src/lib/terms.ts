@@ -6,8 +6,16 @@ const datatypes = (names: string) => new Set(names.split(/\s+/).map((name) => XS
 
 const NUMBERS = datatypes(`integer decimal double float long int short byte positiveInteger negativeInteger
   nonPositiveInteger nonNegativeInteger unsignedLong unsignedInt unsignedShort unsignedByte`);
-const MOMENTS = datatypes("date dateTime dateTimeStamp");
 
 export const isNumber = (term: Term) => term.termType === "Literal" && NUMBERS.has(term.datatype.value);
 
-export const isMoment = (term: Term) => term.termType === "Literal" && MOMENTS.has(term.datatype.value);
+/** A numeric literal's value. NaN for any other term. */
+export const numberOf = (term: Term | undefined) =>
+  term && isNumber(term) && term.value.trim() ? Number(term.value.replace("INF", "Infinity")) : Number.NaN;
+
+/** A key that differs for terms that differ. */
+export function termKey(term: Term): string {
+  if (term.termType === "Quad") return JSON.stringify([term.subject, term.predicate, term.object].map(termKey));
+  const tag = term.termType === "Literal" ? `${term.language}@${term.direction}^${term.datatype.value}` : "";
+  return `${term.termType} ${tag} ${term.value}`;
+}

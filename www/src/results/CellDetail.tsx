@@ -1,13 +1,13 @@
 import type { Term } from "@rdfjs/types";
+import { languageOf, plainText } from "../lib/term-text.ts";
 import { CopyButton } from "../ui/CopyButton.tsx";
 import { Detail, Facts } from "../ui/Detail.tsx";
-import { IriView, languageOf, termText } from "./TermView.tsx";
+import { IriView } from "./TermView.tsx";
 
 const KINDS: Record<string, string> = { NamedNode: "IRI", BlankNode: "Blank node", Literal: "Literal", Quad: "Triple" };
 
 export function CellDetail({ title, term, onClose }: { title: string; term: Term | undefined; onClose(): void }) {
-  const isPlain = term?.termType === "NamedNode" || term?.termType === "Literal";
-  const text = isPlain ? term.value : term && termText(term, (iri) => `<${iri}>`);
+  const text = plainText(term);
   const literal = term?.termType === "Literal" ? term : undefined;
   return (
     <Detail label="Cell details" title={title} actions={text && <CopyButton text={text} />} onClose={onClose}>

@@ -5,8 +5,6 @@ import type { Head } from "../engine/messages.ts";
 import type { QueryRun } from "../engine/query-run.ts";
 import { messageOf } from "../lib/format.ts";
 import { fileStem, saveFile } from "../lib/save-file.ts";
-import { notify } from "../state/notices.ts";
-import { activeTab } from "../state/tabs.ts";
 import { Menu } from "../ui/Menu.tsx";
 import { isGraph } from "./outcome.ts";
 import { serialise } from "./serialise.ts";
@@ -28,7 +26,8 @@ const GRAPH_FORMATS: Format[] = [
 /** Without it, Excel reads UTF-8 as a legacy encoding. */
 const BYTE_ORDER_MARK = "\ufeff";
 
-export function DownloadMenu({ run }: { run: QueryRun }) {
+export function DownloadMenu({ run, title }: { run: QueryRun; title: string }) {
+  const [failure, setFailure] = useState<string>();
   const [isWriting, setWriting] = useState(false);
   const state = run.state.value;
   const { head } = state;
@@ -36,26 +35,34 @@ export function DownloadMenu({ run }: { run: QueryRun }) {
   if (!head || (state.status !== "finished" && state.rows === 0)) return null;
 
   async function download(head: Head, { format, extension }: Format) {
-    const name = `${fileStem(activeTab.peek().title)}${state.complete ? "" : "-incomplete"}.${extension}`;
+    const name = `${fileStem(title)}${state.complete ? "" : "-incomplete"}.${extension}`;
+    setFailure(undefined);
     setWriting(true);
     try {
       const content = await serialise(run.store, head, format);
       saveFile(name, format === "csv" ? new Blob([BYTE_ORDER_MARK, content]) : content);
     } catch (error) {
-      notify(`${name} could not be written. ${messageOf(error)}`);
+      setFailure(`${name} could not be written. ${messageOf(error)}`);
     }
     setWriting(false);
   }
 
   return (
-    <Menu
-      label="Download"
-      showLabel
-      icon={isWriting ? <LoaderCircle class="spinner" /> : <Download />}
-      items={(isGraph(state) ? GRAPH_FORMATS : TABLE_FORMATS).map((format) => ({
-        label: format.label,
-        action: () => download(head, format),
-      }))}
-    />
+    <>
+      <Menu
+        label="Download"
+        showLabel
+        icon={isWriting ? <LoaderCircle class="spinner" /> : <Download />}
+        items={(isGraph(state) ? GRAPH_FORMATS : TABLE_FORMATS).map((format) => ({
+          label: format.label,
+          action: () => download(head, format),
+        }))}
+      />
+      {failure && (
+        <p class="shortfall" role="alert">
+          {failure}
+        </p>
+      )}
+    </>
   );
 }

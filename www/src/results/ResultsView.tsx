@@ -1,4 +1,4 @@
-import { CircleCheck, CircleX, SearchX, Table2 } from "lucide-preact";
+import { SearchX, Table2 } from "lucide-preact";
 import { useMemo } from "preact/hooks";
 import { Place } from "../editor/Explanation.tsx";
 import type { Head } from "../engine/messages.ts";
@@ -8,15 +8,17 @@ import { sentence } from "../lib/format.ts";
 import { ServerOffers } from "../relay/ServerOffers.tsx";
 import { RUN_SHORTCUT } from "../shell/shortcuts.ts";
 import { offeredSource, RunAtOfferedSource } from "../sources/SourceOffer.tsx";
+import { perTab } from "../state/per-tab.ts";
 import { diagnoses, runs } from "../state/runs.ts";
 import { activeTab } from "../state/tabs.ts";
 import { showDialog } from "../state/view.ts";
 import { Callout } from "../ui/Callout.tsx";
 import { Scrollable } from "../ui/Detail.tsx";
 import { Empty } from "../ui/Empty.tsx";
-import { GraphView } from "./GraphView.tsx";
+import { ViewChoices } from "../views/choices.ts";
+import { RowViews } from "../views/RowViews.tsx";
+import { AskAnswer } from "./AskAnswer.tsx";
 import { isGraph, shortfallOf } from "./outcome.ts";
-import { ResultTable } from "./ResultTable.tsx";
 import { Why, WhyButton } from "./Why.tsx";
 import { warningsOf } from "./warnings.ts";
 
@@ -61,7 +63,7 @@ function Messages({ run }: { run: QueryRun }) {
 /** How an OPTIONAL that never matched shows in an answer. */
 function EmptyColumns({ run, head }: { run: QueryRun; head: Head }) {
   const names = useMemo(
-    () => head.variables.filter((_, column) => !run.store.isBound(column)).map((name) => `?${name}`),
+    () => head.variables.filter((_, column) => run.store.sample(column, 1).length === 0).map((name) => `?${name}`),
     [run, head],
   );
   if (names.length === 0) return null;
@@ -72,28 +74,26 @@ function EmptyColumns({ run, head }: { run: QueryRun; head: Head }) {
   );
 }
 
+const viewChoices = perTab<ViewChoices>();
+
+function choicesOf(tabId: string): ViewChoices {
+  if (!viewChoices.of(tabId)) viewChoices.set(tabId, new ViewChoices());
+  return viewChoices.of(tabId) as ViewChoices;
+}
+
 function Answer({ run, head }: { run: QueryRun; head: Head }) {
   const state = run.state.value;
   const isFinished = state.status === "finished";
   if (state.rows === 0 && diagnoses.active.value) return null;
   if (head.form === "ask") {
-    if (!isFinished) return null;
-    return (
-      <div class={`ask ${state.rows > 0 ? "yes" : "no"}`}>
-        <Empty icon={state.rows > 0 ? CircleCheck : CircleX} title={state.rows > 0 ? "Yes" : "No"}>
-          <p>{state.rows > 0 ? "The pattern has at least one match." : "No match was found for the pattern."}</p>
-          {state.rows === 0 && <WhyButton />}
-        </Empty>
-      </div>
-    );
+    return isFinished ? <AskAnswer isYes={state.rows > 0}>{state.rows === 0 && <WhyButton />}</AskAnswer> : null;
   }
   if (state.rows > 0) {
-    return isGraph(state) ? (
-      <GraphView run={run} head={head} />
-    ) : (
+    const { id, title } = activeTab.value;
+    return (
       <>
-        {isFinished && !diagnoses.active.value && <EmptyColumns run={run} head={head} />}
-        <ResultTable run={run} head={head} columns={head.variables} />
+        {isFinished && !isGraph(state) && !diagnoses.active.value && <EmptyColumns run={run} head={head} />}
+        <RowViews run={run} head={head} title={title} choices={choicesOf(id)} />
       </>
     );
   }

@@ -1,7 +1,7 @@
 import type { RowStore } from "../engine/row-store.ts";
 import { clamp } from "../lib/collections.ts";
+import { type Shorten, termText } from "../lib/term-text.ts";
 import { isNumber } from "../lib/terms.ts";
-import { type Shorten, termText } from "./TermView.tsx";
 
 export const SAMPLE_ROWS = 200;
 const CHARACTER_WIDTH = 7.4;

@@ -1,11 +1,9 @@
 // Completion, hover and the Explore view, for the active tab. They alone send requests without Run being pressed.
 import { signal } from "@preact/signals";
-import type { Remote } from "comlink";
 import type { AssistOptions, NewPattern, SourceProblem } from "tributary-sparql/assist";
 import type { AssistConfig } from "tributary-sparql/codemirror";
-import type { AssistRequest } from "../engine/assist-tasks.ts";
+import { type AssistTask, callAssistant, nothingAt } from "../engine/assist-call.ts";
 import { analysisWorker, type EngineWorker, lookupWorker } from "../engine/engine-worker.ts";
-import type { Tasks } from "../engine/worker.ts";
 import { DEMO_ENDPOINTS } from "../examples/demo.ts";
 import { unique } from "../lib/collections.ts";
 import { savedEndpoints } from "./endpoint-settings.ts";
@@ -44,31 +42,12 @@ function workerForLookups(): EngineWorker {
   return files.length > 0 || options.sources?.length ? lookupWorker() : analysisWorker();
 }
 
-let lastId = 0;
-
-async function call<T>(
-  worker: EngineWorker,
-  query: string,
-  { signal, explicit }: AssistOptions,
-  task: (tasks: Remote<Tasks>, request: AssistRequest) => Promise<T>,
-): Promise<T> {
+function call<T>(worker: EngineWorker, query: string, { signal, explicit }: AssistOptions, task: AssistTask<T>) {
   const { options, files } = activeJob.peek();
-  const request: AssistRequest = {
-    id: ++lastId,
-    job: { query, files, options: { ...options, sources: options.sources?.filter(mayContact) } },
-    allow: activeTab.peek().fromLink ? (chosen.active.peek() ?? []) : true,
-    explicit,
-  };
-  const cancel = () => void worker.call((tasks) => tasks.cancel(request.id)).catch(() => {});
-  signal?.addEventListener("abort", cancel);
-  try {
-    return await worker.call((tasks) => task(tasks, request));
-  } finally {
-    signal?.removeEventListener("abort", cancel);
-  }
+  const job = { query, files, options: { ...options, sources: options.sources?.filter(mayContact) } };
+  const allow = activeTab.peek().fromLink ? (chosen.active.peek() ?? []) : true;
+  return callAssistant(worker, { job, allow, explicit }, signal, task);
 }
-
-const nothingAt = (position: number) => ({ from: position, to: position, suggestions: [], problems: [] });
 
 /** If the options are invalid, the problems list says so, and these have nothing to add. */
 export const assistant: NonNullable<AssistConfig["assistant"]> = {

@@ -1,5 +1,6 @@
 import { Check, Copy } from "lucide-preact";
 import { useEffect, useState } from "preact/hooks";
+import { copyText } from "../lib/clipboard.ts";
 
 const MESSAGES = { copied: "Copied", failed: "Select it and copy by hand" };
 
@@ -10,14 +11,7 @@ export function CopyButton({ text, label = "Copy", primary }: { text: string; la
     return () => clearTimeout(timer);
   }, [outcome]);
 
-  async function copy() {
-    try {
-      await navigator.clipboard.writeText(text);
-      setOutcome("copied");
-    } catch {
-      setOutcome("failed");
-    }
-  }
+  const copy = async () => setOutcome((await copyText(text)) ? "copied" : "failed");
 
   return (
     <button type="button" class={`button ${primary ? "primary" : "small"}`} onClick={copy}>

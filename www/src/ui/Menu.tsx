@@ -15,8 +15,9 @@ export function Menu({ label, icon, showLabel = false, disabled, items }: Props)
   useLayoutEffect(() => {
     if (!isOpen) return;
     list.current?.querySelector("button")?.focus();
-    const closeIfOutside = ({ target }: Event) => {
-      if (!opener.current?.parentElement?.contains(target as Node)) setOpen(false);
+    const closeIfOutside = (event: Event) => {
+      // Not by its target, which a shadow root hides.
+      if (!event.composedPath().includes(opener.current?.parentElement as Node)) setOpen(false);
     };
     const listening = new AbortController();
     for (const type of ["pointerdown", "focusin"]) addEventListener(type, closeIfOutside, listening);

@@ -5,15 +5,13 @@ import { formatNumber, messageOf } from "../lib/format.ts";
 import { Callout } from "../ui/Callout.tsx";
 import { Code } from "../ui/Code.tsx";
 import { Scrollable } from "../ui/Detail.tsx";
-import { ResultTable } from "./ResultTable.tsx";
 import { serialise } from "./serialise.ts";
 
-const COLUMNS = ["subject", "predicate", "object"];
 const PREVIEW_TRIPLES = 2000;
 
 type Props = { run: QueryRun; head: Head };
 
-function Turtle({ run, head }: Props) {
+export function TurtleView({ run, head }: Props) {
   const [text, setText] = useState("");
   const [failure, setFailure] = useState<string>();
   const { rows } = run.state.value;
@@ -36,24 +34,5 @@ function Turtle({ run, head }: Props) {
       {rows > shown && <p class="quiet">The first {formatNumber(shown)} triples. A download has them all.</p>}
       <Code text={text} />
     </Scrollable>
-  );
-}
-
-/** The answer to CONSTRUCT or DESCRIBE. */
-export function GraphView({ run, head }: Props) {
-  const [shape, setShape] = useState("Triples");
-  return (
-    <>
-      <div class="view-bar">
-        <div class="segmented">
-          {["Triples", "Turtle"].map((name) => (
-            <button type="button" key={name} aria-pressed={shape === name} onClick={() => setShape(name)}>
-              {name}
-            </button>
-          ))}
-        </div>
-      </div>
-      {shape === "Turtle" ? <Turtle run={run} head={head} /> : <ResultTable run={run} head={head} columns={COLUMNS} />}
-    </>
   );
 }

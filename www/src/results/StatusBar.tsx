@@ -1,0 +1,59 @@
+import { Check, CircleAlert, LoaderCircle, TriangleAlert } from "lucide-preact";
+import type { QueryRun, RunState } from "../engine/query-run.ts";
+import { formatDuration, plural, sentence } from "../lib/format.ts";
+import { DownloadMenu } from "./DownloadMenu.tsx";
+import { amountOf, describeOutcome, shortfallOf, verdictOf } from "./outcome.ts";
+
+const ICONS = { good: Check, warning: TriangleAlert, error: CircleAlert, busy: LoaderCircle };
+
+export function VerdictBadge({ state }: { state: RunState }) {
+  const { label, tone } = verdictOf(state);
+  const Icon = ICONS[tone];
+  return (
+    <span class={`badge ${tone}`}>
+      <Icon class={tone === "busy" ? "spinner" : undefined} />
+      {label}
+    </span>
+  );
+}
+
+type Props = {
+  run: QueryRun;
+  title: string;
+  warnings: number;
+  isEditedSince: boolean;
+  /** Where a page may hold several, it is no landmark. */
+  role?: "group";
+};
+
+export function StatusBar({ run, title, warnings, isEditedSince, role }: Props) {
+  const state = run.state.value;
+  const amount = amountOf(state);
+  const shortfall = shortfallOf(state);
+  return (
+    <section class="run-status" role={role} aria-label="Status">
+      {amount && <strong>{amount}</strong>}
+      <VerdictBadge state={state} />
+      {state.complete && warnings > 0 && <span class="badge warning">{plural(warnings, "warning")}</span>}
+      <span class="quiet">{formatDuration(state.elapsedMs)}</span>
+      {isEditedSince && <span class="quiet">· edited since</span>}
+      {state.status === "running" ? (
+        <button type="button" class="button small narrow-only" onClick={() => run.stop()}>
+          Cancel
+        </button>
+      ) : (
+        <DownloadMenu run={run} title={title} />
+      )}
+      {shortfall && <p class="shortfall">{sentence(shortfall)}</p>}
+    </section>
+  );
+}
+
+/** A screen reader hears the start and the end, not each tick. */
+export function SpokenStatus({ state }: { state: RunState | undefined }) {
+  return (
+    <p class="visually-hidden" role="status">
+      {state && (state.status === "running" ? "Query started" : describeOutcome(state))}
+    </p>
+  );
+}
