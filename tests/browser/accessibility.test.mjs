@@ -57,15 +57,38 @@ async function tour(w, check) {
   await check("explore and completion");
 }
 
-for (const [colorScheme, viewport] of [
-  ["light", WIDE],
-  ["dark", PHONE],
+/** Each view's example, with its question or its details open, and the dialogs for links and code. */
+async function tourOfViews(w, check) {
+  for (const [example, notes, action] of [
+    ["Cities on a map", /^[\d,]+ places\. Outlines/, "Detailed map"],
+    ["A chart of cities", /^25 rows: cities by country\.$/],
+    ["Flags in a grid", /^16 images\.$/, "Norway"],
+    ["A graph of neighbours", /^\d+ nodes and \d+ edges\.$/, "Lima"],
+  ]) {
+    await w.openExample(example);
+    await w.run();
+    await w.says(notes);
+    if (action) await w.button(action).click();
+    await check(example);
+  }
+  for (const item of ["Open a link…", "Copy as code…"]) {
+    await w.chooseFromMenu(item);
+    await check(item);
+    await w.button("Close").click();
+  }
+}
+
+for (const [part, visit, colorScheme, viewport] of [
+  ["the page", tour, "light", WIDE],
+  ["the page", tour, "dark", PHONE],
+  ["the views", tourOfViews, "dark", WIDE],
+  ["the views", tourOfViews, "light", PHONE],
 ]) {
-  test(`axe finds nothing serious, and nothing overflows: ${colorScheme}, ${viewport.width} pixels`, async (t) => {
+  test(`axe finds nothing serious in ${part}, and nothing overflows: ${colorScheme}, ${viewport.width} pixels`, async (t) => {
     const w = await open(t, { colorScheme, viewport });
     await w.page.evaluate(axe.source);
     const findings = [];
-    await tour(w, async (view) => {
+    await visit(w, async (view) => {
       const { violations, passes } = await w.page.evaluate(() => window.axe.run({ preload: false }));
       assert.ok(passes.length > 10);
       for (const { id, impact, nodes } of violations) {

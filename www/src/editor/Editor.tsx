@@ -1,14 +1,16 @@
 import { isolateHistory } from "@codemirror/commands";
 import { setDiagnostics, type Diagnostic as Underline } from "@codemirror/lint";
 import { Annotation, EditorState } from "@codemirror/state";
-import { EditorView } from "@codemirror/view";
+import { EditorView, placeholder } from "@codemirror/view";
 import { effect } from "@preact/signals";
 import { render } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import type { Diagnostic } from "tributary-sparql";
 import { checked } from "../state/analysis.ts";
+import { assistant, completionNote } from "../state/assistant.ts";
 import { colourClass, endpointClauses } from "../state/endpoints.ts";
 import { diagnoses } from "../state/runs.ts";
+import { isQueryLink, openPastedLink } from "../state/sharing.ts";
 import { activeTab, tabs, updateTab } from "../state/tabs.ts";
 import { Explanation } from "./Explanation.tsx";
 import { editor, editorHolds } from "./editor-view.ts";
@@ -17,12 +19,34 @@ import { setTints } from "./service-tint.ts";
 
 const fromAnotherWindow = Annotation.define<true>();
 
+/** A link pasted as the whole query is meant to be opened. */
+function openIfLink({ clipboardData }: ClipboardEvent, { state }: EditorView): boolean {
+  const { from, to } = state.selection.main;
+  const text = clipboardData?.getData("text/plain").trim() ?? "";
+  if ((state.sliceDoc(0, from) + state.sliceDoc(to)).trim() || !isQueryLink(text)) return false;
+  openPastedLink(text);
+  return true;
+}
+
+const extensions = [
+  editorExtensions(assistant),
+  placeholder("Write a SPARQL query, paste a link to one, or open an example."),
+  EditorView.domEventHandlers({
+    // The page takes dropped files; the editor would paste their text.
+    drop: (event) => Boolean(event.dataTransfer?.files.length),
+    paste: openIfLink,
+  }),
+  EditorView.updateListener.of(({ selectionSet }) => {
+    if (selectionSet && completionNote.peek() !== "waiting") completionNote.value = undefined;
+  }),
+];
+
 function newState(tabId: string, doc: string): EditorState {
   const save = EditorView.updateListener.of(({ docChanged, state, transactions }) => {
     const isOwn = !transactions.some((transaction) => transaction.annotation(fromAnotherWindow));
     if (docChanged && isOwn) updateTab(tabId, { query: state.doc.toString() });
   });
-  return EditorState.create({ doc, extensions: [editorExtensions, save] });
+  return EditorState.create({ doc, extensions: [extensions, save] });
 }
 
 /** Each tab keeps its own selection and undo history. */

@@ -9,6 +9,7 @@ import { SourceOffer } from "../sources/SourceOffer.tsx";
 import { duplicateTabWithFiles, takeFiles } from "../state/files.ts";
 import { diagnoseActiveTab, isActiveTabBusy, runActiveTab, stopActiveTab } from "../state/runs.ts";
 import { activeTab, updateSettings } from "../state/tabs.ts";
+import { showDialog } from "../state/view.ts";
 import { STRATEGIES } from "../storage/formats.ts";
 import { chooseFiles } from "../ui/choose-files.ts";
 import { Select } from "../ui/fields.tsx";
@@ -75,7 +76,9 @@ function Toolbar() {
           { label: "Rename tab", action: () => (renaming.value = activeTab.peek().id) },
           { label: "Duplicate tab", action: duplicateTabWithFiles },
           { label: "Open a file…", action: () => chooseFiles(takeFiles) },
+          { label: "Open a link…", action: () => showDialog({ name: "link" }) },
           { label: "Save as a file", action: saveQuery },
+          { label: "Copy as code…", action: () => showDialog({ name: "code" }) },
         ]}
       />
     </div>

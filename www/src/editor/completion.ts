@@ -13,9 +13,8 @@ import {
 } from "@codemirror/autocomplete";
 import { Prec, StateEffect, StateField } from "@codemirror/state";
 import { type Command, EditorView, keymap } from "@codemirror/view";
-import { sparqlCompletion, sparqlHover } from "tributary-sparql/codemirror";
+import { type AssistConfig, sparqlCompletion, sparqlHover } from "tributary-sparql/codemirror";
 import { formatNumber } from "../lib/format.ts";
-import { assistant, completionNote } from "../state/assistant.ts";
 
 const ask = StateEffect.define<null>();
 
@@ -51,8 +50,7 @@ const acceptFirst: Command = (view) => {
   return acceptCompletion(view) || view.dom.querySelector(".cm-tooltip-autocomplete") !== null;
 };
 
-const followList = EditorView.updateListener.of(({ view, state, transactions, selectionSet }) => {
-  if (selectionSet && completionNote.peek() !== "waiting") completionNote.value = undefined;
+const followList = EditorView.updateListener.of(({ view, state, transactions }) => {
   if (state.field(isAskedFor)) selectFirst(view);
   const isPicked = transactions.some((transaction) => transaction.isUserEvent("input.complete"));
   const { head } = state.selection.main;
@@ -68,7 +66,7 @@ function renderCount({ count }: Completion & { count?: number | null }): Node | 
   });
 }
 
-export const completion = [
+export const completion = (assistant: AssistConfig["assistant"]) => [
   sparqlCompletion({ assistant }),
   sparqlHover({ assistant }),
   autocompletion({

@@ -10,15 +10,16 @@ import {
   highlightSpecialChars,
   keymap,
   lineNumbers,
-  placeholder,
 } from "@codemirror/view";
 import { classHighlighter } from "@lezer/highlight";
+import type { AssistConfig } from "tributary-sparql/codemirror";
 import { completion } from "./completion.ts";
 import { sparql } from "./language.ts";
 import { serviceTint } from "./service-tint.ts";
 import { typeOverSelection } from "./strict-styles.ts";
 
-export const editorExtensions = [
+/** What the workbench's editor and the embedded one share. */
+export const editorExtensions = (assistant: AssistConfig["assistant"]) => [
   sparql,
   syntaxHighlighting(classHighlighter),
   serviceTint,
@@ -31,16 +32,13 @@ export const editorExtensions = [
   indentOnInput(),
   bracketMatching(),
   closeBrackets(),
-  completion,
-  placeholder("Write a SPARQL query, or open an example."),
+  completion(assistant),
   EditorView.lineWrapping,
   EditorView.contentAttributes.of({ "aria-label": "SPARQL query", tabindex: "0" }),
-  // The page takes dropped files; the editor would paste their text.
-  EditorView.domEventHandlers({ drop: (event) => Boolean(event.dataTransfer?.files.length) }),
   keymap.of([
     { key: "F8", run: nextDiagnostic },
     ...closeBracketsKeymap,
-    // Ctrl/Cmd+Enter runs the query, from anywhere in the page.
+    // Ctrl/Cmd+Enter runs the query.
     ...defaultKeymap.filter(({ key }) => key !== "Mod-Enter"),
     ...searchKeymap,
     ...historyKeymap,

@@ -6,9 +6,12 @@ import { StyleModule } from "style-mod";
  * in a constructed style sheet instead, and in a cascade layer, so that the page's own rules always win.
  */
 export function mountEditorStylesStrictly(): void {
-  const sheet = new CSSStyleSheet();
-  document.adoptedStyleSheets = [...document.adoptedStyleSheets, sheet];
-  StyleModule.mount = (_root, modules) => {
+  const sheets = new WeakMap<object, CSSStyleSheet>();
+  StyleModule.mount = (root, modules) => {
+    const sheet = sheets.get(root) ?? new CSSStyleSheet();
+    sheets.set(root, sheet);
+    const { adoptedStyleSheets } = root as DocumentOrShadowRoot;
+    if (!adoptedStyleSheets.includes(sheet)) adoptedStyleSheets.push(sheet);
     const rules = [modules].flat().map((module) => module.getRules());
     sheet.replaceSync(`@layer codemirror { ${rules.join("\n")} }`);
   };

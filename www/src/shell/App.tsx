@@ -1,4 +1,5 @@
 import { useLayoutEffect } from "preact/hooks";
+import { CodeDialog } from "../code/CodeDialog.tsx";
 import { QueryPane } from "../editor/QueryPane.tsx";
 import { ExamplesDialog } from "../examples/ExamplesDialog.tsx";
 import { SourcesDialog } from "../sources/SourcesDialog.tsx";
@@ -8,6 +9,7 @@ import { DropZone } from "./DropZone.tsx";
 import { Header } from "./Header.tsx";
 import { HistoryDialog } from "./HistoryDialog.tsx";
 import { Notices } from "./Notices.tsx";
+import { OpenLinkDialog } from "./OpenLinkDialog.tsx";
 import { OutputPane } from "./OutputPane.tsx";
 import { ShareDialog } from "./ShareDialog.tsx";
 import { Splitter } from "./Splitter.tsx";
@@ -22,6 +24,10 @@ function Dialogs() {
       return <HistoryDialog />;
     case "share":
       return <ShareDialog />;
+    case "link":
+      return <OpenLinkDialog />;
+    case "code":
+      return <CodeDialog />;
     case "sources":
       return <SourcesDialog endpoint={dialog.endpoint} />;
     default:

@@ -2,6 +2,7 @@ import { useEffect, useState } from "preact/hooks";
 import { messageOf } from "../lib/format.ts";
 import { linkToActiveTab } from "../state/sharing.ts";
 import { activeTab } from "../state/tabs.ts";
+import { showDialog } from "../state/view.ts";
 import { Callout } from "../ui/Callout.tsx";
 import { CopyButton } from "../ui/CopyButton.tsx";
 import { Dialog } from "../ui/Dialog.tsx";
@@ -35,6 +36,11 @@ export function ShareDialog() {
       )}
       {link?.removedPassword && <Callout tone="warning">A user name or password in an address was left out.</Callout>}
       {files.length > 0 && <Callout tone="warning">Your files are not in the link: {files.join(", ")}.</Callout>}
+      <p>
+        <button type="button" class="link" onClick={() => showDialog({ name: "code" })}>
+          Copy as code instead
+        </button>
+      </p>
     </Dialog>
   );
 }

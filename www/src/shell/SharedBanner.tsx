@@ -1,5 +1,7 @@
+import { clip } from "../lib/format.ts";
 import { hasCredentials } from "../state/endpoint-settings.ts";
 import { namedEndpoints } from "../state/endpoints.ts";
+import { leftOutOfLink } from "../state/sharing.ts";
 import { activeTab } from "../state/tabs.ts";
 import { Callout } from "../ui/Callout.tsx";
 
@@ -8,18 +10,20 @@ export function SharedBanner() {
   const { fromLink, settings } = activeTab.value;
   if (!fromLink) return null;
   const withCredentials = namedEndpoints.value.filter(hasCredentials);
+  const leftOut = leftOutOfLink.active.value ?? [];
   const ownSettings = [
     settings.partial && "accepts partial answers",
     settings.verify === "never" && "does not check for cut replies",
     Object.keys({ ...settings.limits, ...settings.tuning }).length > 0 && "brings limits of its own",
   ].filter(Boolean);
   return (
-    <Callout tone={withCredentials.length > 0 ? "warning" : "hint"}>
+    <Callout tone={withCredentials.length + leftOut.length > 0 ? "warning" : "hint"}>
       <p>
         This query came from a share link. Nothing is sent until you press Run.
         {ownSettings.length > 0 &&
           ` In this tab only, it ${new Intl.ListFormat("en-GB").format(ownSettings as string[])}.`}
       </p>
+      {leftOut.length > 0 && <p>Left out of the link: {clip(leftOut.join("; "), 400)}.</p>}
       {withCredentials.length > 0 && (
         <p>
           It would use your saved credentials at {withCredentials.join(", ")}, and what it reads there can reach its

@@ -8,7 +8,8 @@ export const showsRun = (view: View) => view !== "Compare" && view !== "Explore"
 
 export const activeView = signal<View>("Results");
 
-export type OpenDialog = { name: "examples" | "history" | "share" } | { name: "sources"; endpoint?: string };
+export type OpenDialog =
+  { name: "examples" | "history" | "share" | "link" | "code" } | { name: "sources"; endpoint?: string };
 
 export const openDialog = signal<OpenDialog | undefined>(undefined);
 

@@ -1,28 +1,26 @@
 // A share link ends in #share=<base64url of the deflated JSON record>. Browsers send no fragment to a server.
 import { parse } from "valibot";
+import { withoutPasswords } from "../lib/secrets.ts";
 import { decodeRecord, encodeRecord, SharedQuery } from "./formats.ts";
 
 export const SHARE_PREFIX = "#share=";
-const MAX_RECORD_BYTES = 2_000_000;
-const DAMAGED = "This share link is damaged or was cut short. Ask for it again.";
-const TOO_LARGE = "A share link holds at most 2 MB of query and settings.";
-
-/** `user:password@` in an http(s) address. */
-const USER_INFO = /(https?:\/\/)[^\s/?#<>"\\]*@/gi;
+export const MAX_RECORD_BYTES = 2_000_000;
+export const DAMAGED = "This share link is damaged or was cut short. Ask for it again.";
+export const TOO_LARGE = "A share link holds at most 2 MB of query and settings.";
 
 export type ShareLink = { fragment: string; removedPassword: boolean };
 
 export async function encodeShare(shared: SharedQuery): Promise<ShareLink> {
   // The schema drops every member that it does not name.
   const record = encodeRecord(parse(SharedQuery, shared));
-  const withoutPasswords = record.replace(USER_INFO, "$1");
-  const content = new Blob([withoutPasswords]);
+  const cleaned = withoutPasswords(record);
+  const content = new Blob([cleaned]);
   if (content.size > MAX_RECORD_BYTES) throw new Error(TOO_LARGE);
   const deflated = await new Response(content.stream().pipeThrough(new CompressionStream("deflate-raw"))).arrayBuffer();
   const base64 = btoa(Array.from(new Uint8Array(deflated), (byte) => String.fromCharCode(byte)).join(""));
   return {
     fragment: SHARE_PREFIX + base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", ""),
-    removedPassword: withoutPasswords !== record,
+    removedPassword: cleaned !== record,
   };
 }
 
