@@ -1,3 +1,4 @@
+import { buildElement } from "./element.mjs";
 import { ensureNpmDependencies } from "./npm-dependencies.mjs";
 import { buildPackage } from "./package.mjs";
 import { runTool, say } from "./programs.mjs";
@@ -14,6 +15,7 @@ export async function buildLibrary() {
 /** The same, and then the static site in www/dist, which the package also holds. */
 export async function buildAll() {
   await buildLibrary();
+  await buildElement();
   say("Building the site");
   await runTool("vite", ["build", "--config", "www/vite.config.ts", "--logLevel", "warn"]);
   await packWorkbench();

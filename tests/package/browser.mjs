@@ -11,15 +11,16 @@ export async function serveFolder(t, folder, types = TYPES) {
   const server = createServer(async (request, response) => {
     const path = join(folder, new URL(request.url, "http://localhost").pathname);
     const content = await readFile(path).catch(() => undefined);
-    response.writeHead(content ? 200 : 404, { "content-type": types[extname(path)] ?? "application/octet-stream" });
+    const type = types[extname(path)] ?? "application/octet-stream";
+    response.writeHead(content ? 200 : 404, { "content-type": type, "access-control-allow-origin": "*" });
     response.end(content);
   });
   t.after(() => server.close().closeAllConnections());
   return `http://127.0.0.1:${await listen(server)}`;
 }
 
-/** Opens a fixture page once it has defined `run`. The test fails if the page throws. */
-export async function openPage(t, browser, url) {
+/** Opens a fixture page once it is ready, by default when it has defined `run`. The test fails if the page throws. */
+export async function openPage(t, browser, url, isReady = () => globalThis.run) {
   const page = await browser.newPage();
   const errors = [];
   page.on("pageerror", (error) => errors.push(error));
@@ -28,6 +29,6 @@ export async function openPage(t, browser, url) {
     assert.deepEqual(errors, []);
   });
   await page.goto(url);
-  await page.waitForFunction(() => globalThis.run);
+  await page.waitForFunction(isReady);
   return page;
 }

@@ -12,6 +12,7 @@ import { launchChromium } from "../support/browser.mjs";
 import { freePort } from "../support/processes.mjs";
 import { openPage, serveFolder } from "./browser.mjs";
 import { testAssistedEditor, testEditor } from "./editor.mjs";
+import { testBundledElement, testScriptedElement, testSeveralElements } from "./element.mjs";
 import { ANSWER, createProject, output, serveFederation, tool } from "./project.mjs";
 
 /** Flags that scripts may rely on. Add to the list; never take from it. */
@@ -130,6 +131,19 @@ describe("the packed package, in a project outside the checkout", () => {
     assert.equal(stats.toString("errors-warnings").replace(/webpack .*compiled successfully/, ""), "");
     cpSync(inProject("bundled/index.html"), inProject("webpack/index.html"));
     await assertRunsInPageAndWorker(t, `${await serveFolder(t, inProject("webpack"))}/index.html`);
+  });
+
+  describe("the custom element", () => {
+    test("comes from another origin in one script tag, and keeps to itself", (t) =>
+      testSeveralElements(t, browser, project.folder));
+
+    test("can be driven by a script, and asks before it contacts an endpoint that the data names", (t) =>
+      testScriptedElement(t, browser, project.folder));
+
+    test("runs when built by Vite", async (t) => {
+      await vite.build({ root: inProject("embedded"), logLevel: "silent" });
+      await testBundledElement(t, browser, inProject("embedded/dist"));
+    });
   });
 
   test("passes publint", async () => {

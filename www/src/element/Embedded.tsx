@@ -1,0 +1,105 @@
+import { Play, SearchX, Square } from "lucide-preact";
+import { useLayoutEffect, useRef } from "preact/hooks";
+import type { QueryRun } from "../engine/query-run.ts";
+import { unique } from "../lib/collections.ts";
+import { sentence } from "../lib/format.ts";
+import { withoutPasswords } from "../lib/secrets.ts";
+import { AskAnswer } from "../results/AskAnswer.tsx";
+import { shortfallOf } from "../results/outcome.ts";
+import { SpokenStatus, StatusBar } from "../results/StatusBar.tsx";
+import { Callout } from "../ui/Callout.tsx";
+import { Scrollable } from "../ui/Detail.tsx";
+import { Empty } from "../ui/Empty.tsx";
+import { EndpointQuestion } from "../ui/EndpointQuestion.tsx";
+import { RowViews } from "../views/RowViews.tsx";
+import { mountEditor } from "./editor.ts";
+import type { Session } from "./session.ts";
+
+const ANSWERS: [boolean, string][] = [
+  [true, "Allow once"],
+  [false, "Refuse"],
+];
+
+type Props = { session: Session; title: string };
+
+function Answer({ session, title, run }: Props & { run: QueryRun }) {
+  const { head, rows, status } = run.state.value;
+  if (!head) return null;
+  if (head.form === "ask") return status === "finished" ? <AskAnswer isYes={rows > 0} /> : null;
+  if (rows > 0) return <RowViews key={run.id} run={run} head={head} title={title} choices={session.choices} />;
+  return status === "finished" ? <Empty icon={SearchX} title="Nothing matched" /> : null;
+}
+
+function Output({ session, title, run }: Props & { run: QueryRun }) {
+  const state = run.state.value;
+  const { failure } = state;
+  const warnings = unique(state.warnings.map(({ message }) => message));
+  // The status bar already gives the first reason why the answer is not whole.
+  const unsaid = warnings.filter((text) => text !== shortfallOf(state) && text !== failure?.message);
+  const [question, ...waiting] = session.questions.value;
+  return (
+    <div class={state.rows > 0 && state.head?.form !== "ask" ? "output with-rows" : "output"}>
+      <StatusBar
+        run={run}
+        title={title}
+        warnings={warnings.length}
+        isEditedSince={run.job.query !== session.query.value}
+        role="group"
+      />
+      {question && (
+        <EndpointQuestion
+          key={question.endpoint}
+          {...question}
+          hasCredentials={Boolean(run.job.options.endpoints?.[question.endpoint]?.headers)}
+          answers={ANSWERS}
+          waiting={waiting.length}
+        />
+      )}
+      <div class="view">
+        {(failure || unsaid.length > 0) && (
+          <Scrollable class="messages">
+            {failure && <Callout tone="error">{sentence(failure.message)}</Callout>}
+            {unsaid.map((message) => (
+              <Callout key={message} tone="warning">
+                {sentence(message)}
+              </Callout>
+            ))}
+          </Scrollable>
+        )}
+        <Answer session={session} title={title} run={run} />
+      </div>
+    </div>
+  );
+}
+
+export function Embedded({ session, title }: Props) {
+  const editor = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => mountEditor(editor.current as HTMLElement, session), [session]);
+  const run = session.run.value;
+  const isRunning = run?.state.value.status === "running";
+
+  function runOnShortcut(event: KeyboardEvent) {
+    if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey) || event.repeat) return;
+    event.preventDefault();
+    session.start();
+  }
+
+  return (
+    <div class="embedded" onKeyDownCapture={runOnShortcut}>
+      <div class="editor" ref={editor} />
+      <div class="toolbar">
+        <button
+          type="button"
+          class="button primary"
+          aria-keyshortcuts={isRunning ? undefined : "Control+Enter Meta+Enter"}
+          onClick={() => (isRunning ? session.stop() : session.start())}
+        >
+          {isRunning ? <Square /> : <Play />} {isRunning ? "Stop" : "Run"}
+        </button>
+        <p class="quiet sources">{session.sources.value.map(withoutPasswords).join(", ")}</p>
+      </div>
+      {run && <Output session={session} title={title} run={run} />}
+      <SpokenStatus state={run?.state.value} />
+    </div>
+  );
+}

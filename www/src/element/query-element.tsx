@@ -1,0 +1,113 @@
+import { render } from "preact";
+import type { QueryRun } from "../engine/query-run.ts";
+import styles from "../styles/element.css?inline";
+import { Embedded } from "./Embedded.tsx";
+import type * as Public from "./public.d.ts";
+import { Session } from "./session.ts";
+
+// Constructed, and not a <style>, so that a page's Content-Security-Policy need not allow inline styles.
+const sheet = new CSSStyleSheet();
+sheet.replaceSync(styles);
+
+/** Relative addresses count from the page. One that cannot be read is left for the engine to refuse. */
+const absolute = (address: string) =>
+  URL.canParse(address, document.baseURI) ? new URL(address, document.baseURI).href : address;
+
+const addressesIn = (list: string | null) => list?.match(/\S+/g) ?? [];
+
+/** Without the indentation that the page's markup gave it. */
+function dedented(text: string): string {
+  const margins = text.match(/(?<=\n)[ \t]*(?=\S)/g) ?? [];
+  const margin = /^[ \t]*\r?\n/.test(text) ? margins.reduce((least, { length }) => Math.min(least, length), 200) : 0;
+  return text.replace(new RegExp(`\\n[ \\t]{${margin}}`, "g"), "\n").trim();
+}
+
+function summaryOf(run: QueryRun): Public.RunSummary {
+  const { status, rows, complete, warnings, failure } = run.state.peek();
+  return { status: status as Public.RunSummary["status"], rows, complete, warnings, failure };
+}
+
+export class TributaryQueryElement extends HTMLElement implements Public.TributaryQueryElement {
+  static observedAttributes = ["query", "sources", "allow"];
+
+  readonly #root = this.attachShadow({ mode: "open" });
+  readonly #session = new Session((run) =>
+    this.dispatchEvent(new CustomEvent("tributary-end", { detail: summaryOf(run), bubbles: true })),
+  );
+  #isSetUp = false;
+
+  get query(): string {
+    return this.#session.query.peek();
+  }
+
+  set query(text: string) {
+    // The editor has one kind of line end, and the engine's ranges must count the same text.
+    this.#session.query.value = String(text).replace(/\r\n?/g, "\n");
+  }
+
+  get sources(): string[] {
+    return [...this.#session.sources.peek()];
+  }
+
+  /** Frameworks hand an attribute's text to the property of its name. */
+  set sources(list: string[] | string) {
+    this.#session.sources.value = (typeof list === "string" ? addressesIn(list) : list).map(absolute);
+  }
+
+  get options(): Public.TributaryQueryElement["options"] {
+    return this.#session.options.peek();
+  }
+
+  set options(options) {
+    this.#session.options.value = options;
+  }
+
+  async run(): Promise<Public.RunSummary> {
+    const run = this.#session.start();
+    await run.ended;
+    return summaryOf(run);
+  }
+
+  stop(): void {
+    this.#session.stop();
+  }
+
+  attributeChangedCallback(name: string, _: string | null, value: string | null): void {
+    if (name === "query") this.query = dedented(value ?? "");
+    else if (name === "sources") this.sources = value ?? "";
+    else this.#session.allowed.value = addressesIn(value).map(absolute);
+  }
+
+  connectedCallback(): void {
+    // While the page is being parsed, the element's content may not be there yet.
+    if (document.readyState === "loading") {
+      document.addEventListener("DOMContentLoaded", () => this.isConnected && this.connectedCallback(), { once: true });
+      return;
+    }
+    if (!this.#isSetUp) this.#setUp();
+    render(<Embedded session={this.#session} title={this.getAttribute("name") ?? "results"} />, this.#root);
+  }
+
+  disconnectedCallback(): void {
+    // An element that is only being moved is back before this runs.
+    queueMicrotask(() => {
+      if (this.isConnected) return;
+      this.stop();
+      render(null, this.#root);
+    });
+  }
+
+  #setUp(): void {
+    this.#isSetUp = true;
+    this.#root.adoptedStyleSheets = [sheet];
+    // A property that was set before this class was defined hides its setter.
+    for (const name of ["query", "sources", "options"] as const) {
+      if (!Object.hasOwn(this, name)) continue;
+      const value = this[name];
+      delete this[name];
+      Object.assign(this, { [name]: value });
+    }
+    this.query ||= dedented((this.querySelector("script") ?? this).textContent ?? "");
+    if (this.hasAttribute("autorun")) this.#session.start();
+  }
+}
