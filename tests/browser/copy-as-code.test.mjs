@@ -55,7 +55,9 @@ SELECT ?name ?age (STRLEN("""${awkward}""") AS ?length) { ?s :name ?name ; :age 
 test("passwords, keys and proxy addresses are left out, and the dialog says so", async (t) => {
   const w = await open(t);
   const source = "https://home.example/sparql?api_key=secret1&graph=g";
-  await w.write("SELECT * { ?s ?p ?o SERVICE <https://ada:secret2@other.example/sparql?token=secret3> { ?o ?q ?r } }");
+  await w.write(
+    "SELECT * { ?s ?p ?o SERVICE <https://ada:secret2@other.example/sparql?token=secret3&accessKey=secret6> { ?o ?q ?r } }",
+  );
   await w.addSources(source);
   await w.configure(source, { headers: { "X-Key": "secret4" }, "Proxy URL": "https://proxy.example/secret5" });
   for (const code of Object.values(await snippets(w))) {

@@ -76,13 +76,19 @@ test("the map needs no other server, says what it left out, and takes tiles only
   await w.button("Load tiles").click();
   await w.says(/Tiles from 127\.0\.0\.1/);
   assert.ok((await (await w.picture()).pixelsOf(RED)) > 100_000);
+
+  const around = '("West" "POINT(179 -17)") ("On the line" "POINT(-180 -17)") ("East" "POINT(-179 -17)")';
+  await w.run(table("Map", "?name ?place", around));
+  await w.says(/^3 places/);
+  await w.page.getByRole("application").click();
+  await w.region("Row details").getByText("On the line").waitFor();
 });
 
 test("a chart picks its kind and its columns from the answer", async (t) => {
   const w = await open(t);
   const day = (text) => `"${text}"^^xsd:date`;
   for (const [variables, rows, name] of [
-    ["?item ?itemLabel ?n", '(:a "A" 3) (:b "B" 1)', "Bars of n by itemLabel"],
+    ["?item ?id ?itemLabel ?n", '(:a 7 "A" 3) (:b 8 "B" 1)', "Bars of n by itemLabel"],
     ["?n ?day", `(3 ${day("-0752-01-01")}) (1 ${day("2020-01-01")})`, "Lines of n by day"],
     ["?n ?year", "(3 1990) (1 1991)", "Lines of n by year"],
     ["?height ?weight", "(3 5) (1 2)", "Points of weight by height"],

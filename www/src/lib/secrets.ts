@@ -4,7 +4,7 @@ const USER_INFO = /(https?:\/\/)[^\s/?#<>"\\]*@/gi;
 const ADDRESS = /https?:\/\/[^\s<>"\\]+/gi;
 /** A parameter of an address whose name says that it is a credential. */
 const KEY_PARAMETER =
-  /([?&](?:[\w-]*(?:token|secret|password|signature|api[_-]?key|[_-]key)|key|auth|pass|pwd|sig)=)[^&#']+/gi;
+  /([?&](?:[\w.-]*(?:token|secret|passw(?:or)?d|signature|credentials?|key)|auth(?:orization)?|jwt|pass|pwd|sig)=)[^&#']+/gi;
 
 export const KEY_STAND_IN = "YOUR_KEY";
 

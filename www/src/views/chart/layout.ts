@@ -22,16 +22,19 @@ export type Layout = {
 
 export const isYear = ({ kind, name }: Field) =>
   kind === "number" && /^(year|decade)$/.test(wordsOf(name).at(-1) ?? "");
+/** A number that names its row, and measures nothing. */
+const isIdentifier = ({ name }: Field) => /^(id|code|index|rank|zip|postcode)$/.test(wordsOf(name).at(-1) ?? "");
 export const isContinuous = ({ kind }: Field) => kind === "number" || kind === "moment";
 
 const namesOf = (fields: Field[]) => fields.map(({ name }) => name);
 
 export function layOut({ fields, count }: Rows, picked: Picked, wanted: ChartKind | undefined): Layout {
-  const numbers = ofKind(fields, "number");
+  const numbers = ofKind(fields, "number").sort((a, b) => Number(isIdentifier(a)) - Number(isIdentifier(b)));
   const time = ofKind(fields, "moment")[0] ?? (numbers.length > 1 ? numbers.find(isYear) : undefined);
   const [label] = namingFields(fields);
   const hasTwoNumbers = numbers.length > 1;
-  const isOfManyThings = hasTwoNumbers && (!label || count > MOST_BARS_BY_CHOICE);
+  const isOfManyThings =
+    numbers.filter((field) => !isIdentifier(field)).length > 1 && (!label || count > MOST_BARS_BY_CHOICE);
   // Dates of many separate things, such as people's births, are not a line.
   const isSeries = time && (!label || groupingFields(fields).includes(label));
   const guess = isSeries ? "Lines" : time || isOfManyThings ? "Points" : "Bars";
@@ -41,7 +44,10 @@ export function layOut({ fields, count }: Rows, picked: Picked, wanted: ChartKin
   const xs = axisFields(fields).filter((field) => hasTwoNumbers || field !== numbers[0]);
   const firstNumber = hasTwoNumbers ? numbers[0] : undefined;
   const barName = time && isSeries ? time : label;
-  const usualX = kind === "Bars" ? (barName ?? time ?? firstNumber) : (time ?? firstNumber ?? label);
+  const usualX =
+    kind === "Bars"
+      ? (barName ?? time ?? numbers.find((field) => hasTwoNumbers && isIdentifier(field)) ?? firstNumber)
+      : (time ?? firstNumber ?? label);
   const x = (xs.find(({ name }) => name === picked.get(`${kind} x`, namesOf(xs))) ?? usualX ?? xs[0]) as Field;
 
   const candidates = numbers.filter((field) => field !== x);

@@ -37,8 +37,7 @@ export function timeTicks(least: number, most: number, count: number): Map<numbe
     );
   const power = 10 ** Math.max(0, Math.floor(Math.log10(gap / YEAR_MS)));
   const years = power * ([1, 2, 5].find((step) => step * power * YEAR_MS >= gap) ?? 10);
-  return labelled(
-    multiples(years, from, to).map((year) => startOf(year)),
-    0,
-  );
+  // Billions of years are too many milliseconds to give their year back exactly.
+  const ticks = multiples(years, from, to).map((year) => [startOf(year), yearText(year)] as const);
+  return new Map(ticks.filter(([ms]) => ms >= least && ms <= most));
 }

@@ -1,4 +1,5 @@
 // The map itself, in OpenLayers.
+import { createEmpty, type Extent, extend, getWidth } from "ol/extent.js";
 import type Feature from "ol/Feature.js";
 import type Geometry from "ol/geom/Geometry.js";
 import { defaults as defaultInteractions } from "ol/interaction/defaults.js";
@@ -26,6 +27,18 @@ function styleOf(colour: string, edge: string, radius: number): Style {
     stroke: new Stroke({ color: colour, width: 2 }),
     fill: new Fill({ color: faded(colour, 0.2) }),
   });
+}
+
+/** The box round the places. It reaches across the date line if that halves it, as for Fiji and Samoa. */
+function frameOf(features: Feature[]): Extent {
+  const [usual, pacific] = [createEmpty(), createEmpty()];
+  for (const feature of features) {
+    const [west = 0, south = 0, east = 0, north = 0] = feature.getGeometry()?.getExtent() ?? [];
+    const shift = east < 0 ? 2 * HALF_SIZE : 0;
+    extend(usual, [west, south, east, north]);
+    extend(pacific, [west + shift, south, east + shift, north]);
+  }
+  return getWidth(pacific) < getWidth(usual) / 2 ? pacific : usual;
 }
 
 export class PlaceMap {
@@ -86,8 +99,8 @@ export class PlaceMap {
   }
 
   fit(): void {
-    const extent = this.#places.getSource()?.getExtent();
-    if (!extent || this.#features.length === 0) return;
+    if (this.#features.length === 0) return;
+    const extent = frameOf(this.#features);
     const isPoint = extent[0] === extent[2] && extent[1] === extent[3];
     this.#map.updateSize();
     this.#map.getView().fit(extent, { padding: [28, 28, 28, 28], maxZoom: isPoint ? CLOSEST_FIT_TO_A_POINT : 16 });
