@@ -4,7 +4,7 @@ import { FORCED, PAPERS_CONTENDERS } from "./contenders.mjs";
 import { EXTRAS } from "./extras.mjs";
 import { EVERYDAY, PAPERS, USUAL_EVERYDAY } from "./workloads.mjs";
 
-const PARTS = /** @type {const} */ (["simulated", "everyday", "papers", "resources"]);
+const PARTS = /** @type {const} */ (["simulated", "everyday", "papers", "resources", "serve"]);
 /** @param {{ name: string }[]} list */
 const namesOf = (list) => list.map(({ name }) => name);
 const [everyday, papers, contenderNames] = [namesOf(EVERYDAY), namesOf(PAPERS), namesOf(PAPERS_CONTENDERS)];
@@ -16,6 +16,7 @@ Parts (default: all, or those that -q, -c and -x speak of)
       --everyday             the everyday shapes, on real servers
       --papers               the papers' shapes, on real servers
       --resources            memory, growth, download size and the analysis
+      --serve                fifty clients at once against \`tributary serve\`
 
   -q, --queries LIST     ${[...papers, ...everyday].join(",")}; B or Q for a group
   -c, --contenders LIST  ${contenderNames.join(",")}; forced or peers for a group
@@ -58,6 +59,7 @@ function parse() {
         everyday: { type: "boolean" },
         papers: { type: "boolean" },
         resources: { type: "boolean" },
+        serve: { type: "boolean" },
         queries: { type: "string", short: "q" },
         contenders: { type: "string", short: "c" },
         skip: { type: "string" },

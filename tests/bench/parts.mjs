@@ -1,4 +1,4 @@
-// The benchmark's four parts. Each gives its own verdicts and tables, and has its own place in docs/benchmarks.md.
+// The benchmark's parts. Each gives its own verdicts and tables, and has its own place in docs/benchmarks.md.
 import { mkdtemp, readFile, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -10,6 +10,7 @@ import { milliseconds } from "./format.mjs";
 import { measure } from "./measure.mjs";
 import { BROADBAND, NEAR } from "./profiles.mjs";
 import { machineSetting, tablesOf } from "./report.mjs";
+import { manyClients } from "./serve.mjs";
 import { everydayVerdicts, repeatVerdicts, speedVerdicts } from "./targets.mjs";
 import { waterfall } from "./waterfall.mjs";
 import { EVERYDAY, PAPERS } from "./workloads.mjs";
@@ -133,4 +134,5 @@ export const PARTS = {
   everyday: onRealServers(EVERYDAY, EVERYDAY_CONTENDERS, BROADBAND, everydayVerdicts),
   papers: onRealServers(PAPERS, PAPERS_CONTENDERS, NEAR, speedVerdicts),
   resources,
+  serve: manyClients,
 };

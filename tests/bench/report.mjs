@@ -54,10 +54,11 @@ export function tablesOf(results) {
   ];
 }
 
-export function machineSetting() {
+const VERSIONS = `Node ${process.versions.node}, Oxigraph ${OXIGRAPH_VERSION} and Comunica ${COMUNICA_VERSION}`;
+
+export function machineSetting(versions = VERSIONS) {
   const command = ["npm run bench", ...(process.argv.length > 2 ? ["--", ...process.argv.slice(2)] : [])].join(" ");
   const machine = `${availableParallelism()} cores (${cpus()[0]?.model}) with ${Math.round(totalmem() / 2 ** 30)} GiB`;
-  const versions = `Node ${process.versions.node}, Oxigraph ${OXIGRAPH_VERSION} and Comunica ${COMUNICA_VERSION}`;
   return `Measured by \`${command}\` on ${machine}, with ${versions}.`;
 }
 
