@@ -40,3 +40,21 @@ test("under `tributary serve`, the page opens on the server's data", async (t) =
   assert.match(await workbench.run(), /Complete/);
   assert.match((await workbench.rows()).join(), /served/);
 });
+
+test("an image that a result names cannot use the endpoint or the relay", async (t) => {
+  const { url, requests } = await serveMock(t, {});
+  const { origin } = await serve(t);
+  const { page } = await open(t, { url: `${origin}/` });
+  const query = encodeURIComponent(`ASK { SERVICE <${url}> { ?s ?p ?o } }`);
+  for (const path of ["sparql", `relay/${encodeURIComponent(url)}`]) {
+    const src = `${origin}/${path}?query=${query}`;
+    await page.evaluate(
+      (src) =>
+        Object.assign(new Image(), { src })
+          .decode()
+          .catch(() => {}),
+      src,
+    );
+  }
+  assert.equal(requests.length, 0);
+});

@@ -65,14 +65,16 @@ export class Callers {
 
   /** An image, a script or a link sends no Origin, and is known by the other two headers. */
   #identify({ headers }: IncomingMessage): Caller {
-    const { origin, referer, host, "sec-fetch-site": site } = headers;
+    const { origin, referer, host, "sec-fetch-site": site, "sec-fetch-dest": use = "empty" } = headers;
+    // The workbench shows images and links that endpoints name, so only what its code fetches counts as its own.
+    const ownPage = use === "empty" ? "own page" : "other page";
     const isOwn = (page: string) =>
       URL.canParse(page) && [host?.toLowerCase(), ...this.#serverNames].includes(new URL(page).host);
     if (origin !== undefined) {
-      if (isOwn(origin)) return "own page";
+      if (isOwn(origin)) return ownPage;
       return this.#origins.includes(origin) || this.#origins.includes("*") ? "allowed page" : "other page";
     }
-    if (site !== undefined) return site === "same-origin" ? "own page" : site === "none" ? "program" : "other page";
-    return referer === undefined ? "program" : isOwn(referer) ? "own page" : "other page";
+    if (site !== undefined) return site === "same-origin" ? ownPage : site === "none" ? "program" : "other page";
+    return referer === undefined ? "program" : isOwn(referer) ? ownPage : "other page";
   }
 }
