@@ -30,7 +30,7 @@ await script(async () => {
     },
     async clippy() {
       await ensureComponent("clippy", { rustup: "clippy", debian: "rust-web-clippy" });
-      await run("cargo", ["clippy", "--workspace", ...DENY_WARNINGS]);
+      await run("cargo", ["clippy", "--workspace", "--all-features", ...DENY_WARNINGS]);
     },
     async "clippy-wasm"() {
       // The browser tests read this when they compile; clippy does not run them.

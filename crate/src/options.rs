@@ -40,6 +40,9 @@ pub struct Options {
     /// Variable name to term, in SPARQL syntax.
     #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
     pub initial_bindings: BTreeMap<String, String>,
+    /// The IRIs of the functions that `Transport::call` evaluates.
+    #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
+    pub functions: Vec<String>,
     /// What earlier runs found out about the sources. The keys are opaque.
     #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
     pub known_sources: BTreeMap<String, bool>,
@@ -217,6 +220,9 @@ impl Options {
             return Err(invalid(format!(
                 "the source {source:?} is not an absolute URL, such as https://example.org/sparql"
             )));
+        }
+        if let Some(name) = self.functions.iter().find(|name| Iri::parse(name.as_str()).is_err()) {
+            return Err(invalid(format!("functions: a function is named by an absolute IRI, not {name:?}")));
         }
         self.endpoints.iter().try_for_each(|(iri, options)| {
             options.validate().map_err(|what| invalid(format!("endpoints[{iri:?}]: {what}")))

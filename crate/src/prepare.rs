@@ -61,7 +61,7 @@ pub fn analyse(text: &str, options: &Options, has_data: bool) -> Result<Analysis
         distinct_sources(options).into_iter().partition(|url| is_known_document(url, options));
     let has_data = has_data || !documents.is_empty();
     let analysis::Findings { service_safe, well_designed, mut diagnostics } =
-        analysis::check(&query, &setting, !endpoints.is_empty() || !has_data);
+        analysis::check(&query, &setting, endpoints.len() <= 1 && !has_data);
     if diagnostics.iter().all(|diagnostic| diagnostic.severity != Severity::Error) {
         let home = Home::new(
             endpoints.into_iter().map(oxrdf::NamedNode::new_unchecked).collect(),

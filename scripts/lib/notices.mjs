@@ -1,4 +1,4 @@
-// The licences of the crates that are compiled into the WebAssembly module. Most ask to travel with a binary.
+// The licences of the crates that are compiled into the WebAssembly modules. Most ask to travel with a binary.
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { WASM_TARGET } from "./debian-sysroot.mjs";
@@ -16,9 +16,11 @@ export const NOTICES_FILE = "THIRD-PARTY-NOTICES.txt";
  * @property {string} manifest_path
  */
 
-/** @param {NodeJS.ProcessEnv} env @returns {Crate[]} */
-function linkedCrates(env) {
-  const only = ["--package", "tributary-web", "--target", WASM_TARGET, "--edges", "normal,no-proc-macro"];
+/** @typedef {{ name: string, crate: string, flags: string[] }} Module */
+
+/** @param {Module} module @param {NodeJS.ProcessEnv} env @returns {Crate[]} */
+function linkedCrates({ crate, flags }, env) {
+  const only = ["--package", crate, ...flags, "--target", WASM_TARGET, "--edges", "normal,no-proc-macro"];
   const tree = outputOf("cargo", ["tree", ...only, "--prefix", "none"], env);
   const metadata = outputOf("cargo", ["metadata", "--format-version", "1", "--filter-platform", WASM_TARGET], env);
   if (!tree || !metadata) throw new SetupError("cargo could not list the crates of the WebAssembly module.");
@@ -36,22 +38,28 @@ function licenceTexts({ manifest_path }) {
     .map((name) => readFileSync(join(folder, name), "utf8").trim());
 }
 
+/** @param {Crate} crate */
+function credit({ name, version, license, authors }) {
+  const names = authors.map((author) => author.replace(/\s*<.*>/, "")).join(", ");
+  return `${name} ${version}: ${license}${names && `, by ${names}`}`;
+}
+
 /**
- * Lists each crate, and then each distinct licence text once.
+ * Lists the crates of each module, and then each distinct licence text once.
+ * @param {Module[]} modules
  * @param {NodeJS.ProcessEnv} env
  */
-export function thirdPartyNotices(env) {
-  const crates = linkedCrates(env);
-  /** @type {Map<string, string[]>} */
+export function thirdPartyNotices(modules, env) {
+  /** @type {Map<string, Set<string>>} */
   const users = new Map();
-  for (const crate of crates) {
-    for (const text of licenceTexts(crate)) users.set(text, [...(users.get(text) ?? []), crate.name]);
-  }
-  const list = crates.map(({ name, version, license, authors }) => {
-    const credit = authors.map((author) => author.replace(/\s*<.*>/, "")).join(", ");
-    return `${name} ${version}: ${license}${credit && `, by ${credit}`}`;
+  const lists = modules.flatMap((module) => {
+    const crates = linkedCrates(module, env);
+    for (const crate of crates) {
+      for (const text of licenceTexts(crate)) users.set(text, (users.get(text) ?? new Set()).add(crate.name));
+    }
+    const head = `${module.name}.wasm contains Rust's standard library (MIT OR Apache-2.0) and these crates:`;
+    return [head, crates.map(credit).join("\n")];
   });
-  const head = "tributary.wasm contains Rust's standard library (MIT OR Apache-2.0) and these crates:";
-  const texts = [...users].map(([text, names]) => `----- ${names.join(", ")} -----\n\n${text}`);
-  return `${[head, list.join("\n"), ...texts].join("\n\n")}\n`;
+  const texts = [...users].map(([text, names]) => `----- ${[...names].join(", ")} -----\n\n${text}`);
+  return `${[...lists, ...texts].join("\n\n")}\n`;
 }

@@ -1,4 +1,4 @@
-// Builds the npm package in web/dist, from web/src and the module in web/wasm.
+// Builds the npm package in web/dist, from web/src and the modules in web/wasm.
 import { chmodSync, copyFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { replaceFolder } from "./folders.mjs";
@@ -21,7 +21,7 @@ function asFactory(glue) {
     [/^export \{ initSync, __wbg_init as default \};?$/m, ""],
     [/\bwasm = instance\.exports;/, "wasm = guard(instance.exports);"],
     // A bundler would look for this file, though the line is never reached.
-    [/new URL\('tributary_bg\.wasm', import\.meta\.url\)/, "undefined"],
+    [/new URL\('\w+_bg\.wasm', import\.meta\.url\)/, "undefined"],
   ];
   const body = edits.reduce((text, [pattern, replacement]) => {
     if (text.search(pattern) < 0) throw new SetupError(`wasm-bindgen's output has changed: ${pattern} is not in it.`);
@@ -37,14 +37,17 @@ return { ${names.join(", ")} };
 
 export async function buildPackage() {
   const wasm = join(root, "web/wasm");
-  if (!existsSync(wasm)) throw new SetupError("web/wasm is missing. Run `node scripts/build-wasm.mjs` first.");
+  if (!existsSync(join(wasm, "geometry.js")))
+    throw new SetupError("web/wasm is missing or out of date. Run `node scripts/build-wasm.mjs` first.");
   await ensureNpmDependencies();
   say("Building the package");
   await replaceFolder(join(root, "web/dist"), async (dist) => {
     await runTool("tsc", ["--project", "web", "--outDir", dist]);
-    writeFileSync(join(dist, "core/glue.js"), asFactory(readFileSync(join(wasm, "tributary.js"), "utf8")));
-    copyFileSync(join(root, "web/src/core/glue.d.ts"), join(dist, "core/glue.d.ts"));
-    copyFileSync(join(wasm, "tributary_bg.wasm"), join(dist, "core/tributary.wasm"));
+    for (const [name, glue] of Object.entries({ tributary: "glue", geometry: "geometry-glue" })) {
+      writeFileSync(join(dist, `core/${glue}.js`), asFactory(readFileSync(join(wasm, `${name}.js`), "utf8")));
+      copyFileSync(join(root, `web/src/core/${glue}.d.ts`), join(dist, `core/${glue}.d.ts`));
+      copyFileSync(join(wasm, `${name}_bg.wasm`), join(dist, `core/${name}.wasm`));
+    }
     copyFileSync(join(wasm, NOTICES_FILE), join(dist, NOTICES_FILE));
     chmodSync(join(dist, "cli/main.js"), 0o755);
   });

@@ -19,9 +19,16 @@ const SOURCES = [
   ".cargo",
   "crate/Cargo.toml",
   "crate/src",
+  "geometry/Cargo.toml",
+  "geometry/src",
   "web/Cargo.toml",
   "web/bindings",
   "scripts/lib/notices.mjs",
+];
+/** Each is built by itself, or the features of one would be compiled into the other. */
+const MODULES = [
+  { name: "tributary", crate: "tributary-web", flags: [] },
+  { name: "geometry", crate: "tributary-geometry", flags: ["--features", "bindings"] },
 ];
 // Inlining makes the file smaller, but its gzip 5% larger.
 const WASM_OPT_FLAGS = ["-O2", "--skip-pass=inlining-optimizing", "--strip-debug", "--strip-producers"];
@@ -36,12 +43,13 @@ function sourceDigest(settings) {
 }
 
 /**
+ * @param {import("./notices.mjs").Module} module
  * @param {Profile} profile
  * @param {Awaited<ReturnType<typeof wasmEnvironment>>} env
  * @param {string} output
  */
-async function compile(profile, env, output) {
-  const args = ["build", "--package", "tributary-web", "--target", WASM_TARGET, "--profile", profile];
+async function compile({ name, crate, flags }, profile, env, output) {
+  const args = ["build", "--package", crate, ...flags, "--target", WASM_TARGET, "--profile", profile];
   if (profile === "wasm") {
     // Panic messages hold source paths, which should not ship with the builder's home folder in them.
     const flag = `--remap-path-prefix=${env.CARGO_HOME ?? join(homedir(), ".cargo")}=cargo`;
@@ -49,14 +57,13 @@ async function compile(profile, env, output) {
   }
   await run("cargo", args, { env });
 
-  const module = join(env.CARGO_TARGET_DIR, WASM_TARGET, profile, "tributary_web.wasm");
-  await run("wasm-bindgen", ["--target", "web", "--out-name", "tributary", "--out-dir", output, module], { env });
-  writeFileSync(join(output, NOTICES_FILE), thirdPartyNotices(env));
+  const module = join(env.CARGO_TARGET_DIR, WASM_TARGET, profile, `${crate.replace("-", "_")}.wasm`);
+  await run("wasm-bindgen", ["--target", "web", "--out-name", name, "--out-dir", output, module], { env });
   if (profile === "quick") return;
 
-  say("Optimising it with wasm-opt");
+  say(`Optimising ${name}.wasm with wasm-opt`);
   await ensureNpmDependencies();
-  const bound = join(output, "tributary_bg.wasm");
+  const bound = join(output, `${name}_bg.wasm`);
   await runTool("wasm-opt", [...WASM_OPT_FLAGS, bound, "--output", bound]);
 }
 
@@ -76,11 +83,14 @@ export async function buildWasm(profile = "wasm") {
   const build = join(builds, key);
 
   if (existsSync(build)) {
-    say("The WebAssembly module is up to date");
+    say("The WebAssembly modules are up to date");
     utimesSync(build, new Date(), new Date());
   } else {
-    say(`Building the WebAssembly module (profile ${profile})`);
-    await replaceFolder(build, (scratch) => compile(profile, env, scratch));
+    say(`Building the WebAssembly modules (profile ${profile})`);
+    await replaceFolder(build, async (scratch) => {
+      for (const module of MODULES) await compile(module, profile, env, scratch);
+      writeFileSync(join(scratch, NOTICES_FILE), thirdPartyNotices(MODULES, env));
+    });
     dropOldBuilds();
   }
   await replaceFolder(join(root, "web/wasm"), (scratch) => cpSync(build, scratch, { recursive: true }));

@@ -101,7 +101,7 @@ for (const [text, expected] of [
   ["SELECT * { ?s a as‸", []],
   ["SELECT * { opt‸", ["OPTIONAL"]],
   ["SELECT * { ?s ?p ?o ; fil‸", ["FILTER"]],
-  ["SELECT * { FILTER(strl‸", ["STRLANG", "STRLEN", "STRLANGDIR"]],
+  ["SELECT * { FILTER(strl‸", ["STRLEN", "STRLANG", "STRLANGDIR"]],
   ["SELECT * { ?s ?p ?o } ord‸", ["ORDER BY"]],
   ["SELECT ?capital ?c { ?c‸", ["?c", "?capital"]],
   ["SELECT ?río { ?‸ } # ?not", ["?río"]],

@@ -8,13 +8,14 @@ export const REFUSED = {
 };
 
 /** Federated queries that fail, or say that their answer is not whole, on generated data. */
-export const NOT_ANSWERED = {
-  "wikidata/3d7c50c1d115c8cc29247a0b7822a74a": "calls wikibase:decodeUri on rows that are not at Wikidata",
-  "wikidata/6a12bc71583d57131e74a8f6777e0a94": "calls wikibase:decodeUri on rows that are not at Wikidata",
-  "wikidata/3b7e6c8eb2ca4fa0f49aa8fc6522184e": "calls geof:distance on rows from two endpoints",
-  "wikidata/64a05f800836ae16ae3c1353e95b535e": "calls geof:distance on rows from two endpoints",
-  "wikidata/96d497568f190b28cf4e479485299af6": "calls geof:distance on rows from two endpoints",
-};
+export const NOT_ANSWERED = {};
+
+/** These call geof:distance on rows from two endpoints. Generated data has no points, so they get the mocks' stand-in. */
+export const MEASURED_HERE = [
+  "wikidata/3b7e6c8eb2ca4fa0f49aa8fc6522184e",
+  "wikidata/64a05f800836ae16ae3c1353e95b535e",
+  "wikidata/96d497568f190b28cf4e479485299af6",
+];
 
 /** Federated queries whose answer the oracle cannot judge. */
 export const NOT_JUDGED = {

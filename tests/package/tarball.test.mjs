@@ -51,10 +51,11 @@ describe("the packed package, in a project outside the checkout", () => {
     assert.deepEqual(others.sort(), ["LICENSE-APACHE", "LICENSE-MIT", "package.json"]);
   });
 
-  test("credits the crates inside the WebAssembly module", () => {
+  test("credits the crates inside the WebAssembly modules", () => {
     const file = join(project.folder, "node_modules/tributary-sparql/web/dist/THIRD-PARTY-NOTICES.txt");
     const notices = readFileSync(file, "utf8");
     assert.match(notices, /^oxrdf \d\S+: MIT OR Apache-2.0/m);
+    assert.match(notices, /^geo \d\S+: MIT OR Apache-2.0/m);
     assert.match(notices, /Permission is hereby granted/);
     assert.doesNotMatch(notices, /^spareval /m);
   });
@@ -93,13 +94,27 @@ describe("the packed package, in a project outside the checkout", () => {
     await assertRunsInPageAndWorker(t, `${origin}/plain/index.html`);
   });
 
-  test("says so if the WebAssembly file is missing, and tries again", async (t) => {
+  for (const file of ["tributary.wasm", "geometry.wasm"]) {
+    test(`says so if ${file} is missing, and tries again`, async (t) => {
+      const page = await openPage(t, browser, `${await serveFolder(t, project.folder)}/plain/index.html`);
+      await page.route(`**/${file}`, (route) => route.fulfill({ status: 404 }), { times: 1 });
+      const endpoints = await serveFederation(t);
+      const run = () =>
+        page.evaluate((urls) => globalThis.run(urls).catch((e) => `${e.code}: ${e.message}`), endpoints);
+      assert.match(await run(), new RegExp(`^load-failed: .*${file}.*404`));
+      assert.equal((await run()).page, ANSWER);
+    });
+  }
+
+  test("fetches the geometry module only for a query that needs it", async (t) => {
     const page = await openPage(t, browser, `${await serveFolder(t, project.folder)}/plain/index.html`);
-    await page.route("**/*.wasm", (route) => route.fulfill({ status: 404 }), { times: 1 });
-    const endpoints = await serveFederation(t);
-    const run = () => page.evaluate((urls) => globalThis.run(urls).catch((e) => `${e.code}: ${e.message}`), endpoints);
-    assert.match(await run(), /^load-failed: .*tributary\.wasm.*404/);
-    assert.equal((await run()).page, ANSWER);
+    const modules = [];
+    page.on("request", (request) => modules.push(...(request.url().match(/\w+\.wasm$/) ?? [])));
+    await page.evaluate(async () => {
+      const { execute } = await import("/node_modules/tributary-sparql/web/dist/index.js");
+      await (await execute("SELECT (<http://www.w3.org/2005/xpath-functions/math#pi>() AS ?pi) {}")).toArray();
+    });
+    assert.deepEqual(modules, ["tributary.wasm"]);
   });
 
   test("runs under Vite's development server", async (t) => {

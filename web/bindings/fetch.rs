@@ -1,11 +1,12 @@
 //! The core's transport, over `fetch`.
 
-use crate::convert::{get, message_of, set, to_js};
+use crate::convert::{batch_from_js, batch_to_js, get, message_of, set, to_js};
 use crate::timers::{Clock, sleep};
 use futures::future::{Either, LocalBoxFuture, select};
 use futures::{FutureExt, StreamExt};
-use js_sys::{Function, Object, Promise, Uint8Array};
-use tributary::{Credentials, HttpRequest, HttpResponse, Obstacle, RunEvent, Transport};
+use js_sys::{Array, Float64Array, Function, Object, Promise, Uint8Array, Uint32Array};
+use oxrdf::Term;
+use tributary::{Credentials, HttpRequest, HttpResponse, Obstacle, RowBatch, RunEvent, Transport};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{AbortController, RequestCredentials, RequestInit, RequestMode, RequestRedirect};
@@ -51,6 +52,8 @@ pub struct Host {
     fetch: Function,
     on_event: Option<Function>,
     allow: Option<Function>,
+    call: Option<Function>,
+    geometry: Option<Function>,
     clock: Clock,
 }
 
@@ -83,11 +86,13 @@ impl Host {
             fetch: function("fetch")?,
             on_event: function("onEvent").ok(),
             allow: function("allow").ok(),
+            call: function("call").ok(),
+            geometry: function("geometry").ok(),
             clock: Clock::new(),
         })
     }
 
-    fn call(
+    fn start(
         &self,
         url: &str,
         init: &RequestInit,
@@ -179,7 +184,7 @@ fn is_loopback(url: &str) -> bool {
 
 impl Transport for Host {
     fn send(&self, request: HttpRequest) -> LocalBoxFuture<'static, Result<HttpResponse, String>> {
-        let sent = self.call(&request.url, &request_init(&request));
+        let sent = self.start(&request.url, &request_init(&request));
         sent.map(|sent| {
             sent.and_then(|(response, in_flight)| read_response(response, in_flight))
                 .map_err(|thrown| message_of(&thrown))
@@ -211,7 +216,7 @@ impl Transport for Host {
         let init = RequestInit::new();
         init.set_mode(RequestMode::NoCors);
         init.set_credentials(RequestCredentials::Omit);
-        let outcome = select(self.call(url, &init).boxed_local(), sleep(DIAGNOSIS_MS).boxed_local());
+        let outcome = select(self.start(url, &init).boxed_local(), sleep(DIAGNOSIS_MS).boxed_local());
         Box::pin(outcome.map(|outcome| match outcome {
             Either::Left((Ok(_), _)) => Obstacle::Cors,
             Either::Left((Err(_), _)) => Obstacle::Unreachable,
@@ -225,6 +230,43 @@ impl Transport for Host {
         answer
             .map(|answer| answer.map(|allowed| allowed.is_truthy()).map_err(|thrown| message_of(&thrown)))
             .boxed_local()
+    }
+
+    fn call(
+        &self,
+        function: &str,
+        arguments: &RowBatch,
+    ) -> LocalBoxFuture<'static, Result<Vec<Option<Term>>, String>> {
+        let call = self.call.as_ref().ok_or_else(|| JsValue::from("the host has no functions"));
+        let returned =
+            settle(call.and_then(|call| {
+                call.call2(&JsValue::UNDEFINED, &function.into(), &batch_to_js(arguments)?)
+            }));
+        Box::pin(async move {
+            let batch = returned
+                .await
+                .and_then(|batch| batch_from_js(&batch))
+                .map_err(|thrown| message_of(&thrown))?;
+            Ok(batch.to_terms().into_iter().flatten().flatten().collect())
+        })
+    }
+
+    fn geometry(
+        &self,
+        function: &str,
+        texts: &[String],
+        calls: &[u32],
+    ) -> Option<LocalBoxFuture<'static, Result<Vec<f64>, String>>> {
+        let (geometry, texts) = (self.geometry.as_ref()?, texts.iter().map(JsValue::from).collect::<Array>());
+        let returned =
+            settle(geometry.call3(&JsValue::UNDEFINED, &function.into(), &texts, &Uint32Array::from(calls)));
+        Some(Box::pin(async move {
+            Ok(returned
+                .await
+                .map_err(|thrown| message_of(&thrown))?
+                .unchecked_into::<Float64Array>()
+                .to_vec())
+        }))
     }
 
     fn is_listening(&self) -> bool {

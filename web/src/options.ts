@@ -6,7 +6,7 @@ import type { Data } from "./input/data.js";
 import { termToText } from "./rdf/syntax.js";
 
 /** The options that are plain data, and so can be stored or posted to a worker. */
-export type Options = Omit<Core.Options, "initialBindings" | "knownSources">;
+export type Options = Omit<Core.Options, "functions" | "initialBindings" | "knownSources">;
 
 /** `EndpointOptions`, which may also hold a URL or Headers object. */
 export interface EndpointSettings extends Omit<Core.EndpointOptions, "url" | "headers"> {
@@ -18,6 +18,9 @@ export interface EndpointSettings extends Omit<Core.EndpointOptions, "url" | "he
 
 /** `isPrivate` is true where the default rule would refuse: a public endpoint's reply names a private address. */
 export type AllowFunction = (endpoint: string, context: { isPrivate: boolean }) => boolean | Promise<boolean>;
+
+/** Undefined, a throw or a rejection is an error in the expression. */
+export type ExtensionFunction = (args: RDF.Term[]) => RDF.Term | undefined | PromiseLike<RDF.Term | undefined>;
 
 export type InitialBindings =
   Iterable<readonly [RDF.Variable | string, RDF.Term]> | Record<string, RDF.Term | undefined>;
@@ -34,6 +37,8 @@ export interface QueryOptions extends Omit<Options, "sources" | "endpoints"> {
   endpoints?: Record<string, EndpointSettings>;
   /** Values for variables of the query. */
   initialBindings?: InitialBindings;
+  /** Functions by IRI, for the calls outside SERVICE. */
+  functions?: Record<string, ExtensionFunction>;
   /** Remembers between queries which source holds which pattern. Clear it when their data changes. */
   sourceMemory?: Map<string, boolean>;
   /** Which endpoints `SERVICE ?variable` may reach: all, none, these IRIs and origins, or as a function decides. */
@@ -72,6 +77,7 @@ const CHECKS: Record<keyof QueryOptions, Check | null> = {
   prefixes: [isRecord, "{ [prefix]: namespace }"],
   language: null,
   initialBindings: [isObject, "RDF/JS Bindings, a Map or an object of terms"],
+  functions: [(value) => isRecord(value) && Object.values(value as object).every(isFunction), "{ [iri]: function }"],
   sourceMemory: [(value) => value instanceof Map, "a Map"],
   allow: [
     (value) => typeof value === "boolean" || isFunction(value) || isUrlList(value),
@@ -115,6 +121,7 @@ export function toCoreOptions(query: string, options: QueryOptions): Core.Option
     prefixes,
     language: language ?? userLanguage(),
     initialBindings: options.initialBindings && bindingsToText(options.initialBindings),
+    functions: options.functions && Object.keys(options.functions),
     knownSources: options.sourceMemory && Object.fromEntries(options.sourceMemory),
   });
 }

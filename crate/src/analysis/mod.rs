@@ -29,7 +29,7 @@ pub struct Findings {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// Runs every rule. `has_endpoint` says whether an endpoint answers the patterns outside SERVICE, or may yet.
+/// Runs every rule. `has_endpoint` says whether one endpoint alone answers the patterns outside SERVICE, or may yet.
 pub fn check(query: &Query, setting: &Setting<'_>, has_endpoint: bool) -> Findings {
     let services = rules::service_variable::check(query);
     let optionals = rules::optional::check(query);
@@ -44,7 +44,7 @@ pub fn check(query: &Query, setting: &Setting<'_>, has_endpoint: bool) -> Findin
             if setting.options.sources.is_empty() {
                 all.extend(rules::internal_service::check(query));
             }
-            all.extend(rules::unknown_function::check(query, has_endpoint));
+            all.extend(rules::unknown_function::check(query, setting, has_endpoint));
             // A misplaced variable breaks several rules, of which the first says most.
             for diagnostic in [
                 rules::unbound_variable::check(query, setting.has_loose_scopes(&[])),

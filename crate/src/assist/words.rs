@@ -4,11 +4,12 @@ use super::Editing;
 use super::cursor::Cursor;
 use super::draft::Draft;
 use super::outline::Role;
-use super::spelling::{Prologue, Speller, declaration};
+use super::spelling::{Prologue, Speller, Spelling, declaration, local_name};
 use super::suggestion::{Completions, Suggestion, SuggestionKind};
 use super::tokens::Kind;
 use crate::credentials::Redact;
 use crate::error::Result;
+use crate::syntax::{LibraryFunction, function_names};
 use std::collections::BTreeSet;
 
 const IN_PROLOGUE: &str = "SELECT,PREFIX,CONSTRUCT,DESCRIBE,ASK,BASE,VERSION";
@@ -18,16 +19,11 @@ const IN_GROUPS: &str = "OPTIONAL,FILTER,SERVICE,BIND,VALUES,UNION,MINUS,GRAPH,S
 const IN_EXPRESSIONS: &str = "AS,NOT,EXISTS,IN,DISTINCT,SEPARATOR";
 const AFTER_SERVICE: &str = "SILENT";
 const IN_VALUES: &str = "UNDEF";
-const FUNCTIONS: &str = "COUNT,SUM,MIN,MAX,AVG,SAMPLE,GROUP_CONCAT,BOUND,IF,COALESCE,sameTerm,isIRI,isURI,isBlank,\
-    isLiteral,isNumeric,STR,LANG,LANGMATCHES,DATATYPE,IRI,URI,BNODE,STRDT,STRLANG,UUID,STRUUID,STRLEN,SUBSTR,UCASE,\
-    LCASE,STRSTARTS,STRENDS,CONTAINS,STRBEFORE,STRAFTER,ENCODE_FOR_URI,CONCAT,REGEX,REPLACE,ABS,ROUND,CEIL,FLOOR,RAND,\
-    NOW,YEAR,MONTH,DAY,HOURS,MINUTES,SECONDS,TIMEZONE,TZ,MD5,SHA1,SHA256,SHA384,SHA512,TRIPLE,SUBJECT,PREDICATE,OBJECT,\
-    isTRIPLE,LANGDIR,hasLANG,hasLANGDIR,STRLANGDIR";
 
 /// Every word of the language, for an editor to colour.
 pub fn keywords() -> BTreeSet<&'static str> {
-    let lists = [IN_PROLOGUE, IN_CLAUSES, IN_GROUPS, IN_EXPRESSIONS, AFTER_SERVICE, IN_VALUES, FUNCTIONS];
-    lists.iter().flat_map(|list| list.split([',', ' '])).collect()
+    let lists = [IN_PROLOGUE, IN_CLAUSES, IN_GROUPS, IN_EXPRESSIONS, AFTER_SERVICE, IN_VALUES];
+    lists.iter().flat_map(|list| list.split([',', ' '])).chain(function_names()).collect()
 }
 
 fn starts(word: &str, typed: &str) -> bool {
@@ -57,26 +53,54 @@ pub fn complete_syntax(editing: Editing<'_>) -> Result<Completions> {
         suggestions.extend(words(&draft, &cursor));
         suggestions.extend(prefixes(&draft, &cursor));
     }
+    if matches!(role, Role::Clause | Role::Expression)
+        && matches!(cursor.kind, Kind::Word | Kind::PrefixedName)
+    {
+        suggestions.extend(extension_functions(&draft, &cursor));
+    }
     Ok(Completions::at(&draft, &cursor, suggestions))
 }
 
 fn words(draft: &Draft<'_>, cursor: &Cursor<'_>) -> Vec<Suggestion> {
     let follows_semicolon = cursor.token > 0 && draft.tokens[cursor.token - 1].text == ";";
-    let (keywords, functions) = match cursor.place.role {
-        Role::Prologue => (IN_PROLOGUE, ""),
-        Role::Clause => (IN_CLAUSES, FUNCTIONS),
-        Role::Subject | Role::AfterObject => (IN_GROUPS, ""),
-        Role::Predicate if follows_semicolon && !cursor.typed.is_empty() => (IN_GROUPS, ""),
-        Role::Expression => (IN_EXPRESSIONS, FUNCTIONS),
-        Role::Endpoint => (AFTER_SERVICE, ""),
-        Role::Value => (IN_VALUES, ""),
-        _ => ("", ""),
+    let role = cursor.place.role;
+    let keywords = match role {
+        Role::Prologue => IN_PROLOGUE,
+        Role::Clause => IN_CLAUSES,
+        Role::Subject | Role::AfterObject => IN_GROUPS,
+        Role::Predicate if follows_semicolon && !cursor.typed.is_empty() => IN_GROUPS,
+        Role::Expression => IN_EXPRESSIONS,
+        Role::Endpoint => AFTER_SERVICE,
+        Role::Value => IN_VALUES,
+        _ => "",
     };
-    let matching = |list: &'static str, kind| {
-        let words = list.split_terminator(',').filter(|word| starts(word, cursor.typed));
-        words.map(move |word| Suggestion::new(kind, word.to_owned()))
+    let functions = function_names().filter(|_| matches!(role, Role::Clause | Role::Expression));
+    (keywords.split_terminator(',').map(|word| (SuggestionKind::Keyword, word)))
+        .chain(functions.map(|name| (SuggestionKind::Function, name)))
+        .filter(|(_, word)| starts(word, cursor.typed))
+        .map(|(kind, word)| Suggestion::new(kind, word.to_owned()))
+        .collect()
+}
+
+/// The caller's and the built-in ones, by their prefix and name, or by three letters or more of the name alone.
+fn extension_functions(draft: &Draft<'_>, cursor: &Cursor<'_>) -> Vec<Suggestion> {
+    let (speller, prologue) = (Speller::new(draft, Some(cursor.token), None), Prologue::of(draft));
+    let own = &draft.editing.options.functions;
+    let built_in = LibraryFunction::all().map(LibraryFunction::iri).filter(|iri| !own.contains(iri));
+    let suggest = |iri: String| {
+        let Spelling { text, declaration } = speller.iri(&iri);
+        let is_meant = match cursor.kind {
+            Kind::Word => cursor.typed.len() > 2 && starts(local_name(&iri), cursor.typed),
+            _ => starts(&text, cursor.typed),
+        };
+        let declaration = declaration.map(|line| prologue.with(&line));
+        is_meant.then(|| Suggestion {
+            iri: Some(iri),
+            declaration,
+            ..Suggestion::new(SuggestionKind::Function, text)
+        })
     };
-    matching(keywords, SuggestionKind::Keyword).chain(matching(functions, SuggestionKind::Function)).collect()
+    own.iter().cloned().chain(built_in).filter_map(suggest).collect()
 }
 
 fn variables(draft: &Draft<'_>, cursor: &Cursor<'_>) -> Vec<Suggestion> {

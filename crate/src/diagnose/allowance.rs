@@ -4,8 +4,10 @@
 //! is a document. So a reply that was read to its end is played back to later queries, at no cost.
 
 use crate::endpoint::{HttpRequest, HttpResponse, Obstacle, RunEvent, Transport};
+use crate::solutions::RowBatch;
 use futures::future::{LocalBoxFuture, pending, ready};
 use futures::{StreamExt, stream};
+use oxrdf::Term;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::task::Poll;
@@ -134,6 +136,23 @@ impl Transport for Allowance {
 
     fn allow(&self, endpoint: &str, is_private: bool) -> LocalBoxFuture<'static, Result<bool, String>> {
         self.inner.allow(endpoint, is_private)
+    }
+
+    fn call(
+        &self,
+        function: &str,
+        arguments: &RowBatch,
+    ) -> LocalBoxFuture<'static, Result<Vec<Option<Term>>, String>> {
+        self.inner.call(function, arguments)
+    }
+
+    fn geometry(
+        &self,
+        function: &str,
+        texts: &[String],
+        calls: &[u32],
+    ) -> Option<LocalBoxFuture<'static, Result<Vec<f64>, String>>> {
+        self.inner.geometry(function, texts, calls)
     }
 
     fn is_listening(&self) -> bool {

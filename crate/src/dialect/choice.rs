@@ -10,6 +10,10 @@ pub struct Dialects {
     by_endpoint: BTreeMap<String, &'static Dialect>,
     /// Those that the options decide, whatever the query suggests.
     stated: BTreeSet<String>,
+    /// The caller's own functions, which no endpoint is given.
+    own_functions: Vec<String>,
+    /// Each source with a function that it is not to be given.
+    withheld_functions: Vec<(String, String)>,
 }
 
 impl Dialects {
@@ -32,7 +36,12 @@ impl Dialects {
             Some((iri.clone(), named.or_else(|| at_address(settings.url.as_deref()?))?))
         });
         let by_endpoint: BTreeMap<_, _> = by_endpoint.collect();
-        Self { stated: by_endpoint.keys().cloned().collect(), by_endpoint }
+        Self {
+            stated: by_endpoint.keys().cloned().collect(),
+            by_endpoint,
+            own_functions: options.functions.clone(),
+            withheld_functions: Vec::new(),
+        }
     }
 
     /// Notes that the query has something for the endpoint that only `dialect` understands.
@@ -48,6 +57,18 @@ impl Dialects {
     /// `endpoint` is `None` where a variable names it.
     pub fn has(&self, endpoint: Option<&str>, quirk: Quirk) -> bool {
         endpoint.and_then(|iri| self.of(iri)).unwrap_or(&UNKNOWN).has(quirk)
+    }
+
+    pub fn withhold_function(&mut self, source: &str, function: &str) {
+        self.withheld_functions.push((source.to_owned(), function.to_owned()));
+    }
+
+    /// Whether a call that was written outside SERVICE may go to this endpoint along with a pattern.
+    pub fn may_send_function(&self, endpoint: Option<&str>, function: &str) -> bool {
+        let is_withheld =
+            |(source, own): &(String, String)| Some(source.as_str()) == endpoint && own == function;
+        !self.own_functions.iter().any(|own| own == function)
+            && !self.withheld_functions.iter().any(is_withheld)
     }
 
     pub fn of(&self, endpoint: &str) -> Option<&'static Dialect> {

@@ -37,6 +37,8 @@ pub struct Dialect {
     /// The prefixes that a query need not declare.
     pub prefixes: &'static [(&'static str, &'static str)],
     pub services: &'static [InternalService],
+    /// The namespaces of the extension functions that it evaluates.
+    pub functions: &'static [&'static str],
     pub quirks: &'static [Quirk],
     /// Text, in lower case, that only this server's errors have.
     pub error_signatures: &'static [&'static str],
@@ -97,6 +99,7 @@ impl Dialect {
         housekeeping: &[],
         prefixes: &[],
         services: &[],
+        functions: &[],
         quirks: &[],
         error_signatures: &[],
         complaints: &[],
@@ -126,6 +129,10 @@ impl Dialect {
 
     pub fn service(&'static self, iri: &str) -> Option<&'static InternalService> {
         self.lineage().flat_map(|dialect| dialect.services).find(|service| iri.starts_with(service.iri))
+    }
+
+    pub fn has_function(&'static self, iri: &str) -> bool {
+        self.lineage().flat_map(|dialect| dialect.functions).any(|namespace| iri.starts_with(namespace))
     }
 
     pub fn namespace(&'static self, prefix: &str) -> Option<&'static str> {

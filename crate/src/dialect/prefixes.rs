@@ -27,12 +27,14 @@ const FEATURES: &[&str] = &["bd", "bds", "bif", "gas", "hint", "mediawiki", "mwa
 /// These usually mean this, which is enough to offer as a fix but not to assume.
 const CUSTOMARY: &[(&str, &str)] = &[
     ("geo", "http://www.opengis.net/ont/geosparql#"),
+    ("math", "http://www.w3.org/2005/xpath-functions/math#"),
     ("obo", "http://purl.obolibrary.org/obo/"),
     ("org", "http://www.w3.org/ns/org#"),
     ("qb", "http://purl.org/linked-data/cube#"),
     ("rh", "http://rdf.rhea-db.org/"),
     ("taxon", "http://purl.uniprot.org/taxonomy/"),
     ("uniprotkb", "http://purl.uniprot.org/uniprot/"),
+    ("uom", "http://www.opengis.net/def/uom/OGC/1.0/"),
     ("up", "http://purl.uniprot.org/core/"),
     ("vcard", "http://www.w3.org/2006/vcard/ns#"),
 ];

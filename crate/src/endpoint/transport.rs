@@ -1,7 +1,9 @@
 use super::RunEvent;
 use crate::options::Credentials;
+use crate::solutions::RowBatch;
 use futures::future::LocalBoxFuture;
 use futures::stream::LocalBoxStream;
+use oxrdf::Term;
 
 /// All that the engine needs from its surroundings. Dropping a future or a body must cancel it.
 pub trait Transport {
@@ -29,6 +31,32 @@ pub trait Transport {
     /// address is loopback or private and a public endpoint may have supplied it.
     fn allow(&self, _endpoint: &str, is_private: bool) -> LocalBoxFuture<'static, Result<bool, String>> {
         Box::pin(async move { Ok(!is_private) })
+    }
+
+    /// Evaluates one of `Options::functions` for each row of arguments. `None` is an error in that expression, and
+    /// `Err` fails the query.
+    fn call(
+        &self,
+        function: &str,
+        _arguments: &RowBatch,
+    ) -> LocalBoxFuture<'static, Result<Vec<Option<Term>>, String>> {
+        let message = format!("the transport does not evaluate <{function}>");
+        Box::pin(async { Err(message) })
+    }
+
+    /// Runs `tributary_geometry::evaluate`, or gives `None` if that is not to be had. With the feature `geometry` it
+    /// is linked in.
+    fn geometry(
+        &self,
+        function: &str,
+        texts: &[String],
+        calls: &[u32],
+    ) -> Option<LocalBoxFuture<'static, Result<Vec<f64>, String>>> {
+        #[cfg(feature = "geometry")]
+        let values = Some(tributary_geometry::evaluate(function, texts, calls));
+        #[cfg(not(feature = "geometry"))]
+        let (values, _) = (None, (function, texts, calls));
+        values.map(|values: Vec<f64>| Box::pin(async { Ok(values) }) as _)
     }
 
     /// Whether `notify` does anything, so that events are worth making.

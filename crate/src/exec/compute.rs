@@ -1,16 +1,14 @@
 //! FILTER and BIND, and the EXISTS within any expression.
 
-use super::scope::Scope;
+use super::scope::{Context, Scope};
 use crate::error::Result;
-use crate::expression::Compiled;
+use crate::expression::{Compiled, ROWS_BETWEEN_YIELDS};
 use crate::plan::{Existence, Formula, Stage};
 use crate::solutions::{Batches, Held, RowSet, Rows, TermId, assign, generate};
 use futures::{StreamExt, TryStreamExt};
 use std::rc::Rc;
 
 const TESTS_AT_ONCE: usize = 8;
-/// One row can be slow, with a long regular expression, so the clock is read within batches too.
-const ROWS_BETWEEN_YIELDS: usize = 256;
 
 /// A formula that is ready to be evaluated.
 pub struct Computation {
@@ -25,8 +23,9 @@ impl Computation {
         let memory = |existence: &Existence| {
             (RowSet::new(existence.inputs.len()), Vec::new(), scope.session().budget.share())
         };
+        scope.context.functions.warn_of_unknown(&formula.expr);
         Self {
-            compiled: scope.context.evaluator.compile(&formula.expr),
+            compiled: scope.context.evaluator.compile(&formula.expr, &scope.session().options.functions),
             tested: formula.exists.iter().map(memory).collect(),
             formula: Rc::clone(formula),
         }
@@ -34,14 +33,22 @@ impl Computation {
 
     /// Whether each row passes.
     pub async fn test(&mut self, rows: &mut Rows, scope: &Scope) -> Result<Vec<bool>> {
-        self.each(rows, scope, |compiled, row, index| scope.context.evaluator.holds(compiled, row, index))
-            .await
+        let evaluator = &scope.context.evaluator;
+        if self.compiled.is_staged() {
+            let values = self.values(rows, scope).await?;
+            return Ok(values.iter().map(|id| evaluator.truth(&self.compiled, *id) == Some(true)).collect());
+        }
+        self.each(rows, scope, |compiled, row, index| evaluator.holds(compiled, row, index)).await
     }
 
     /// The value for each row; `UNBOUND` for an error.
     pub async fn values(&mut self, rows: &mut Rows, scope: &Scope) -> Result<Vec<TermId>> {
-        self.each(rows, scope, |compiled, row, index| scope.context.evaluator.value(compiled, row, index))
-            .await
+        let Context { evaluator, functions, .. } = &*scope.context;
+        if self.compiled.is_staged() {
+            self.answer_exists(rows, scope).await?;
+            return evaluator.staged_values(&self.compiled, rows, functions).await;
+        }
+        self.each(rows, scope, |compiled, row, index| evaluator.value(compiled, row, index)).await
     }
 
     async fn each<T>(

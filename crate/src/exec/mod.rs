@@ -11,6 +11,7 @@ mod compute;
 mod describe;
 mod document;
 mod estimate;
+mod functions;
 mod graph;
 mod join;
 mod labels;

@@ -283,7 +283,8 @@ impl Progress {
     ) -> Result<()> {
         let session = &self.session;
         let (home, merge) = sources.survey(query, &self.knowledge).await?;
-        let program = Rc::new(plan::plan(query.clone(), &home, &session.options, &session.dialects)?);
+        let dialects = super::functions::survey(query, &home, session, &self.knowledge).await?;
+        let program = Rc::new(plan::plan(query.clone(), &home, &session.options, &dialects)?);
         self.observed.replace(Observations::new(program.node_count));
         self.program.replace(Some(Rc::clone(&program)));
         if session.transport.is_listening() {

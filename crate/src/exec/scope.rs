@@ -1,5 +1,6 @@
 //! What an operator is given when it is opened.
 
+use super::functions::Functions;
 use crate::endpoint::Session;
 use crate::expression::Evaluator;
 use crate::plan::{Node, Observations, Program};
@@ -21,6 +22,7 @@ pub struct Context {
     pub data: LocalData,
     pub observed: Rc<RefCell<Observations>>,
     pub evaluator: Evaluator,
+    pub functions: Functions,
     pub remotes: RemotePatterns,
     /// By path operator, graph and direction.
     pub edges: RefCell<FxHashMap<(usize, TermId, bool), Rc<Edges>>>,
@@ -78,6 +80,7 @@ impl Context {
                 program.query.source.base.clone(),
                 Box::new(move |warning| listener.warn(warning)),
             ),
+            functions: Functions::new(session, program),
             remotes: RemotePatterns::new(session, program, &data.documents, observed),
             session: Rc::clone(session),
             program: Rc::clone(program),

@@ -107,8 +107,10 @@ mod tests {
         let all: Vec<TermId> =
             spellings.iter().flat_map(|(name, texts)| texts.iter().map(|text| typed(name, text))).collect();
         let evaluator = Evaluator::new(&terms, None, Box::new(drop));
-        let equal = evaluator
-            .compile(&Expr::Apply(Operator::Compare(Comparison::Equal), vec![Var(0).into(), Var(1).into()]));
+        let equal = evaluator.compile(
+            &Expr::Apply(Operator::Compare(Comparison::Equal), vec![Var(0).into(), Var(1).into()]),
+            &[],
+        );
         let (mut equal_pairs, mut pairs_that_meet) = (0, 0);
         for pair in all.iter().flat_map(|a| all.iter().map(|b| [*a, *b])) {
             let [a, b] = pair.map(|value| EqualityKey::of(value, &mut terms.borrow_mut()));

@@ -1,9 +1,8 @@
 //! Calls of functions: those on terms here, and the rest in the module for their type.
 
-use super::{Evaluator, Number, Solution, Value, casts, strings};
+use super::{Evaluator, Number, Solution, Value, casts, math, strings, wikibase};
 use crate::solutions::Kind;
-use crate::syntax::{Function, Operator};
-use crate::warning::Warning;
+use crate::syntax::{Function, LibraryFunction, LibraryKind};
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{Literal, NamedNode, Term};
 
@@ -12,16 +11,14 @@ pub(super) fn string(text: impl Into<String>) -> Value {
 }
 
 impl Evaluator {
-    /// By the Recommendation a call of an unknown function is an error for each row, which a FILTER hides.
-    pub(super) fn warn_if_unknown(&self, operator: &Operator) {
-        if let Operator::Call(Function::Custom(iri)) = operator
-            && !casts::is_cast(iri)
-        {
-            let message = format!(
-                "the function {iri} is not known here, so each call is an error; move it inside the SERVICE that offers it"
-            );
-            (self.warn)(Warning::new("unknown-function", message).incomplete());
+    pub(super) fn call_library(&self, function: LibraryFunction, arguments: Vec<Value>) -> Option<Value> {
+        if function.library.kind == LibraryKind::Math {
+            let numbers = arguments.iter().map(|argument| Some(self.number(argument)?.to_f64()));
+            let value = math::call(function.name, &numbers.collect::<Option<Vec<_>>>()?)?;
+            return Some(Value::Number(Number::Double(value)));
         }
+        let terms: Vec<Term> = arguments.into_iter().map(|argument| self.term(argument)).collect();
+        wikibase::call(function.name, &terms)
     }
 
     pub(super) fn literal(&self, value: Value) -> Option<Literal> {

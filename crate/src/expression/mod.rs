@@ -7,23 +7,29 @@ mod casts;
 mod compare;
 mod equality_key;
 mod functions;
+mod math;
 mod number;
 mod patterns;
+mod staged;
 mod strings;
 mod temporal;
+mod wikibase;
 
+pub use casts::is_cast;
 pub use equality_key::EqualityKey;
 pub use number::Number;
+pub use staged::{Caller, ROWS_BETWEEN_YIELDS};
 pub use temporal::Temporal;
 
 use crate::error::{Error, ErrorCode, Result};
 use crate::solutions::{Dictionary, Kind, TermId, UNBOUND};
-use crate::syntax::{Arithmetic, Expr, Operator, caseless_comparison};
+use crate::syntax::{Arithmetic, Expr, LibraryFunction, LibraryKind, Operator, caseless_comparison};
 use crate::warning::Warning;
 use oxiri::Iri;
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Term};
 use rustc_hash::FxHashMap;
+use staged::{LastStage, Staged};
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
@@ -41,6 +47,8 @@ enum Code {
     Var(usize),
     Bound(usize),
     Apply(Operator, Vec<Code>),
+    Library(LibraryFunction, Vec<Code>),
+    Staged(Box<Staged>),
 }
 
 /// Results stay out of the dictionary until they are bound.
@@ -98,24 +106,42 @@ impl Evaluator {
         }
     }
 
-    pub fn compile(&self, expr: &Expr) -> Compiled {
-        Compiled { root: self.code(expr), blank_nodes: Rc::default() }
+    /// `own_functions` are the caller's, which come before any that is built in.
+    pub fn compile(&self, expr: &Expr, own_functions: &[String]) -> Compiled {
+        Compiled { root: self.code(expr, own_functions), blank_nodes: Rc::default() }
     }
 
-    fn code(&self, expr: &Expr) -> Code {
+    fn code(&self, expr: &Expr, own_functions: &[String]) -> Code {
         if let Some(caseless) = caseless_comparison(expr, false) {
-            return self.code(&caseless);
+            return self.code(&caseless, own_functions);
         }
-        match expr {
-            Expr::Term(term) => Code::Constant(self.terms.borrow_mut().constant(term)),
-            Expr::Var(mention) => Code::Var(mention.var.0),
-            Expr::Bound(mention) => Code::Bound(mention.var.0),
-            Expr::Apply(operator, operands) => {
-                self.warn_if_unknown(operator);
-                Code::Apply(operator.clone(), operands.iter().map(|operand| self.code(operand)).collect())
-            }
+        let (operator, operands) = match expr {
+            Expr::Term(term) => return Code::Constant(self.terms.borrow_mut().constant(term)),
+            Expr::Var(mention) => return Code::Var(mention.var.0),
+            Expr::Bound(mention) => return Code::Bound(mention.var.0),
+            Expr::Apply(operator, operands) => (operator, operands),
             Expr::Exists(_) | Expr::Aggregate(_) => unreachable!("the plan puts variables in their place"),
+        };
+        let operands: Vec<Code> = operands.iter().map(|operand| self.code(operand, own_functions)).collect();
+        let mut built_in = None;
+        if let Some((function, _)) = expr.as_extension_call() {
+            built_in = LibraryFunction::called(function.as_str(), operands.len())
+                .filter(|function| function.library.kind != LibraryKind::GeoSparql);
+            let is_own = own_functions.iter().any(|own| own == function.as_str());
+            if is_own || (built_in.is_none() && !is_cast(function)) {
+                let last = LastStage::Call(function.as_str().to_owned());
+                return Code::Staged(Box::new(Staged { operands, last }));
+            }
         }
+        let applied = |operands| match built_in {
+            Some(function) => Code::Library(function, operands),
+            None => Code::Apply(operator.clone(), operands),
+        };
+        if !operands.iter().any(|operand| matches!(operand, Code::Staged(_))) {
+            return applied(operands);
+        }
+        let last = LastStage::Apply(applied((0..operands.len()).map(Code::Var).collect()));
+        Code::Staged(Box::new(Staged { operands, last }))
     }
 
     pub fn boolean(&self, truth: bool) -> TermId {
@@ -224,6 +250,11 @@ impl Evaluator {
             }
             Code::Bound(column) => return Some(Value::Boolean(solution.row[*column] != UNBOUND)),
             Code::Apply(operator, operands) => (operator, operands),
+            Code::Library(function, operands) => {
+                let arguments = operands.iter().map(|operand| self.evaluate(operand, solution));
+                return self.call_library(*function, arguments.collect::<Option<_>>()?);
+            }
+            Code::Staged(_) => unreachable!("an expression with such a part is evaluated in stages"),
         };
         let operand = |index: usize| self.evaluate(&operands[index], solution);
         let truths = operands.iter().map(|operand| self.test(operand, solution));

@@ -47,7 +47,8 @@ pub fn plan(mut query: Query, home: &Home, options: &Options, dialects: &Dialect
     let description = (planner.query.form == QueryForm::Describe).then(|| planner.lower_description(home));
     let spare = planner.fresh();
     let Planner { rewrites, placed, next_id, .. } = planner;
-    Ok(Program { query, select, root, description, rewrites, placed, node_count: next_id, spare })
+    let endpoints = home.with_called_endpoints(&query.whole());
+    Ok(Program { query, select, root, description, rewrites, placed, endpoints, node_count: next_id, spare })
 }
 
 /// The query after every pass that keeps it algebra, for the tests to evaluate.

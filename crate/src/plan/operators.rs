@@ -13,6 +13,8 @@ pub struct Program {
     pub description: Option<Description>,
     pub rewrites: Vec<Rewrite>,
     pub placed: Vec<PatternSources>,
+    /// The sources that are endpoints, and then the endpoints of the SERVICE clauses.
+    pub endpoints: Vec<String>,
     pub node_count: usize,
     /// A variable that no operator uses.
     pub spare: Var,

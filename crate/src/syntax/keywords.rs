@@ -146,6 +146,11 @@ const MINOR: [&str; 16] = [
     "false",
 ];
 
+/// The keywords that are called: aggregates first, then functions.
+pub fn function_names() -> impl Iterator<Item = &'static str> {
+    AGGREGATES.iter().map(|entry| entry.0).chain(["BOUND"]).chain(BUILT_INS.iter().map(|entry| entry.0))
+}
+
 fn major() -> impl Iterator<Item = &'static str> {
     let functions = BUILT_INS.iter().map(|entry| entry.0).chain(AGGREGATES.iter().map(|entry| entry.0));
     CLAUSES.into_iter().chain(OTHERS).chain(functions)

@@ -6,12 +6,14 @@ import { mockNetwork } from "../../support/mock-network.mjs";
 import { parse } from "../../support/wikibase/parse.mjs";
 import { nodesOf } from "../../support/wikibase/tree.mjs";
 import { WIKIDATA_PREFIXES } from "../../support/wikibase/vocabulary.mjs";
+import { MEASURED_HERE } from "../exceptions.mjs";
 import { endpointsFor } from "./endpoints.mjs";
 import { generate } from "./generate.mjs";
 import { faultIn } from "./judge.mjs";
 import { needlessKeylessRequests } from "./keyless-requests.mjs";
 import { expectedAnswer } from "./oracle.mjs";
 import { isRemoteService } from "./outline.mjs";
+import { STAND_IN_DISTANCE } from "./stand-in-function.mjs";
 import { writtenPieces } from "./written-order.mjs";
 
 /** Patterns that share only a constant multiply, so the data grows by these steps while the rows stay few. */
@@ -82,13 +84,14 @@ export function scenarioFor({ id, endpoint, query: text }, { seed = 0, crowd = 0
  * @returns `{ error }`, or the `report`, the `fault` in the answer if it has one, the requests that a server
  *   `refused`, and the needless `keyless` ones.
  */
-export async function runScenario({ endpoint, query }, scenario, options) {
+export async function runScenario({ id, endpoint, query }, scenario, options) {
+  const functions = MEASURED_HERE.includes(id) ? STAND_IN_DISTANCE : undefined;
   const { behaviours, expected } = scenario;
   const { fetch } = mockNetwork(behaviours);
   let rows;
   let report;
   try {
-    const result = await execute(query, { sources: [endpoint], fetch, ...options });
+    const result = await execute(query, { sources: [endpoint], fetch, functions, ...options });
     rows = await result.toArray();
     report = await result.report;
   } catch (error) {

@@ -21,6 +21,8 @@ export interface QueryContext extends Omit<QueryOptions, "sources"> {
   queryTimestamp?: Date;
   /** Only the language "sparql" is read. */
   queryFormat?: RDF.QueryFormat;
+  /** The same as `functions`. */
+  extensionFunctions?: QueryOptions["functions"];
   /** Forgets every fetched document before the query runs. */
   invalidateCache?: boolean;
   /** False is the same as `allow: false`. */
@@ -47,7 +49,7 @@ const SWITCHES = new Set(
 );
 /** Read in this folder, and not passed on. */
 const TRANSLATED = new Set(
-  `sources lenient queryTimestamp queryFormat invalidateCache noCache serviceAllowVariableTargets
+  `sources lenient queryTimestamp queryFormat extensionFunctions invalidateCache noCache serviceAllowVariableTargets
   httpAbortSignal httpAuth httpIncludeCredentials httpTimeout`.split(/\s+/),
 );
 /** Comunica's types of source that say what is at an address. A brTPF server also answers plain fragments. */
@@ -85,6 +87,7 @@ export function toQueryOptions(context: QueryContext): QueryOptions {
   return {
     partial: context.lenient,
     signal: context.httpAbortSignal,
+    functions: context.extensionFunctions,
     allow: context.serviceAllowVariableTargets === false ? false : undefined,
     ...options,
     prefixes: { ...COMUNICA_PREFIXES, ...options.prefixes },

@@ -18,6 +18,9 @@ export interface Host {
   fetch: (...request: Parameters<typeof fetch>) => Promise<unknown>;
   onEvent?: (event: RunEvent) => void;
   allow?: (endpoint: string, isPrivate: boolean) => boolean | Promise<boolean>;
+  /** Gives a row with one cell for each row of arguments. */
+  call?: (iri: string, calls: RowBatch) => Promise<RowBatch>;
+  geometry?: (name: string, texts: string[], calls: Uint32Array) => Promise<Float64Array>;
 }
 
 export interface TakesData {

@@ -1,16 +1,27 @@
 // What the core calls back. Each callback first waits a turn, so the caller's code never runs inside the core,
 // and is free to abort the query, ask for its progress or start another.
 import { invalidOption } from "../errors.js";
-import type { AllowFunction, QueryOptions } from "../options.js";
+import type { AllowFunction, ExtensionFunction, QueryOptions } from "../options.js";
+import { callEach } from "./functions.js";
 import { withGatheredBody } from "./gather.js";
+import { evaluateGeometry } from "./geometry.js";
 import type { Host } from "./glue.js";
 import { NODE_PATIENCE_MS, patientFetch } from "./patient-fetch.js";
 
 /** `fail` ends the query with what one of the caller's callbacks threw. */
 export function createHost(options: QueryOptions, fail: (error: unknown) => void): Host {
-  const { onEvent, allow } = options;
+  const { onEvent, allow, functions } = options;
   const later = <T>(callback: () => T | Promise<T>) => Promise.resolve().then(callback);
   const host: Host = { fetch: (...request) => later(() => fetchFor(options)(...request)).then(withGatheredBody) };
+  const rethrow = (error: unknown) => {
+    fail(error);
+    throw error;
+  };
+  host.geometry = (...calls) => evaluateGeometry(...calls).catch(rethrow);
+  if (functions) {
+    const byIri = new Map(Object.entries(functions));
+    host.call = (iri, calls) => later(() => callEach(iri, byIri.get(iri) as ExtensionFunction, calls)).catch(rethrow);
+  }
   if (onEvent) host.onEvent = (event) => void later(() => onEvent(event)).catch(fail);
   if (allow != null) {
     const decide = toAllowFunction(allow);

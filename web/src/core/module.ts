@@ -1,9 +1,12 @@
 import { messageOf, TributaryError } from "../errors.js";
 
-/** Fetches and compiles the WebAssembly module that ships beside this file. */
-export async function compileModule(): Promise<WebAssembly.Module> {
-  // Bundlers recognise this exact form, and copy the file.
-  const url = new URL("./tributary.wasm", import.meta.url);
+// Bundlers recognise this exact form of URL, and copy the file.
+export const compileModule = () => compile(new URL("./tributary.wasm", import.meta.url), "the engine");
+export const compileGeometryModule = () =>
+  compile(new URL("./geometry.wasm", import.meta.url), "the geometry functions");
+
+/** Fetches and compiles a WebAssembly module that ships beside this file. */
+async function compile(url: URL, what: string): Promise<WebAssembly.Module> {
   // Before version 8, Vite's development server moves this code to its cache and leaves the file behind.
   if (url.pathname.includes("/node_modules/.vite/deps/")) {
     url.pathname = url.pathname.replace(".vite/deps/", "tributary-sparql/web/dist/core/");
@@ -11,7 +14,7 @@ export async function compileModule(): Promise<WebAssembly.Module> {
   try {
     return await (url.protocol === "file:" && globalThis.process?.versions?.node ? fromDisk(url) : fromNetwork(url));
   } catch (cause) {
-    throw new TributaryError("load-failed", `Cannot load the engine from ${url}: ${messageOf(cause)}`, { cause });
+    throw new TributaryError("load-failed", `Cannot load ${what} from ${url}: ${messageOf(cause)}`, { cause });
   }
 }
 

@@ -113,6 +113,7 @@ isSearch: boolean, };
 
 export const KEYWORDS: readonly string[] = [
     "ABS",
+    "ADJUST",
     "AS",
     "ASC",
     "ASK",

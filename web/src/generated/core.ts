@@ -196,7 +196,7 @@ query: string | null,
  */
 strategy: string | null, reason: string | null,
 /**
- * Rows produced so far; null before the run.
+ * Rows produced so far. Null before the run, and for a pattern that gave none but was not read whole.
  */
 rows: number | null, children: Array<PlanNode>,
 /**
@@ -367,7 +367,7 @@ memoryBytes?: number,
  */
 requests?: number,
 /**
- * Default 100.
+ * Default 100, besides the `sources`.
  */
 endpoints?: number, };
 
@@ -416,6 +416,10 @@ language?: string,
  * Variable name to term, in SPARQL syntax.
  */
 initialBindings?: { [key in string]: string },
+/**
+ * The IRIs of the functions that `Transport::call` evaluates.
+ */
+functions?: Array<string>,
 /**
  * What earlier runs found out about the sources. The keys are opaque.
  */

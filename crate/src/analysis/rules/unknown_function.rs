@@ -1,20 +1,20 @@
-//! `unknown-function`: a call that neither this engine nor an endpoint can evaluate, so it is an error in every row.
+//! `unknown-function`: a call that nothing is known to evaluate, so it may be an error in every row.
 //!
-//! An extension function is left to the SERVICE around it, or to the source that binds its arguments. Anywhere
-//! else it is evaluated here, where only the casts of XML Schema are known:
+//! An extension function is left to the SERVICE around it, or to a lone source that binds its arguments. Anywhere
+//! else it must be the caller's, be built in, or be in the dialect of one of the query's endpoints:
 //!
 //! ```sparql
-//! SERVICE :e { ?s :text ?t }  FILTER(bif:contains(?t, "river"))
+//! SERVICE :e { ?s :shape ?shape }  FILTER(:isCoastal(?shape))
 //! ```
 //!
-//! The fix corrects a misspelt cast, uses the built-in function of the same name, or moves the call into the SERVICE.
+//! The fix corrects a misspelt name, uses the built-in function of the same name, or moves the call into the SERVICE.
 
 use super::MAX_FINDINGS;
 use crate::analysis::*;
+use crate::dialect::Setting;
 use crate::syntax::*;
 use oxrdf::NamedNode;
 
-const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 const XPATH: &str = "http://www.w3.org/2005/xpath-functions";
 
 const DATATYPES: &str = "anyURI base64Binary boolean byte date dateTime dateTimeStamp dayTimeDuration decimal double \
@@ -36,46 +36,47 @@ const RENAMED: [(&str, &str); 10] = [
     ("ceiling", "CEIL"),
 ];
 
-/// `has_endpoint` says whether an endpoint answers the patterns outside SERVICE, or may yet be chosen to.
-pub fn check(query: &Query, has_endpoint: bool) -> Vec<Diagnostic> {
-    let whole = query.whole();
+/// `has_endpoint` says whether one endpoint alone answers the patterns outside SERVICE, or may yet be chosen to.
+pub fn check(query: &Query, setting: &Setting<'_>, has_endpoint: bool) -> Vec<Diagnostic> {
+    let (whole, options) = (query.whole(), setting.options);
+    let is_own = |function: &NamedNode| options.functions.iter().any(|own| own == function.as_str());
     let mut at_source = VarSet::default();
-    each_outside_service(&whole, &mut |pattern| {
+    whole.each_outside_service(&mut |pattern| {
         if has_endpoint && matches!(pattern.kind, PatternKind::Triples(_)) {
             at_source.add_all(&pattern.in_scope());
         }
     });
-    let mut checker = Checker { query, found: Vec::new() };
+    let endpoints: Vec<&str> =
+        options.sources.iter().map(String::as_str).chain(whole.called_endpoints()).collect();
+    let mut checker = Checker { query, has_endpoints: !endpoints.is_empty(), found: Vec::new() };
     whole.each(&mut |pattern| {
         each_call(pattern, &mut |function, _, within, _| {
-            let unknown = |name: &&str| DATATYPES.split(' ').all(|known| known != *name);
+            let unknown = |name: &&str| DATATYPES.split(' ').all(|known| known != *name) && !is_own(function);
             if let Some(name) = function.as_str().strip_prefix(XSD).filter(unknown) {
                 checker.misspelt_cast(function, name, within);
             }
         });
     });
     let mut remote = VarSet::default();
-    each_outside_service(&whole, &mut |pattern| {
+    whole.each_outside_service(&mut |pattern| {
         if pattern.as_service().is_some_and(|service| service.internal.is_none()) {
             remote.add_all(&pattern.in_scope().without(&at_source));
         }
     });
-    each_outside_service(&whole, &mut |pattern| {
+    let dialects: Vec<_> = endpoints.iter().filter_map(|endpoint| setting.dialects.of(endpoint)).collect();
+    whole.each_outside_service(&mut |pattern| {
         each_call(pattern, &mut |function, call, within, step| {
-            let is_here = !has_endpoint || call.mentioned().meets(&remote);
-            if is_here && !function.as_str().starts_with(XSD) {
+            let (iri, arity) = (function.as_str(), call.as_extension_call().map_or(0, |(_, all)| all.len()));
+            let is_known = is_own(function)
+                || iri.starts_with(XSD)
+                || LibraryFunction::called(iri, arity).is_some()
+                || dialects.iter().any(|dialect| dialect.has_function(iri));
+            if !is_known && (!has_endpoint || call.mentioned().meets(&remote)) {
                 checker.extension(function, within, step.map(|step| (pattern, step)));
             }
         });
     });
     checker.found
-}
-
-fn each_outside_service(pattern: &Pattern, visit: &mut dyn FnMut(&Pattern)) {
-    visit(pattern);
-    if pattern.as_service().is_none() {
-        pattern.each_child(&mut |child| each_outside_service(child, visit));
-    }
 }
 
 /// The function, its call, the text that the call lies in or before, and its step.
@@ -103,6 +104,7 @@ fn each_call(pattern: &Pattern, visit: &mut CallVisitor<'_>) {
 
 struct Checker<'a> {
     query: &'a Query,
+    has_endpoints: bool,
     found: Vec<Diagnostic>,
 }
 
@@ -117,7 +119,7 @@ impl Checker<'_> {
         let Some(span) = new.clone().find(|span| within.contains(*span)).or_else(|| new.next()) else {
             return;
         };
-        let message = format!("{} {why}, so each call is an error", &source.text[span.bytes()]);
+        let message = format!("{} {why} each call is an error", &source.text[span.bytes()]);
         let mut diagnostic =
             Diagnostic::new(DiagnosticCode::UnknownFunction, Severity::Warning, message, span);
         diagnostic.fixes.extend(fix(span));
@@ -126,24 +128,48 @@ impl Checker<'_> {
 
     fn misspelt_cast(&mut self, function: &NamedNode, name: &str, within: Span) {
         let query = self.query;
-        self.report(function, within, "is not a datatype of XML Schema", &|span| {
+        self.report(function, within, "is not a datatype of XML Schema, so", &|span| {
             let meant = nearest(name, &mut DATATYPES.split(' '))?;
             Some(replace(span, &query.spell(&NamedNode::new_unchecked([XSD, meant].concat()).into())))
         });
     }
 
     fn extension(&mut self, function: &NamedNode, within: Span, place: Option<(&Pattern, &Step)>) {
-        let source = &self.query.source;
-        self.report(
-            function,
-            within,
-            "is not known here, and no endpoint is asked to evaluate it",
-            &|span| {
-                let moved = || move_into_service(place?.0, place?.1, source);
-                built_in(function).map(|name| replace(span, name)).or_else(moved)
-            },
-        );
+        let query = self.query;
+        let what = match LibraryFunction::named(function.as_str()).map(|own| own.parameters.len()) {
+            Some(1) => "takes 1 argument here".to_owned(),
+            Some(arity) => format!("takes {arity} arguments here"),
+            None => "is not known here".to_owned(),
+        };
+        let then = if self.has_endpoints {
+            "so the query's endpoints will be asked to evaluate it; if none can,"
+        } else {
+            "and the query has no endpoint to evaluate it, so"
+        };
+        self.report(function, within, &format!("{what}, {then}"), &|span| {
+            let respelt =
+                || Some(query.spell(&NamedNode::new_unchecked(meant(function.as_str())?.iri()).into()));
+            let moved = || move_into_service(place?.0, place?.1, &query.source);
+            built_in(function)
+                .map(str::to_owned)
+                .or_else(respelt)
+                .map(|name| replace(span, &name))
+                .or_else(moved)
+        });
     }
+}
+
+/// The built-in function with nearly this name, or with this name in another namespace, as the two `geof:` invite.
+fn meant(iri: &str) -> Option<LibraryFunction> {
+    if LibraryFunction::named(iri).is_some() {
+        return None;
+    }
+    let name = LibraryFunction::all().find_map(|own| iri.strip_prefix(own.library.namespace))?;
+    let siblings = || LibraryFunction::all().filter(|own| iri.starts_with(own.library.namespace));
+    let near = nearest(name, &mut siblings().map(|own| own.name));
+    siblings()
+        .find(|own| Some(own.name) == near)
+        .or_else(|| LibraryFunction::all().find(|own| own.name == name))
 }
 
 fn replace(span: Span, function: &str) -> Fix {

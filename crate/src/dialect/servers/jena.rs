@@ -8,6 +8,7 @@ pub static DIALECT: Dialect = Dialect {
     vocabulary: &["http://jena.apache.org/"],
     // The service enhancer's names for the server's own dataset.
     services: &[graph("urn:x-arq:"), graph("loop:"), graph("bulk:"), graph("bulk+"), graph("cache:")],
+    functions: &["http://jena.apache.org/ARQ/function#", "http://www.w3.org/2005/xpath-functions/math#"],
     quirks: &[Quirk::CaseSensitiveTags],
     // Fuseki's ResponseResultSet.java, once status 200 has been sent. Before that it is a 503, "Query timed out".
     error_signatures: &["##  query cancelled due to timeout"],

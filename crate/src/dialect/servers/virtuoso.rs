@@ -9,6 +9,7 @@ pub static DIALECT: Dialect = Dialect {
     // Seen in the default graph of a new database of 7.2.5.
     housekeeping: &["http://www.openlinksw.com/schemas/virtrdf#"],
     prefixes: &[("bif", "bif:"), ("sql", "sql:"), ("virtrdf", "http://www.openlinksw.com/schemas/virtrdf#")],
+    functions: &["bif:", "sql:"],
     quirks: &[
         Quirk::Pragmas,
         Quirk::RejectsTrailingValues,

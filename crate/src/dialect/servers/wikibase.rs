@@ -38,6 +38,8 @@ pub static DIALECT: Dialect = Dialect {
         // CategoriesStoredQuery.java
         procedure("https://www.mediawiki.org/ontology#", &["https://www.mediawiki.org/ontology#start"]),
     ],
+    // WikibaseContextListener.java
+    functions: &["http://wikiba.se/ontology#", "http://www.opengis.net/def/geosparql/function/"],
     // Its servlet filters are in every stack trace.
     error_signatures: &["org.wikidata.query.rdf."],
     // ThrottlingFilter.java, and the refill periods in ThrottlingFilterConfig.java

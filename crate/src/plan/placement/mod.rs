@@ -41,6 +41,17 @@ impl Home {
         }
     }
 
+    pub fn endpoint_iris(&self) -> Vec<String> {
+        self.endpoints().iter().filter_map(|(target, _)| target.iri().map(str::to_owned)).collect()
+    }
+
+    /// Its own endpoints, and then the others that the query calls.
+    pub fn with_called_endpoints(&self, query: &Pattern) -> Vec<String> {
+        let own = self.endpoint_iris();
+        let called = query.called_endpoints().into_iter().map(str::to_owned).filter(|iri| !own.contains(iri));
+        own.iter().cloned().chain(called).collect()
+    }
+
     pub(super) fn has_data(&self) -> bool {
         matches!(self, Self::Local | Self::Merge { has_data: true, .. })
     }
@@ -133,7 +144,13 @@ impl Planner<'_> {
         let ends_in_values = is_select(pattern, &|select| select.values.is_some());
         let reuses_names =
             || pattern.any(&|inner| is_select(inner, &|select| select.reuses_a_name(&self.query.variables)));
-        !(ends_in_values && has(Quirk::RejectsTrailingValues)) && (has(Quirk::LooseScopes) || !reuses_names())
+        // In a fallback, the author wrote the calls inside this endpoint's SERVICE.
+        let takes_call = |(function, _): (&NamedNode, _)| {
+            self.in_fallback || self.dialects.may_send_function(endpoint.iri(), function.as_str())
+        };
+        !(ends_in_values && has(Quirk::RejectsTrailingValues))
+            && (has(Quirk::LooseScopes) || !reuses_names())
+            && pattern.extension_calls().into_iter().all(takes_call)
     }
 
     fn place_steps(&mut self, steps: &mut Vec<Step>, home: &Home, in_graph: bool) {

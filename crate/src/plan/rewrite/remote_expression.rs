@@ -69,7 +69,8 @@ fn stays_here(expr: &Expr, service: &Service, dialects: &Dialects) -> bool {
         }
         // An extension function is meant for the server that the query was written for.
         Expr::Apply(Operator::Call(Custom(iri)), _) => {
-            !own_source && !iri.as_str().starts_with("http://www.w3.org/2001/XMLSchema#")
+            !(own_source || iri.as_str().starts_with(XSD))
+                || !dialects.may_send_function(service.target.iri(), iri.as_str())
         }
         Expr::Apply(Operator::Call(function), _) => {
             let is_recent = matches!(

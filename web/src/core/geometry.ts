@@ -1,0 +1,25 @@
+// The second WebAssembly module, which is fetched when a query first evaluates a GeoSPARQL function here.
+import { messageOf, TributaryError } from "../errors.js";
+import { type GeometryExports, instantiate } from "./geometry-glue.js";
+import { compileGeometryModule } from "./module.js";
+
+let compiled: WebAssembly.Module | undefined;
+let instance: Promise<GeometryExports> | undefined;
+
+async function start(): Promise<GeometryExports> {
+  compiled ??= await compileGeometryModule();
+  return instantiate(compiled, (exports) => exports);
+}
+
+/** After a failure to load or a trap, the next call starts anew. */
+export async function evaluateGeometry(...calls: Parameters<GeometryExports["evaluate"]>): Promise<Float64Array> {
+  try {
+    instance ??= start();
+    return (await instance).evaluate(...calls);
+  } catch (cause) {
+    instance = undefined;
+    if (cause instanceof TributaryError) throw cause;
+    const message = `geof:${calls[0]} stopped (${messageOf(cause)}): a geometry is too large, or is not valid.`;
+    throw new TributaryError("internal-error", message, { cause });
+  }
+}
