@@ -23,13 +23,12 @@ export function table(header, rows, isNumeric = false) {
   return [header, rule, ...rows].map(line).join("\n");
 }
 
+/** @param {import("./targets.mjs").Verdict} verdict */
+export const verdictOf = ({ isMet }) => (isMet === undefined ? "not measured" : isMet ? "met" : "missed");
+
 /** @param {import("./targets.mjs").Verdict[]} verdicts */
 export const verdictTable = (verdicts) =>
   table(
     ["Target", "Verdict", "Result"],
-    verdicts.map(({ target, result, isMet }) => [
-      target,
-      isMet === undefined ? "not measured" : isMet ? "met" : "missed",
-      result,
-    ]),
+    verdicts.map((verdict) => [verdict.target, verdictOf(verdict), verdict.result]),
   );

@@ -9,7 +9,7 @@ import { startFederation } from "./federation.mjs";
 import { milliseconds } from "./format.mjs";
 import { measure } from "./measure.mjs";
 import { BROADBAND, NEAR } from "./profiles.mjs";
-import { machineSetting, tablesOf } from "./report.mjs";
+import { commandLine, machineSetting, tablesOf } from "./report.mjs";
 import { manyClients } from "./serve.mjs";
 import { everydayVerdicts, repeatVerdicts, speedVerdicts } from "./targets.mjs";
 import { waterfall } from "./waterfall.mjs";
@@ -78,8 +78,9 @@ const onRealServers = (queries, contenders, profile, judge) => async (flags) => 
   }
   if (results.length === 0) return undefined;
   const roundTripMs = Math.min(...results.map((result) => result.roundTripMs));
+  const hasComunica = results.some(({ by }) => by.comunica || by["comunica-sources"]);
   return {
-    setting: `${machineSetting()} A round trip took ${milliseconds(roundTripMs)} ms.`,
+    setting: `${machineSetting({ hasOxigraph: true, hasComunica })} A round trip took ${milliseconds(roundTripMs)} ms.`,
     verdicts: [...judge(results, roundTripMs), ...repeatVerdicts(results)],
     tables: tablesOf(results),
     faults: results.flatMap(({ query, by }) =>
@@ -107,7 +108,8 @@ async function simulated({ cases, waterfall, sent }) {
       ...(waterfall || sent ? ["-w"] : []),
       ...cases,
     ]);
-    return { ...JSON.parse(await readFile(file, "utf8")), setting: "These figures are the same on every machine." };
+    const setting = `From \`${commandLine()}\`, which gives the same figures on every machine.`;
+    return { ...JSON.parse(await readFile(file, "utf8")), setting };
   } finally {
     await rm(scratch, { recursive: true, force: true });
   }
@@ -115,8 +117,9 @@ async function simulated({ cases, waterfall, sent }) {
 
 /** @param {Flags} flags @returns {Promise<Outcome>} */
 async function resources({ extras }) {
+  const setting = machineSetting({ hasOxigraph: true, hasComunica: extras.includes("look-ups") });
   /** @type {Outcome} */
-  const outcome = { setting: machineSetting(), verdicts: [], tables: [], faults: [] };
+  const outcome = { setting, verdicts: [], tables: [], faults: [] };
   for (const name of extras) {
     say(`Measuring ${name}`);
     try {

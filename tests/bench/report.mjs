@@ -1,5 +1,4 @@
-// The real servers' results as Markdown, for the terminal and for docs/benchmarks.md.
-import { readFile, writeFile } from "node:fs/promises";
+// The real servers' results as tables for the terminal, and the setting in which they were measured.
 import { availableParallelism, cpus, totalmem } from "node:os";
 import { COMUNICA_VERSION } from "../support/comunica.mjs";
 import { OXIGRAPH_VERSION } from "../support/oxigraph-server.mjs";
@@ -54,26 +53,19 @@ export function tablesOf(results) {
   ];
 }
 
-const VERSIONS = `Node ${process.versions.node}, Oxigraph ${OXIGRAPH_VERSION} and Comunica ${COMUNICA_VERSION}`;
-
-export function machineSetting(versions = VERSIONS) {
-  const command = ["npm run bench", ...(process.argv.length > 2 ? ["--", ...process.argv.slice(2)] : [])].join(" ");
-  const machine = `${availableParallelism()} cores (${cpus()[0]?.model}) with ${Math.round(totalmem() / 2 ** 30)} GiB`;
-  return `Measured by \`${command}\` on ${machine}, with ${versions}.`;
+/** The command that is running, without the path of its own `--json` file. */
+export function commandLine() {
+  const flags = process.argv.slice(2).filter((flag, i, all) => !flag.startsWith("--json") && all[i - 1] !== "--json");
+  return ["npm run bench", ...(flags.length > 0 ? ["--", ...flags] : [])].join(" ");
 }
 
-/**
- * Replaces one part's figures in docs/benchmarks.md.
- * @param {string} part
- * @param {string} markdown
- */
-export async function writeDocs(part, markdown) {
-  const file = new URL("../../docs/benchmarks.md", import.meta.url);
-  const [start, end] = [`<!-- figures: ${part} -->`, `<!-- end of figures: ${part} -->`];
-  const page = await readFile(file, "utf8");
-  if (!page.includes(start) || !page.includes(end)) throw new Error(`docs/benchmarks.md lacks ${start} or ${end}`);
-  await writeFile(
-    file,
-    `${page.slice(0, page.indexOf(start))}${start}\n\n${markdown}\n\n${page.slice(page.indexOf(end))}`,
-  );
+/** Names only the programs that took part. */
+export function machineSetting({ hasOxigraph = false, hasComunica = false } = {}) {
+  const machine = `${availableParallelism()} cores (${cpus()[0]?.model}) with ${Math.round(totalmem() / 2 ** 30)} GiB`;
+  const versions = new Intl.ListFormat("en-GB").format([
+    `Node ${process.versions.node}`,
+    ...(hasOxigraph ? [`Oxigraph ${OXIGRAPH_VERSION}`] : []),
+    ...(hasComunica ? [`Comunica ${COMUNICA_VERSION}`] : []),
+  ]);
+  return `Measured by \`${commandLine()}\` on ${machine}, with ${versions}.`;
 }

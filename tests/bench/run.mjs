@@ -4,7 +4,7 @@ import { SetupError, say, script } from "../../scripts/lib/programs.mjs";
 import { readFlags, USAGE } from "./flags.mjs";
 import { verdictTable, whole } from "./format.mjs";
 import { PARTS } from "./parts.mjs";
-import { writeDocs } from "./report.mjs";
+import { writeSummary } from "./summary.mjs";
 
 await script(async () => {
   const flags = readFlags();
@@ -22,8 +22,9 @@ await script(async () => {
     say(`The ${part} part took ${whole((performance.now() - startMs) / 1000)} s`);
     // Each part is saved as it ends, so that a run which is cut short keeps what it has.
     if (flags.json) await writeFile(flags.json, JSON.stringify(outcomes, null, 1));
-    if (flags.write && faults.length === 0)
-      await writeDocs(part, [setting, verdictTable(verdicts), ...tables].join("\n\n"));
+    if (!flags.write) continue;
+    if (faults.length === 0) await writeSummary(part, outcome);
+    else say(`The ${part} part is not written, as it had wrong answers or failures`);
   }
   if (Object.keys(outcomes).length === 0) throw new SetupError("These flags leave nothing to run.");
   const faults = Object.values(outcomes).flatMap((outcome) => outcome.faults);

@@ -107,7 +107,7 @@ export async function manyClients() {
     });
     const isRight = counts.wrong + counts.lost === 0;
     return {
-      setting: machineSetting(`Node ${process.versions.node}`),
+      setting: machineSetting(),
       verdicts: [
         {
           target: `${CLIENTS} clients at once get no wrong or lost answer`,

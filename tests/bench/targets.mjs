@@ -34,8 +34,13 @@ function pairsOf(results, ours, rivals) {
   });
 }
 
+/** A target stays in the list when the runs that it rests on were left out. @param {string} target */
+const notMeasured = (target) => ({ target, result: "", isMet: undefined });
+
 /** @param {Pair} pair */
 const slowdown = ({ ours, theirs }) => ours / theirs;
+/** @param {Pair[]} pairs */
+const countOf = ({ length }) => (length === 1 ? "1 query" : `${length} queries`);
 
 /**
  * @param {string} target
@@ -50,7 +55,7 @@ function onEachQuery(target, pairs, score, passes, show = ratio) {
   const missed = sorted.filter((pair) => !passes(pair));
   const named = (missed.length > 0 ? missed : sorted.slice(0, 1)).map((pair) => `${pair.name} ${show(score(pair))}`);
   const result = `${missed.length > 0 ? "missed on" : "worst:"} ${named.join(", ")}`;
-  return pairs.length > 0 ? [{ target, result, isMet: missed.length === 0 }] : [];
+  return pairs.length > 0 ? [{ target, result, isMet: missed.length === 0 }] : [notMeasured(target)];
 }
 
 /**
@@ -62,8 +67,8 @@ function onEachQuery(target, pairs, score, passes, show = ratio) {
 function fasterOnAverage(target, pairs, factor) {
   const speedUp = 1 / geometricMean(pairs.map(slowdown));
   const stopped = pairs.filter(({ isStopped }) => isStopped).length;
-  const result = `${stopped ? "at least " : ""}${ratio(speedUp)} over ${pairs.length} queries${stopped ? `, ${stopped} of its runs stopped` : ""}`;
-  return pairs.length > 0 ? [{ target, result, isMet: speedUp >= factor }] : [];
+  const result = `${stopped ? "at least " : ""}${ratio(speedUp)} over ${countOf(pairs)}${stopped ? `, ${stopped} of its runs stopped` : ""}`;
+  return pairs.length > 0 ? [{ target, result, isMet: speedUp >= factor }] : [notMeasured(target)];
 }
 
 /**
@@ -84,27 +89,28 @@ const within = (limit) => (pair) => slowdown(pair) <= limit;
 /** @param {QueryResult[]} results @returns {Verdict[]} */
 function nearTheFloor(results) {
   const pairs = pairsOf(results, "auto", ["floor"]);
-  if (pairs.length === 0) return [];
+  const target = "At most 1.5× the floor (geometric mean)";
   const mean = geometricMean(pairs.map(slowdown));
   return [
-    { target: "At most 1.5× the floor (geometric mean)", result: ratio(mean), isMet: mean <= 1.5 },
+    pairs.length > 0
+      ? { target, result: `${ratio(mean)} over ${countOf(pairs)}`, isMet: mean <= 1.5 }
+      : notMeasured(target),
     ...onEachQuery("No query over 2.5× the floor", pairs, slowdown, within(2.5)),
   ];
 }
 
+/** @param {string} peer @param {Pair[]} pairs */
+const neverFarBehind = (peer, pairs) =>
+  onEachQuery(`On no query more than 10% behind ${peer}`, pairs, slowdown, within(1.1));
+
 /** @param {QueryResult[]} results */
 export const everydayVerdicts = (results) => [
   ...nearTheFloor(results),
-  ...onEachQuery(
-    "On no query more than 10% behind native Oxigraph",
-    pairsOf(results, "auto", ["pyoxigraph"]),
-    slowdown,
-    within(1.1),
-  ),
+  ...neverFarBehind("native Oxigraph", pairsOf(results, "auto", ["pyoxigraph"])),
 ];
 
 /**
- * For the papers' shapes: the verdict on each target for which these results have the runs.
+ * The verdict on each target for the papers' shapes.
  * @param {QueryResult[]} results
  * @param {number} roundTripMs
  * @returns {Verdict[]}
@@ -133,14 +139,10 @@ export function speedVerdicts(results, roundTripMs) {
     ...nearTheFloor(results),
     ...fasterOnAverage("At least 15× faster than Comunica", pairsOf(results, "rows", ["comunica"]), 15),
     ...fasterOnAverage("At least 2× faster than native Oxigraph", pairsOf(results, "rows", ["pyoxigraph"]), 2),
+    ...neverFarBehind("Comunica", pairsOf(results, "rows", ["comunica"])),
+    ...neverFarBehind("native Oxigraph", pairsOf(results, "rows", ["pyoxigraph"])),
     ...onEachQuery(
-      "On no query more than 10% behind either",
-      pairsOf(results, "rows", ["comunica", "pyoxigraph"]),
-      slowdown,
-      within(1.1),
-    ),
-    ...onEachQuery(
-      `\`auto\` at most 1.3× the best forced strategy (of ${forced.join(", ")}), or one round trip more`,
+      `At most 1.3× the best forced strategy${forced.length > 0 ? ` (of ${forced.join(", ")})` : ""}, or one round trip more`,
       pairsOf(results, "auto", FORCED),
       slowdown,
       (pair) => slowdown(pair) <= 1.3 || tripsMore(pair) <= 1,

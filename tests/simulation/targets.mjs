@@ -45,13 +45,13 @@ function nearTheFloor(title, results) {
   const mean = geometricMean(results.map(slowdown));
   return [
     {
-      target: `${title}: at most 1.25× the hand plan's time (geometric mean)`,
+      target: `${title}: at most 1.25× the floor's time (geometric mean)`,
       result: `${ratio(mean)} over ${results.length} cases`,
       isMet: mean <= 1.25,
     },
     ...onEach(`${title}: none over 2×`, results, slowdown, 2, ratio),
     ...onEach(
-      `${title}: at most 2× its bytes, or 100 KB more`,
+      `${title}: at most 2× the floor's bytes, or 100 KB more`,
       results,
       ({ engine, floor }) => engine.bytes / floor.bytes,
       isWithinBytes,
@@ -71,7 +71,7 @@ function timesSlowPatternIsSent({ each, engine }) {
 /** @param {Result[]} results */
 const doesNoHarm = (results) => [
   ...onEach(
-    "Anchored: at most 1 s behind the hand plan",
+    "Anchored: at most 1 s behind the floor",
     results,
     ({ engine, floor }) => engine.ms - floor.ms,
     1000,
