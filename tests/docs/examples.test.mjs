@@ -2,6 +2,7 @@
 //   ```js          a module that must succeed, and print the ```text output block after it, if there is one
 //   ```js online   needs the internet or a browser, so only its syntax is checked (also ```js browser)
 //   ```console     each `$ ` line must print the lines under it
+//   ```sh servers  each line starts a server for the rest of the page, with a free port in place of its --port
 //   ```… title=F   is written to the file F first
 // Lines may come in any order, as rows do, and a … in them stands for anything.
 import assert from "node:assert/strict";
@@ -12,6 +13,7 @@ import { test } from "node:test";
 import { root } from "../../scripts/lib/paths.mjs";
 import { folderWith, MAIN, outcomeOf } from "../cli/helpers.mjs";
 import { serveMock } from "../support/loopback.mjs";
+import { freePort, startChild, stopChild } from "../support/processes.mjs";
 import { EXAMPLE_ENDPOINTS } from "./example-endpoints.mjs";
 import { pages } from "./pages.mjs";
 
@@ -31,8 +33,22 @@ function assertPrinted(actual, expected) {
   assert.deepEqual(left, [], "It printed more than the page shows");
 }
 
-/** A project with the package installed, where `fetch` reaches only the example endpoints. */
-async function projectFor(t) {
+/** For each port that the page's servers name, a free one. */
+async function freePortsFor(blocks) {
+  const ports = new Map();
+  for (const { code } of blocks.filter(({ tags }) => tags.includes("servers")))
+    for (const port of code.match(/(?<=--port )\d+/g)) ports.set(port, await freePort());
+  return ports;
+}
+
+/** The project's own command is on the PATH, so npx, which might go to the registry, is not needed. */
+const localised = (block, ports) => ({
+  ...block,
+  code: block.code.replaceAll("npx tributary", "tributary").replace(/\d+/g, (number) => ports.get(number) ?? number),
+});
+
+/** A project with the package installed, where `fetch` reaches only the example endpoints and the page's servers. */
+async function projectFor(t, ports) {
   const cwd = folderWith(t);
   mkdirSync(join(cwd, "node_modules/.bin"), { recursive: true });
   symlinkSync(root, join(cwd, "node_modules/tributary-sparql"));
@@ -40,6 +56,7 @@ async function projectFor(t) {
   symlinkSync(MAIN, join(cwd, "node_modules/.bin/tributary"));
 
   const origins = {};
+  for (const port of ports.values()) origins[`http://127.0.0.1:${port}`] = `http://127.0.0.1:${port}`;
   for (const [origin, data] of Object.entries(EXAMPLE_ENDPOINTS)) {
     origins[origin] = new URL((await serveMock(t, { data })).url).origin;
   }
@@ -52,6 +69,11 @@ async function projectFor(t) {
   return {
     write: (name, content) => writeFileSync(join(cwd, name), content),
     shell: (command) => outcomeOf(spawn("sh", ["-c", command], { cwd, env, stdio: ["ignore", "pipe", "pipe"] })),
+    start(command) {
+      const server = startChild("sh", ["-c", `exec ${command} 2>&1`], { cwd, env });
+      t.after(() => stopChild(server));
+      return server;
+    },
   };
 }
 
@@ -77,15 +99,30 @@ async function runSession(project, { code }) {
   }
 }
 
+async function startServers(project, { code }) {
+  const listening = (server) =>
+    new Promise((resolve, reject) => {
+      let printed = "";
+      server.stdout.on("data", (text) => {
+        printed += text;
+        if (printed.includes("/sparql")) resolve();
+      });
+      server.on("close", () => reject(new Error(printed)));
+    });
+  await Promise.all(code.trim().split("\n").map(project.start).map(listening));
+}
+
 const RUNNERS = { js: runModule, console: runSession };
 
-for (const { path, blocks } of pages.filter((page) => page.blocks.some(({ language }) => RUNNERS[language]))) {
+for (const { path, blocks: written } of pages.filter((page) => page.blocks.some(({ language }) => RUNNERS[language]))) {
   test(path, async (t) => {
-    const project = await projectFor(t);
+    const ports = await freePortsFor(written);
+    const project = await projectFor(t, ports);
+    const blocks = written.map((block) => localised(block, ports));
     for (const [index, block] of blocks.entries()) {
       const title = block.tags.find((tag) => tag.startsWith("title="))?.slice("title=".length);
       if (title) project.write(title, block.code);
-      const run = RUNNERS[block.language];
+      const run = block.tags.includes("servers") ? startServers : RUNNERS[block.language];
       if (run) await t.test(`${path}:${block.line}`, () => run(project, block, blocks[index + 1]));
     }
   });

@@ -18,7 +18,7 @@ function blocksOf(text) {
   return blocks;
 }
 
-export const pages = ["README.md", ...readdirSync(join(root, "docs")).map((name) => `docs/${name}`)]
+export const pages = ["README.md", "CONTRIBUTING.md", ...readdirSync(join(root, "docs")).map((name) => `docs/${name}`)]
   .filter((path) => path.endsWith(".md") && existsSync(join(root, path)))
   .map((path) => {
     const text = readFileSync(join(root, path), "utf8");
