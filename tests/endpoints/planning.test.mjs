@@ -245,14 +245,52 @@ describe("auto", () => {
     assert.equal((await rowsOfA({ data: "" }, "symhash")).rows, 0);
   });
 
-  test("the plan gives each join's strategy, its reason and its rows", async () => {
-    const { report } = await runOn({ a: large, b: few }, `SELECT * { ${MANY} ${FEW} }`);
-    const [join, ...others] = nodesOf(report.plan.root).filter(({ operator }) => operator === "join");
-    assert.deepEqual(others, []);
-    assert.ok(STRATEGIES.includes(join.strategy) && join.strategy !== "auto", join.strategy);
-    assert.match(join.reason, /^20 keys take \d+ ms, against (at least \d+|an unknown number of) rows$/);
-    assert.equal(join.rows, 20);
-  });
+  for (const [name, a, pattern, options, strategy, reason, rows] of [
+    [
+      "few keys for a large side",
+      large,
+      `${FEW} ${MANY}`,
+      {},
+      "values",
+      /^20 keys take \d+ ms, against (at least \d+|an unknown number of) rows$/,
+      20,
+    ],
+    ["a strategy that sends keys", large, `${FEW} ${MANY}`, { strategy: "union" }, "union", /^set in the options$/, 20],
+    [
+      "a strategy that sends none",
+      { data: facts(7) },
+      `${FEW} ${MANY}`,
+      { strategy: "symhash" },
+      "symhash",
+      /^set in the options$/,
+      7,
+    ],
+    [
+      "a cross product",
+      { data: facts(3) },
+      `${FEW} SERVICE <${A}> { ?other :q ?v }`,
+      {},
+      "symhash",
+      /^the two sides share no variable$/,
+      60,
+    ],
+    [
+      "a LIMIT on the other side",
+      { data: facts(7) },
+      `${FEW} SERVICE <${A}> { SELECT * { ?k :q ?v } ORDER BY ?v LIMIT 3 }`,
+      { strategy: "values", optimise: false },
+      "symhash",
+      /^keys would not spare the other side any work, or would change what its LIMIT picks$/,
+      3,
+    ],
+  ]) {
+    test(`the plan gives a join's strategy, reason and rows: ${name}`, async () => {
+      const { report } = await runOn({ a, b: few }, `SELECT * { ${pattern} }`, options);
+      const [join, ...others] = nodesOf(report.plan.root).filter(({ operator }) => operator === "join");
+      assert.deepEqual([join.strategy, join.rows, others], [strategy, rows, []]);
+      assert.match(join.reason, reason);
+    });
+  }
 
   test("optimise: false keeps the written order and applies no rewrite", async () => {
     const query = `SELECT ?k ?v { ${MANY} OPTIONAL { SERVICE <${C}> { ?k :q ?w } } ${FEW} }`;
