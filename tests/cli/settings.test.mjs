@@ -5,7 +5,7 @@ import { optionsFrom } from "../../web/dist/cli/options.js";
 import { serveMock } from "../support/loopback.mjs";
 import { textReply } from "../support/mock-endpoint.mjs";
 import { A, B } from "../support/mock-network.mjs";
-import { tributary } from "./helpers.mjs";
+import { folderWith, tributary } from "./helpers.mjs";
 
 const ALL = "SELECT * { ?s ?p ?o }";
 const optionsOf = (...flags) => optionsFrom(parseArguments(["query", "-", ...flags]));
@@ -13,6 +13,17 @@ const optionsOf = (...flags) => optionsFrom(parseArguments(["query", "-", ...fla
 test("--method and --dialect belong to the endpoint before them", async () => {
   const { endpoints } = await optionsOf("-s", A, "--method", "POST", "-s", B, "--dialect", "Wikibase");
   assert.deepEqual(endpoints, { [A]: { method: "post" }, [B]: { dialect: "wikibase" } });
+});
+
+test("--type belongs to the source before it", async () => {
+  const { endpoints } = await optionsOf("-s", A, "-s", B, "--type", "fragments");
+  assert.deepEqual(endpoints, { [B]: { type: "fragments" } });
+});
+
+test("--union-default-graph reads the named graphs too", async (t) => {
+  const cwd = folderWith(t, { "a.nq": "<urn:s> <urn:p> <urn:o> <urn:g> ." });
+  const args = ["query", "-", "-d", "a.nq", "-f", "csv", "--union-default-graph"];
+  assert.equal((await tributary(args, { input: ALL, cwd })).stdout, "s,p,o\r\nurn:s,urn:p,urn:o\r\n");
 });
 
 test("--prefix and --language become options", async () => {

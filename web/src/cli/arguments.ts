@@ -4,6 +4,7 @@ import { invalidOption, messageOf } from "../errors.js";
 const FLAGS = {
   data: { type: "string", short: "d", multiple: true },
   source: { type: "string", short: "s", multiple: true },
+  "union-default-graph": { type: "boolean" },
   bind: { type: "string", multiple: true },
   base: { type: "string" },
   prefix: { type: "string", multiple: true },
@@ -26,6 +27,7 @@ const FLAGS = {
   limit: { type: "string", multiple: true },
   endpoint: { type: "string", short: "e", multiple: true },
   header: { type: "string", short: "H", multiple: true },
+  type: { type: "string", multiple: true },
   dialect: { type: "string", multiple: true },
   method: { type: "string", multiple: true },
   timeout: { type: "string", multiple: true },

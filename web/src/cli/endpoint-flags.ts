@@ -9,6 +9,7 @@ const MAPPING = /(?<![?&][^=&]*)=(?=https?:\/\/)/i;
 
 const SETTERS: Record<string, (settings: EndpointOptions, value: string) => EndpointOptions> = {
   header: ({ headers }, value) => ({ headers: { ...headers, ...readHeader(value) } }),
+  type: (_, value) => ({ type: oneOf("type", value, ["sparql", "file", "fragments"]) }),
   dialect: (_, value) => ({ dialect: value.toLowerCase() }),
   method: (_, value) => ({ method: oneOf("method", value, ["get", "post", "direct"]) }),
   timeout: (_, value) => ({ timeoutMs: Math.ceil(positiveNumber("timeout", value) * 1000) }),

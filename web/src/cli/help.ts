@@ -11,7 +11,9 @@ Usage
 
 What to query
   -d, --data FILE          Local RDF: Turtle, TriG, N-Triples, N-Quads, RDF/XML, JSON-LD
-  -s, --source URL         An endpoint or RDF document for the patterns outside SERVICE
+  -s, --source URL         An endpoint, document or fragments server for the patterns outside SERVICE
+      --union-default-graph
+                           Let patterns outside GRAPH match every graph
       --bind NAME=TERM     A value for a variable: <iri>, 42, "text", "text"@en, "1"^^<iri>
       --base IRI           The base of relative IRIs
       --prefix NAME=IRI    A prefix that the query need not declare
@@ -40,6 +42,7 @@ How to run
 Settings for an endpoint, each for the --endpoint or --source before it
   -e, --endpoint IRI[=URL] Name an endpoint, and optionally send its requests to URL
   -H, --header "NAME: VALUE"
+      --type NAME          What it is: sparql, file, fragments
       --dialect NAME       The kind of server, such as wikibase or virtuoso
       --method NAME        How queries are sent to it: get, post, direct
       --timeout SECONDS    How long a request may stay silent

@@ -16,6 +16,7 @@ export async function optionsFrom(args: Arguments): Promise<QueryOptions> {
   const { flags } = args;
   return {
     sources: flags.source,
+    unionDefaultGraph: flags["union-default-graph"],
     endpoints: endpointsFrom(args),
     strategy: oneOf("strategy", flags.strategy, STRATEGIES),
     verify: oneOf("verify", flags.verify, ["auto", "always", "never"]),
