@@ -121,7 +121,8 @@ describe("SERVICE <a document>", () => {
           const query = `SELECT ?v { ${pattern.replaceAll("<doc>", `<${SITE}${path}>`)} }`;
           assertWhole(await run(query, { fetch, strategy, local: ":me :own 1 ." }), rows);
           assert.equal(requests.filter(({ url }) => !url.includes("?query=")).length, 1);
-          assert.ok(requests.length <= (path === "/people" ? 4 : 1), `${requests.length} requests`);
+          // Each of the three rows that are tested at once may find out for itself that it is no endpoint.
+          assert.ok(requests.length <= (path === "/people" ? 7 : 1), `${requests.length} requests`);
         }
       }
     });

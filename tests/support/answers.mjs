@@ -30,7 +30,7 @@ export function shortRow(row) {
 
 /** `execute`, with the prefixes declared and with `local` as the local data. */
 export function start(query, { local, ...options } = {}) {
-  const data = local === undefined ? {} : { data: [{ text: turtle(local), format: "text/turtle" }] };
+  const data = local === undefined ? {} : { data: [{ text: turtle(local), format: "application/trig" }] };
   return execute(PREFIXES + query, { ...data, ...options });
 }
 

@@ -12,6 +12,8 @@ pub struct Candidate {
     pub anchor: Anchor,
     pub cardinality: Cardinality,
     pub is_local: bool,
+    /// Whether, though it is matched here, its rows come from a fragments server a page at a time.
+    pub is_paged: bool,
     /// Whether it is one triple pattern with nothing to restrict it.
     pub is_bare_triple: bool,
     /// Whether it shares a variable with the first remote operand as written.
@@ -145,6 +147,9 @@ impl CostModel<'_> {
             Lead::Failed => facts
                 .await_rivals(self.parameters.patience_ms)
                 .unwrap_or_else(|| facts.start("it failed, and nothing else proved small")),
+            _ if lead.is_paged => facts
+                .await_rivals(self.parameters.patience_ms)
+                .unwrap_or_else(|| facts.start("nothing else proved smaller")),
             // Local rows cost nothing to leave unread, so many of them give a probe time to come.
             _ if lead.is_local => {
                 let Candidate { channel, cardinality, .. } = &facts.candidates[1];
@@ -291,6 +296,7 @@ mod tests {
             anchor,
             cardinality,
             is_local: false,
+            is_paged: false,
             is_bare_triple: false,
             meets_first_remote: true,
             takes_keys: true,
