@@ -18,7 +18,10 @@ function replyWith(variable, keyOf) {
 }
 
 /** @type {Record<string, Buffer>} */
-const replies = { "a.example": replyWith("name", (row) => row), "b.example": replyWith("note", (row) => (row * STRIDE) % rows) };
+const replies = {
+  "a.example": replyWith("name", (row) => row),
+  "b.example": replyWith("note", (row) => (row * STRIDE) % rows),
+};
 
 /** @param {RequestInfo | URL} url */
 async function fetch(url) {
@@ -57,7 +60,10 @@ function parse() {
 
 const times = { join: /** @type {number[]} */ ([]), parse: /** @type {number[]} */ ([]) };
 for (let turn = 0; turn < turns; turn++) {
-  for (const [action, taken] of /** @type {const} */ ([[join, times.join], [parse, times.parse]])) {
+  for (const [action, taken] of /** @type {const} */ ([
+    [join, times.join],
+    [parse, times.parse],
+  ])) {
     globalThis.gc?.();
     const start = performance.now();
     await action();

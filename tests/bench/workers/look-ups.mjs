@@ -6,9 +6,9 @@ import { load, QueryEngine } from "tributary-sparql";
 
 const TURNS = 101;
 const [folder = "", ...sizes] = process.argv.slice(2);
-const require = createRequire(join(folder, "package.json"));
-const { DataFactory, Store } = require("n3");
-const [comunica, tributary] = [new (require("@comunica/query-sparql").QueryEngine)(), new QueryEngine()];
+const requirePeer = createRequire(join(folder, "package.json"));
+const { DataFactory, Store } = requirePeer("n3");
+const [comunica, tributary] = [new (requirePeer("@comunica/query-sparql").QueryEngine)(), new QueryEngine()];
 
 /** @param {string} name */
 const iri = (name) => DataFactory.namedNode(`http://example.org/${name}`);
