@@ -41,12 +41,15 @@ export class Pool {
       let id: number;
       // A query only reads, so it can start again while nothing of its answer has been passed on.
       let mayRestart = true;
+      let hasBegun: boolean;
       const place = () => {
+        hasBegun = false;
         thread = this.#leastBusy();
         id = thread.run(job, listener);
       };
       const listener: Listener = (news) => {
-        if (news.type === "piece") {
+        if (news.type === "begun") hasBegun = true;
+        else if (news.type === "piece") {
           mayRestart = false;
           sink(news.mediaType, news.bytes).then(() => thread.askForMore(id), reject);
         } else if (news.type === "ended") resolve(news);
@@ -56,8 +59,10 @@ export class Pool {
           thread.stop(id);
           place();
         } else if (news.type === "lost") {
-          if (!mayRestart || this.#isClosed) return reject(news.error);
-          mayRestart = false;
+          // It gets one restart, in case it is what ends threads. One that only waited in line cannot be.
+          const onlyWaited = thread.isReady && !hasBegun;
+          if (this.#isClosed || !(mayRestart || onlyWaited)) return reject(news.error);
+          if (!onlyWaited) mayRestart = false;
           place();
         }
       };
