@@ -58,6 +58,9 @@ pub fn check(query: &Query, setting: &Setting<'_>, has_endpoint: bool) -> Findin
                 all.extend((!all.iter().any(is_said)).then_some(diagnostic));
             }
             all.extend(rules::unused_binding::check(query, setting.options));
+            if query.source.is_flattened {
+                all.iter_mut().for_each(|diagnostic| diagnostic.fixes.clear());
+            }
             all.sort_by_key(|diagnostic| (diagnostic.span.from, diagnostic.severity));
             all
         },

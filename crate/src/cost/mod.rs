@@ -26,7 +26,7 @@ pub use batching::{BatchFacts, is_round, not_round};
 pub use cardinality::{Basis, Cardinality, Enquiry};
 pub use fragments::{FragmentFacts, presumed_matches, reads_fragment_whole};
 pub use model::{CostModel, KeyChannel, Line};
-pub use order::{Operand, join_order};
+pub use order::{MOST_JOINS_COMPARED, Operand, join_order};
 pub use parameters::Parameters;
 pub use speculation::{ProbeFacts, Role};
 pub use start::{Candidate, Lead, Move, StartFacts, contenders};

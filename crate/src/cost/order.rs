@@ -3,6 +3,9 @@
 use super::Cardinality;
 use crate::syntax::VarSet;
 
+/// The next join is chosen among this many, which keeps the ordering of a very long group linear.
+pub const MOST_JOINS_COMPARED: usize = 256;
+
 pub struct Operand<'a> {
     pub binds: &'a VarSet,
     /// The SERVICE variables and inputs that it must be given.
@@ -24,7 +27,7 @@ pub fn join_order(operands: &[Operand<'_>], start: Option<usize>, bound: &VarSet
                 && pending[..*at].iter().any(|earlier| operands[*earlier].binds.meets(needs));
             (must_wait, !binds.meets(&bound), cardinality.rank())
         };
-        let Some(best) = (0..pending.len()).min_by_key(cost) else { return order };
+        let Some(best) = (0..pending.len().min(MOST_JOINS_COMPARED)).min_by_key(cost) else { return order };
         order.push(pending.remove(best));
     }
 }

@@ -10,6 +10,8 @@ use std::rc::Rc;
 
 /// Polling recurses through nested streams. Moving every so many levels to a task of their own bounds the stack.
 const LEVELS_PER_TASK: usize = 8;
+/// Each open branch of a UNION holds memory, and local ones gain little from running side by side.
+const LOCAL_BRANCHES_AT_ONCE: usize = 64;
 
 pub fn open(node: &Rc<Node>, scope: &Scope, keys: Option<Rc<Keys>>) -> Batches {
     let (node, scope, id) = (Rc::clone(node), Scope { depth: scope.depth + 1, ..scope.clone() }, node.id);
@@ -36,8 +38,12 @@ pub fn open(node: &Rc<Node>, scope: &Scope, keys: Option<Rc<Keys>>) -> Batches {
             Op::Select(selection) => Box::pin(select::run(id, selection, &scope, keys, out)).await,
             Op::Tied(tied) => Box::pin(tie::run(id, tied, &scope, keys, out)).await,
             Op::Union(branches) => {
-                let branches = branches.iter().map(|branch| scope.open(branch, keys.clone()));
-                out.forward(futures::stream::select_all(branches).boxed_local()).await
+                let at_once = if node.local { LOCAL_BRANCHES_AT_ONCE } else { usize::MAX };
+                for some in branches.chunks(at_once) {
+                    let opened = some.iter().map(|branch| scope.open(branch, keys.clone()));
+                    out.forward(futures::stream::select_all(opened).boxed_local()).await?;
+                }
+                Ok(())
             }
         }?;
         scope.context.observed.borrow_mut().is_read_whole[id] |= is_whole;

@@ -14,6 +14,9 @@ use futures::future::poll_fn;
 use std::rc::Rc;
 use std::task::Poll;
 
+/// In a generated query, probes for thousands of operands would only queue for the same few slots.
+const MOST_FOLLOWERS_PROBED: usize = 64;
+
 pub struct Start {
     /// Its place among the leading joins.
     pub index: usize,
@@ -208,7 +211,7 @@ impl<'a> Group<'a> {
         favourites[1..].iter().for_each(|index| self.probe(*index, Role::Contender, anchor, lead_keys));
         let followers = (0..self.operands.len())
             .filter(|index| !favourites.contains(index) && !self.operands[*index].local);
-        for (rank, index) in followers.enumerate() {
+        for (rank, index) in followers.take(MOST_FOLLOWERS_PROBED).enumerate() {
             let is_keyed = start.local
                 && favourites.len() == 1
                 && (rank == 0 || start.possible.meets(&self.operands[index].possible));

@@ -7,14 +7,20 @@ use crate::syntax::TokenKind;
 pub struct Layout<'a> {
     /// Those still to be placed, last first.
     pub words: Vec<Word<'a>>,
+    /// The brackets of long chains, last first, each with how many of `words` follow it. They get no lines or
+    /// indentation of their own, and stay next to what they enclose.
+    needless: Vec<(usize, Word<'a>)>,
     pub marks: Vec<Mark<'a>>,
     /// The last word that was placed.
     pub previous: (TokenKind, &'a str),
 }
 
-pub fn marks(mut words: Vec<Word<'_>>) -> Vec<Mark<'_>> {
-    words.reverse();
-    let mut layout = Layout { words, marks: Vec::new(), previous: (TokenKind::End, "") };
+pub fn marks(all: Vec<Word<'_>>) -> Vec<Mark<'_>> {
+    let (mut words, mut needless) = (Vec::new(), Vec::new());
+    for word in all.into_iter().rev() {
+        if word.is_needless { needless.push((words.len(), word)) } else { words.push(word) }
+    }
+    let mut layout = Layout { words, needless, marks: Vec::new(), previous: (TokenKind::End, "") };
     layout.prologue();
     layout.query();
     layout.mark(Line).take();
@@ -43,9 +49,20 @@ impl<'a> Layout<'a> {
 
     /// Places the next word.
     pub fn take(&mut self) -> &mut Self {
+        while let Some((_, opening)) = self.needless.pop_if(|(later, _)| *later == self.words.len()) {
+            let is_brace = opening.text == "{";
+            self.marks.push(Mark::Word(opening));
+            self.marks.extend(is_brace.then_some(Space));
+        }
         if let Some(word) = self.words.pop() {
             self.previous = (word.kind, word.text);
             self.marks.push(Mark::Word(word));
+        }
+        while let Some((_, closing)) =
+            self.needless.pop_if(|(later, word)| *later == self.words.len() && word.is_closing())
+        {
+            self.marks.extend((closing.text == "}").then_some(Space));
+            self.marks.push(Mark::Word(closing));
         }
         self
     }

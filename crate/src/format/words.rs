@@ -1,6 +1,6 @@
 //! A query's tokens, each with the comments and blank lines before it.
 
-use crate::syntax::{TokenKind, keyword_spelling, tokenise};
+use crate::syntax::{TokenKind, keyword_spelling, needless_brackets, tokenise};
 
 #[derive(Clone)]
 pub struct Word<'a> {
@@ -9,6 +9,8 @@ pub struct Word<'a> {
     pub text: &'a str,
     pub comments: Vec<Comment<'a>>,
     pub follows_blank_line: bool,
+    /// A bracket round a link of a long chain.
+    pub is_needless: bool,
 }
 
 #[derive(Clone)]
@@ -22,7 +24,8 @@ pub struct Comment<'a> {
 pub fn read(text: &str) -> Vec<Word<'_>> {
     let (mut words, mut done) = (Vec::new(), 0);
     let mut comments = Vec::new();
-    for token in tokenise(text) {
+    let tokens = tokenise(text);
+    for (token, is_needless) in tokens.iter().zip(needless_brackets(text, &tokens)) {
         let range = token.span.bytes();
         let line_ends = read_gap(&text[done..range.start], &mut comments);
         done = range.end;
@@ -35,6 +38,7 @@ pub fn read(text: &str) -> Vec<Word<'_>> {
             text: keyword.unwrap_or(written),
             comments: if is_punctuation { Vec::new() } else { std::mem::take(&mut comments) },
             follows_blank_line: line_ends > 1,
+            is_needless,
         });
     }
     words

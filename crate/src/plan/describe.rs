@@ -99,10 +99,11 @@ impl Program {
                 if placed.sources.is_empty() { "no source".to_owned() } else { placed.sources.join(", ") };
             let _ = writeln!(text, "source of {}: {holders}", placed.pattern);
         }
+        let line_ends: Vec<usize> = memchr::memchr_iter(b'\n', self.query.source.text.as_bytes()).collect();
         for Rewrite { rule, applied, reason, span } in &self.rewrites {
             let verdict = if *applied { "applied" } else { "withheld" };
-            let _ =
-                writeln!(text, "{verdict} {rule} (line {}): {reason}", span.line(&self.query.source.text));
+            let line = 1 + line_ends.partition_point(|end| *end < span.bytes().start);
+            let _ = writeln!(text, "{verdict} {rule} (line {line}): {reason}");
         }
         let explicit = self.has_explicit_form() && !observed.blank_nodes_span_requests;
         let explicit_query =

@@ -24,6 +24,7 @@ use crate::dialect::{Dialects, spell_out_labels};
 use crate::error::Result;
 use crate::options::Options;
 use crate::syntax::*;
+use std::collections::BTreeSet;
 
 /// What the passes share.
 struct Planner<'a> {
@@ -31,7 +32,10 @@ struct Planner<'a> {
     options: &'a Options,
     dialects: &'a Dialects,
     rewrites: Vec<Rewrite>,
+    rewrites_applied: usize,
     placed: Vec<PatternSources>,
+    /// Where the patterns of `placed` are in the text.
+    placed_at: BTreeSet<(u32, u32)>,
     next_id: usize,
     /// The number of the next `Origin::Source`, after those of the `sources` option.
     next_source: usize,
@@ -69,7 +73,9 @@ impl<'a> Planner<'a> {
             options,
             dialects,
             rewrites: Vec::new(),
+            rewrites_applied: 0,
             placed: Vec::new(),
+            placed_at: BTreeSet::new(),
             next_id: 0,
             next_source: options.sources.len(),
             in_fallback: false,

@@ -4,6 +4,7 @@
 use super::Planner;
 use crate::syntax::*;
 use oxrdf::NamedNode;
+use rustc_hash::FxHashMap;
 
 impl Planner<'_> {
     pub(super) fn fresh(&mut self) -> Var {
@@ -100,25 +101,34 @@ pub fn join(parts: Vec<Pattern>, span: Span) -> Pattern {
 /// Sorts triples into blocks that share no variable, keeping their order within each. A hint stays
 /// with the triple before it.
 pub fn connected_blocks(triples: Vec<TriplePattern>) -> Vec<Pattern> {
-    let mut blocks: Vec<(VarSet, Vec<(usize, TriplePattern)>)> = Vec::new();
-    for (position, triple) in triples.into_iter().enumerate() {
-        if let Some((_, members)) = blocks.last_mut().filter(|_| crate::dialect::hint(&triple).is_some()) {
-            members.push((position, triple));
-            continue;
+    // Each triple points to an earlier one of its block, and the first to itself.
+    fn first_of(mut at: usize, earlier: &mut [usize]) -> usize {
+        while earlier[at] != at {
+            earlier[at] = earlier[earlier[at]];
+            at = earlier[at];
         }
-        let mut block = (triple.variables(), vec![(position, triple)]);
-        let own = block.0.clone();
-        for (vars, members) in blocks.extract_if(.., |(vars, _)| vars.meets(&own)) {
-            block.0.add_all(&vars);
-            block.1.extend(members);
-        }
-        block.1.sort_by_key(|(position, _)| *position);
-        blocks.push(block);
+        at
     }
-    blocks.sort_by_key(|(_, members)| members[0].0);
-    let into_pattern = |(_, members): (VarSet, Vec<(usize, TriplePattern)>)| {
-        let span = members.iter().fold(members[0].1.span, |span, (_, triple)| span.cover(triple.span));
-        Pattern::new(PatternKind::Triples(members.into_iter().map(|(_, triple)| triple).collect()), span)
+    let mut earlier: Vec<usize> = (0..triples.len()).collect();
+    let mut first_use = FxHashMap::<usize, usize>::default();
+    for (at, triple) in triples.iter().enumerate() {
+        let mut tie_to = |other: usize| {
+            let (own, other) = (first_of(at, &mut earlier), first_of(other, &mut earlier));
+            earlier[own.max(other)] = own.min(other);
+        };
+        if at > 0 && crate::dialect::hint(triple).is_some() {
+            tie_to(at - 1);
+        } else {
+            triple.each_mention(&mut |mention| tie_to(*first_use.entry(mention.var.0).or_insert(at)));
+        }
+    }
+    let mut blocks: Vec<Vec<TriplePattern>> = vec![Vec::new(); triples.len()];
+    for (at, triple) in triples.into_iter().enumerate() {
+        blocks[first_of(at, &mut earlier)].push(triple);
+    }
+    let into_pattern = |members: Vec<TriplePattern>| {
+        let span = members.iter().map(|triple| triple.span).reduce(Span::cover)?;
+        Some(Pattern::new(PatternKind::Triples(members), span))
     };
-    blocks.into_iter().map(into_pattern).collect()
+    blocks.into_iter().filter_map(into_pattern).collect()
 }

@@ -66,16 +66,14 @@ pub fn triple_shapes(query: &Query) -> Vec<TripleShape> {
             PatternKind::Graph(_, inner) => visit(inner, true, found),
             PatternKind::Triples(triples) => {
                 let data = triples.iter().filter(|triple| crate::dialect::hint(triple).is_none());
-                for shape in data.flat_map(|triple| TripleShape::all_of(triple, in_named_graph)) {
-                    if !found.contains(&shape) {
-                        found.push(shape);
-                    }
-                }
+                found.extend(data.flat_map(|triple| TripleShape::all_of(triple, in_named_graph)));
             }
             _ => pattern.each_child(&mut |child| visit(child, in_named_graph, found)),
         }
     }
     let mut found = Vec::new();
     query.select.each_child(&mut |pattern| visit(pattern, false, &mut found));
+    let mut seen = Holdings::default();
+    found.retain(|shape| seen.insert(shape.clone(), Vec::new()).is_none());
     found
 }

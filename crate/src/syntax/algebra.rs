@@ -388,6 +388,17 @@ impl Target {
     }
 }
 
+impl Arithmetic {
+    /// Whether a chain is printed as `(a - b) - c`. Oxigraph 0.5 applies it from the right: `10 - 2 - 3` is 11 there.
+    pub fn needs_brackets(chain: &[Self]) -> bool {
+        chain.len() > 1 && chain.iter().any(|each| matches!(each, Self::Subtract | Self::Divide))
+    }
+
+    pub fn is_additive(self) -> bool {
+        matches!(self, Self::Add | Self::Subtract)
+    }
+}
+
 impl Expr {
     pub fn call(function: Function, argument: Self) -> Self {
         Self::Apply(Operator::Call(function), vec![argument])

@@ -1,6 +1,7 @@
 //! Text to algebra, with source ranges, and algebra back to text.
 
 mod algebra;
+mod chains;
 mod edit;
 mod environment;
 mod error;
@@ -22,6 +23,7 @@ mod variables;
 mod walk;
 
 pub use algebra::*;
+pub use chains::needless_brackets;
 pub use environment::{Environment, Standalone};
 pub use error::{Cause, SyntaxError};
 pub use extensions::{AUTO_LANGUAGE, Extensions, LooseScope, NamedSubquery, Pragma};

@@ -22,12 +22,16 @@ pub struct ParsedQuery {
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Algebra {
     /// "bgp", "join", "left-join", "minus", "extend", "filter", "union", "graph", "service", "values" or "project".
+    /// A group of thousands of clauses is one "sequence", whose children lack their left operands.
     #[serde(rename = "type")]
     pub operator: &'static str,
     /// Its own part, as SPARQL.
     pub detail: String,
     pub children: Vec<Algebra>,
 }
+
+/// Whatever copies, prints or frees the tree recurses over it.
+const MOST_DEPTH: usize = 2500;
 
 impl Query {
     pub fn outline(&self, services: Vec<ServiceInfo>) -> ParsedQuery {
@@ -36,7 +40,7 @@ impl Query {
             variables: self.result_variables(),
             services,
             prefixes: self.source.prefixes.clone(),
-            algebra: self.select_algebra(&self.select),
+            algebra: self.select_algebra(&self.select, 0),
         }
     }
 
@@ -59,17 +63,26 @@ impl Query {
         }
     }
 
-    fn select_algebra(&self, select: &Select) -> Algebra {
+    fn select_algebra(&self, select: &Select, depth: usize) -> Algebra {
         let detail = self.printer().select_clause(select).modifiers(select).fragment();
-        Algebra { operator: "project", detail, children: vec![self.algebra(&select.pattern)] }
+        Algebra { operator: "project", detail, children: vec![self.algebra(&select.pattern, depth)] }
     }
 
-    fn algebra(&self, pattern: &Pattern) -> Algebra {
+    fn algebra(&self, pattern: &Pattern, depth: usize) -> Algebra {
         let mut printer = self.printer();
         let (operator, children) = match &pattern.kind {
-            PatternKind::Select(select) => return self.select_algebra(select),
+            PatternKind::Select(select) => return self.select_algebra(select, depth),
+            PatternKind::Group(steps) if depth + steps.len() > MOST_DEPTH => {
+                ("sequence", steps.iter().map(|step| self.step_algebra(None, step, depth)).collect())
+            }
             PatternKind::Group(steps) => {
-                let tree = steps.iter().fold(None, |left, step| Some(self.step_algebra(left, step)));
+                let depth = depth + steps.len();
+                let tree = steps.iter().fold(None, |left: Option<Algebra>, step| {
+                    Some(match (left, step.joined()) {
+                        (None, Some(first)) => self.algebra(first, depth),
+                        (left, _) => self.step_algebra(Some(left.unwrap_or_else(empty_pattern)), step, depth),
+                    })
+                });
                 return tree.unwrap_or_else(empty_pattern);
             }
             PatternKind::Triples(triples) => {
@@ -81,25 +94,24 @@ impl Query {
                 ("values", Vec::new())
             }
             PatternKind::Union(branches) => {
-                ("union", branches.iter().map(|branch| self.algebra(branch)).collect())
+                ("union", branches.iter().map(|branch| self.algebra(branch, depth)).collect())
             }
             PatternKind::Graph(name, inner) => {
                 printer.slot(name);
-                ("graph", vec![self.algebra(inner)])
+                ("graph", vec![self.algebra(inner, depth)])
             }
             PatternKind::Service(service) => {
                 printer.text(if service.silent { "SILENT " } else { "" }).target(&service.target);
-                ("service", vec![self.algebra(&service.body)])
+                ("service", vec![self.algebra(&service.body, depth)])
             }
         };
         Algebra { operator, detail: printer.fragment().trim().to_owned(), children }
     }
 
-    fn step_algebra(&self, left: Option<Algebra>, step: &Step) -> Algebra {
+    fn step_algebra(&self, left: Option<Algebra>, step: &Step, depth: usize) -> Algebra {
         let mut printer = self.printer();
         printer.separated(step.expressions(), " && ", |printer, expr| _ = printer.bracketed(expr));
         let operator = match &step.kind {
-            StepKind::Join(pattern) if left.is_none() => return self.algebra(pattern),
             StepKind::Join(_) => "join",
             StepKind::Optional(..) => "left-join",
             StepKind::Minus(_) => "minus",
@@ -109,8 +121,7 @@ impl Query {
                 "extend"
             }
         };
-        let mut children = vec![left.unwrap_or_else(empty_pattern)];
-        children.extend(step.pattern().map(|pattern| self.algebra(pattern)));
+        let children = left.into_iter().chain(step.pattern().map(|own| self.algebra(own, depth))).collect();
         Algebra { operator, detail: printer.fragment(), children }
     }
 }

@@ -12,6 +12,8 @@ use std::collections::BTreeMap;
 pub struct Source {
     pub text: String,
     pub tokens: Vec<Token>,
+    /// Whether the brackets of a chain are missing from `tokens`, so that a span may hold one of a pair.
+    pub is_flattened: bool,
     pub base: Option<Iri<String>>,
     /// Declared or not.
     pub prefixes: BTreeMap<String, String>,

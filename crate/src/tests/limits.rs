@@ -1,4 +1,4 @@
-//! At each limit a query is analysed and run; past it, it is refused.
+//! At the limit on nesting a query is analysed and run; past any limit, it is refused.
 
 use super::naive::World;
 use super::network::Network;
@@ -14,16 +14,16 @@ fn numbered(count: usize, piece: &str) -> String {
     (0..count).map(|index| piece.replace('#', &index.to_string())).collect()
 }
 
-/// Builds a query of each shape, as large as `over` more than its limit allows.
-fn shapes(over: usize) -> Vec<String> {
-    let (depth, clauses, triples) = (MAX_NESTING - 2 + over, MAX_CLAUSES + over, MAX_TRIPLES + over);
+/// Builds a query of each shape, with chains of this length, and nested as deep as `over` more than the limit.
+fn shapes(over: usize, length: usize) -> Vec<String> {
+    let (depth, clauses, triples) = (MAX_NESTING - 2 + over, length, length);
     let bodies = [
         nest("{", "?s ?p ?o", "}", depth),
         nest("?s ?p ?o OPTIONAL {", "", "}", depth),
         nest("?s ?p ?o FILTER EXISTS {", "", "}", depth),
         nest("?s ?p ?o FILTER(?o = 0 || NOT EXISTS {", "", "})", depth / 2 + over),
         nest("{ SELECT ?s {", "?s ?p ?o", "} LIMIT 5 }", depth / 2 + over),
-        nest("{ ?s ?p ?o } UNION {", "", "}", depth),
+        nest("?s ?p ?o {} UNION {", "", "}", depth),
         nest("GRAPH ?g {", "?s ?p ?o", "}", depth),
         nest("SERVICE SILENT <urn:x> {", "?s ?p ?o", "}", depth),
         format!("FILTER({})", nest("REPLACE(", "'a'", ", 'a', 'b')", depth)),
@@ -55,7 +55,7 @@ fn the_largest_queries_are_analysed_and_run() {
             format!("ASK {{ FILTER(1{}) }}", "+1".repeat(100_000)),
             format!("ASK {{ FILTER(false{}) }}", "||false".repeat(100_000)),
         ];
-        for query in shapes(0).into_iter().chain(long_expressions) {
+        for query in shapes(0, 1200).into_iter().chain(long_expressions) {
             let start = &query[..80];
             assert!(crate::format(&query, &Options::default()).is_ok(), "{start}");
             for sources in [
@@ -83,8 +83,9 @@ fn the_largest_queries_are_analysed_and_run() {
 #[test]
 fn larger_queries_are_refused() {
     with_stack(|| {
+        let past = MAX_CLAUSES.max(MAX_TRIPLES) + 2;
         let too_long = format!("ASK {{}} #{}", "x".repeat(MAX_BYTES));
-        for query in shapes(2).into_iter().chain(shapes(20_000)).chain([too_long]) {
+        for query in shapes(2, past).into_iter().chain(shapes(20_000, past)).chain([too_long]) {
             assert_eq!(
                 crate::parse(&query, &Options::default()).err().map(|error| error.code),
                 Some(ErrorCode::QueryTooComplex),

@@ -45,6 +45,7 @@ prefixes: { [key in string]: string }, algebra: Algebra, };
 export type Algebra = {
 /**
  * "bgp", "join", "left-join", "minus", "extend", "filter", "union", "graph", "service", "values" or "project".
+ * A group of thousands of clauses is one "sequence", whose children lack their left operands.
  */
 type: string,
 /**

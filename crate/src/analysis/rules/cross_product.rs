@@ -14,12 +14,16 @@ use crate::syntax::*;
 
 /// Of the parts of a group, and of the names in a part, only so many are compared pair by pair.
 const MOST_COMPARED: usize = 30;
+/// A query with more unrelated sets of variables than this was written by a program, and is not judged.
+const MOST_TIES: usize = 200;
 
 pub fn check(query: &Query) -> Vec<Diagnostic> {
     let whole = query.whole();
     let ties = ties(&whole);
     let mut found: Vec<Diagnostic> = Vec::new();
-    visit(query, &whole, &ties, &mut found);
+    if ties.len() <= MOST_TIES {
+        visit(query, &whole, &ties, &mut found);
+    }
     found
 }
 
@@ -36,13 +40,12 @@ fn visit(query: &Query, pattern: &Pattern, ties: &[VarSet], found: &mut Vec<Diag
                 .filter(|new| found.len() < MAX_FINDINGS && found.iter().all(|old| old.span != new.span)),
         );
     }
-    pattern.each_child(&mut |child| {
-        // A block of triples has been judged with the rest of its group.
-        let is_part = matches!(&pattern.kind, PatternKind::Group(steps) if steps.iter().filter_map(Step::joined).any(|own| std::ptr::eq(own, child)));
-        if !(is_part && matches!(child.kind, PatternKind::Triples(_))) {
-            visit(query, child, ties, found);
-        }
-    });
+    let mut enter = |child: &Pattern| visit(query, child, ties, found);
+    let PatternKind::Group(steps) = &pattern.kind else { return pattern.each_child(&mut enter) };
+    // A block of triples has been judged with the rest of its group.
+    let is_block =
+        |step: &&Step| step.joined().is_some_and(|own| matches!(own.kind, PatternKind::Triples(_)));
+    steps.iter().filter(|step| !is_block(step)).for_each(|step| step.each_child(&mut enter));
 }
 
 /// A part of a group, or several that share variables.
@@ -58,6 +61,9 @@ struct Part {
 fn ties(whole: &Pattern) -> Vec<VarSet> {
     let mut sets: Vec<VarSet> = Vec::new();
     let mut tie = |mut vars: VarSet| {
+        if sets.len() > MOST_TIES {
+            return;
+        }
         for set in std::mem::take(&mut sets) {
             if set.meets(&vars) { vars.add_all(&set) } else { sets.push(set) }
         }

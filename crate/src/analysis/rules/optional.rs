@@ -24,6 +24,8 @@ pub fn check(query: &Query) -> Vec<Diagnostic> {
 struct Enclosing<'a> {
     steps: &'a [Step],
     mentioned: Vec<VarSet>,
+    /// The variables that more than one step mentions.
+    repeated: VarSet,
     index: usize,
 }
 
@@ -59,11 +61,13 @@ impl<'a> Checker<'a> {
 
     fn visit_steps(&mut self, steps: &'a [Step]) {
         let depth = self.groups.len();
-        self.groups.push(Enclosing {
-            steps,
-            mentioned: steps.iter().map(Step::mentioned).collect(),
-            index: 0,
-        });
+        let mentioned: Vec<VarSet> = steps.iter().map(Step::mentioned).collect();
+        let (mut seen, mut repeated) = (VarSet::default(), VarSet::default());
+        for vars in &mentioned {
+            repeated.add_all(&seen.and(vars));
+            seen.add_all(vars);
+        }
+        self.groups.push(Enclosing { steps, mentioned, repeated, index: 0 });
         let mut left = VarSet::default();
         for (index, step) in steps.iter().enumerate() {
             self.groups[depth].index = index;
@@ -99,7 +103,8 @@ impl<'a> Checker<'a> {
 
     fn outside_uses(&self, var: Var) -> Vec<Use<'a>> {
         let mut uses = Vec::new();
-        for (depth, group) in self.groups.iter().enumerate() {
+        for (depth, group) in self.groups.iter().enumerate().filter(|(_, group)| group.repeated.contains(var))
+        {
             let same_group = depth + 1 == self.groups.len();
             for (index, step) in
                 group.steps.iter().enumerate().filter(|(index, _)| group.mentioned[*index].contains(var))

@@ -220,7 +220,7 @@ impl Planner<'_> {
             }
         }
         if let Home::Merge { endpoints, .. } = home
-            && self.placed.iter().all(|placed| placed.span != triple.span)
+            && self.placed_at.insert((triple.span.from, triple.span.to))
         {
             let name = |holder: &Holder| match holder {
                 Holder::Local => "data".to_owned(),

@@ -42,6 +42,10 @@ pub struct Surroundings {
 /// The rules run until none applies. A round takes time in the square of a group's length, and this much in all
 /// is enough for a round per step up to 150 steps. Stopping sooner would not change the answer.
 const MOST_WORK: usize = 150 * 150 * 150;
+/// The rules see only this many steps of a group. Its first steps are a pattern in their own right, so that is sound.
+const MOST_STEPS: usize = 1000;
+/// A rule meets a place again only while the same group, or one around it, is being rewritten.
+const RECENT_REWRITES: usize = 1000;
 
 /// A step, with what the rules keep asking about it.
 struct Item {
@@ -156,30 +160,31 @@ impl Planner<'_> {
             }
         }
         steps = self.unnest(steps);
+        let later = steps.split_off(steps.len().min(MOST_STEPS));
         for _ in 0..(MOST_WORK / (steps.len() + 1).saturating_pow(2)).max(4) {
-            let before = (self.applied(), steps_after_optionals(&steps));
+            let before = (self.rewrites_applied, steps_after_optionals(&steps));
             steps = self.join_early(steps);
             steps = self.merge_services(steps, around, false);
             steps = self.filter_early(steps, around);
-            if (self.applied(), steps_after_optionals(&steps)) == before {
+            if (self.rewrites_applied, steps_after_optionals(&steps)) == before {
                 break;
             }
         }
-        self.merge_services(steps, around, true)
-    }
-
-    fn applied(&self) -> usize {
-        self.rewrites.iter().filter(|rewrite| rewrite.applied).count()
+        steps = self.merge_services(steps, around, true);
+        steps.extend(later);
+        steps
     }
 
     /// Keeps one record for each rule and place, preferring that it was applied.
     fn record(&mut self, rule: &'static str, span: Span, applied: bool, reason: String) {
         let rewrite = Rewrite { rule, applied, reason, span };
-        match self.rewrites.iter_mut().find(|earlier| earlier.span == span && earlier.rule == rule) {
+        let mut recent = self.rewrites.iter_mut().rev().take(RECENT_REWRITES);
+        match recent.find(|earlier| earlier.span == span && earlier.rule == rule) {
             Some(earlier) if !earlier.applied => *earlier = rewrite,
-            Some(_) => {}
+            Some(_) => return,
             None => self.rewrites.push(rewrite),
         }
+        self.rewrites_applied += usize::from(applied);
     }
 
     fn withhold(&mut self, rule: &'static str, span: Span, blocking: &VarSet) {

@@ -1,5 +1,6 @@
 //! The triples of a basic graph pattern, and the order to match them in.
 
+use crate::cost::MOST_JOINS_COMPARED;
 use crate::solutions::{Dictionary, Place, TermId};
 use crate::syntax::{Slot, Var, VarSet};
 use std::cell::Cell;
@@ -52,7 +53,8 @@ pub fn join_order(mut pending: Vec<Rc<Triple>>, mut bound: VarSet) -> Vec<Rc<Tri
                 (4, matches)
             }
         };
-        let Some(best) = (0..pending.len()).min_by_key(|index| cost(&pending[*index])) else {
+        let compared = 0..pending.len().min(MOST_JOINS_COMPARED);
+        let Some(best) = compared.min_by_key(|index| cost(&pending[*index])) else {
             return ordered;
         };
         let triple = pending.remove(best);

@@ -222,7 +222,19 @@ impl Parser<'_> {
     }
 }
 
-fn chain(operations: Vec<Arithmetic>, operands: Vec<Expr>) -> Expr {
+fn chain(mut operations: Vec<Arithmetic>, mut operands: Vec<Expr>) -> Expr {
+    // `(a - b) - c` is how `a - b - c` is printed, so it reads back as the same chain.
+    while let (Expr::Apply(Operator::Arithmetic(inner), first), Some(next)) =
+        (&mut operands[0], operations.first())
+    {
+        let whole = [&inner[..], &operations].concat();
+        if inner[0].is_additive() != next.is_additive() || !Arithmetic::needs_brackets(&whole) {
+            break;
+        }
+        let first = std::mem::take(first);
+        operands.splice(..1, first);
+        operations = whole;
+    }
     match <[Expr; 1]>::try_from(operands) {
         Ok([only]) => only,
         Err(operands) => Expr::Apply(Operator::Arithmetic(operations), operands),

@@ -61,6 +61,7 @@ fn too_complex(excess: String, span: Span) -> SyntaxError {
 /// The variables of one SELECT that it does not project.
 #[derive(Default)]
 struct Scope<'a> {
+    /// In sorted order.
     projected: Vec<&'a str>,
     own: FxHashMap<&'a str, Var>,
 }
@@ -68,6 +69,7 @@ struct Scope<'a> {
 struct Parser<'a> {
     text: &'a str,
     tokens: Vec<Token>,
+    is_flattened: bool,
     position: usize,
     base: Option<Iri<String>>,
     environment: &'a dyn Environment,
@@ -96,11 +98,14 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn new(text: &'a str, base: Option<Iri<String>>, environment: &'a dyn Environment) -> Self {
-        let tokens = tokenise(text);
+        let mut tokens = tokenise(text);
+        let (written, mut needless) = (tokens.len(), needless_brackets(text, &tokens).into_iter());
+        tokens.retain(|_| needless.next() == Some(false));
         let names = tokens.iter().filter(|t| t.kind == TokenKind::Var).map(|t| &text[t.span.bytes()][1..]);
         Self {
             variables: Variables::new(names),
             text,
+            is_flattened: tokens.len() < written,
             tokens,
             position: 0,
             base,
@@ -138,6 +143,7 @@ impl<'a> Parser<'a> {
         let source = Source {
             text: self.text.to_owned(),
             tokens: std::mem::take(&mut self.tokens),
+            is_flattened: self.is_flattened,
             base: self.base.take(),
             prefixes: std::mem::take(&mut self.assumed),
             extensions: std::mem::take(&mut self.extensions),
@@ -273,7 +279,8 @@ impl<'a> Parser<'a> {
             return Err(self.missing("a variable"));
         }
         let name = &self.current()[1..];
-        let depth = self.scopes.iter().rposition(|scope| !scope.projected.contains(&name)).unwrap_or(0);
+        let depth =
+            self.scopes.iter().rposition(|scope| scope.projected.binary_search(&name).is_err()).unwrap_or(0);
         let var = *self.scopes[depth].own.entry(name).or_insert_with(|| self.variables.named(name));
         self.check_limit(self.variables.count(), MAX_VARIABLES, "variables", self.span())?;
         Ok(Mention { var, span: self.bump() })

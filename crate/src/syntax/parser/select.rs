@@ -120,6 +120,7 @@ impl<'a> Parser<'a> {
                 _ => {}
             }
         }
+        names.sort();
         Some(names)
     }
 

@@ -42,9 +42,11 @@ impl Printer<'_> {
                 self.text(if *operator == Operator::In { " IN " } else { " NOT IN " }).arguments(list)
             }
             (Operator::Arithmetic(operations), [first, rest @ ..]) => {
-                self.operand(first);
-                for (operation, operand) in operations.iter().zip(rest) {
+                let links = if Arithmetic::needs_brackets(operations) { operations.len() - 1 } else { 0 };
+                self.text(&"(".repeat(links)).operand(first);
+                for (index, (operation, operand)) in operations.iter().zip(rest).enumerate() {
                     self.text(" ").text(spelling(&ARITHMETIC, operation)).text(" ").operand(operand);
+                    self.text(if index < links { ")" } else { "" });
                 }
                 self
             }

@@ -12,7 +12,10 @@ impl Printer<'_> {
     pub fn members(&mut self, pattern: &Pattern) -> &mut Self {
         match (&pattern.kind, pattern.written) {
             (_, Some(braces))
-                if self.substitutions.is_empty() && !self.readable && !self.rewords_tags_in(pattern) =>
+                if self.substitutions.is_empty()
+                    && !self.readable
+                    && !self.rewords_tags_in(pattern)
+                    && !self.has_lost_brackets(pattern) =>
             {
                 self.as_written(braces)
             }
@@ -23,6 +26,12 @@ impl Printer<'_> {
             _ => self.member(pattern, false),
         }
         self
+    }
+
+    /// Whether its tokens may lack brackets that the author wrote and that an endpoint needs.
+    fn has_lost_brackets(&self, pattern: &Pattern) -> bool {
+        let needs_them = |expr: &Expr| matches!(expr, Expr::Apply(Operator::Arithmetic(operations), _) if Arithmetic::needs_brackets(operations));
+        self.source.is_flattened && pattern.any_expr(&needs_them)
     }
 
     fn steps(&mut self, steps: &[Step]) {
@@ -146,8 +155,13 @@ impl Printer<'_> {
                 select.pattern.in_scope().iter().all(|var| self.variables.kind(var) == VarKind::Blank);
             return if all_blank && select.group.is_none() { self.text("*") } else { self.unit() };
         }
+        let mut bindings = select.bindings.iter().peekable();
+        let computed: VarSet = select.bindings.iter().map(|(_, target)| target.var).collect();
         self.separated(select.projected(), " ", |printer, var| {
-            match select.bindings.iter().find(|(_, target)| target.var == var) {
+            // They are nearly always in the order of the projection.
+            let is_it = |(_, target): &&(Expr, Mention)| target.var == var;
+            let elsewhere = || computed.contains(var).then(|| select.bindings.iter().find(is_it))?;
+            match bindings.next_if(is_it).or_else(elsewhere) {
                 Some((expr, _)) => printer.named(expr, var),
                 None => printer.variable(var),
             };
