@@ -45,7 +45,7 @@ mod tests;
 pub use analysis::{Diagnostic, DiagnosticCode, Edit, Evidence, Fix, Related, Severity};
 pub use boundary::{analyse, format, parse};
 pub use diagnose::{Diagnosis, Investigation};
-pub use document::Data;
+pub use document::{ContextReader, Data, ReadOptions, gunzip};
 pub use endpoint::{
     HttpRequest, HttpResponse, Obstacle, RequestOutcome, RequestPurpose, RequestRecord, RunEvent, Transport,
 };

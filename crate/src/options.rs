@@ -77,6 +77,12 @@ pub struct EndpointOptions {
     pub concurrency: Option<usize>,
     /// How long a request may stay silent. By default a little longer than the server lets a query run.
     pub timeout_ms: Option<f64>,
+    /// For a document: keeps malformed IRIs and language tags, with a warning.
+    pub lenient: Option<bool>,
+    /// For a table: what separates its cells.
+    pub delimiter: Option<String>,
+    /// For a table: how many lines lie above its header.
+    pub skip_rows: Option<usize>,
 }
 
 /// Bounds on one run. Going past one is an error.

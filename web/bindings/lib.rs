@@ -4,6 +4,7 @@
 mod assist;
 mod attachments;
 mod convert;
+mod document;
 mod fetch;
 mod investigation;
 mod timers;
@@ -39,14 +40,10 @@ pub fn memory_bytes() -> f64 {
     f64::from(memory.buffer().unchecked_into::<js_sys::ArrayBuffer>().byte_length())
 }
 
-fn document<'a>(
-    bytes: &'a [u8],
-    format: &'a str,
-    name: &'a str,
-    base_iri: &'a Option<String>,
-    graph: &'a Option<String>,
-) -> Data<'a> {
-    Data { bytes, format, name, base_iri: base_iri.as_deref(), graph: graph.as_deref(), ..Data::default() }
+/// The contents of a gzip file.
+#[wasm_bindgen]
+pub fn gunzip(bytes: &[u8], name: &str, limit: usize) -> Result<Vec<u8>, JsValue> {
+    tributary::gunzip(bytes, name, limit).map_err(error_to_js)
 }
 
 fn nquads(quads: &str) -> Data<'_> {
@@ -76,15 +73,14 @@ impl Run {
     }
 
     #[wasm_bindgen(js_name = addData)]
-    pub fn add_data(
-        &self,
-        bytes: &[u8],
-        format: &str,
-        name: &str,
-        base_iri: Option<String>,
-        graph: Option<String>,
-    ) -> Result<(), JsValue> {
-        self.0.load(&document(bytes, format, name, &base_iri, &graph)).map_err(error_to_js)
+    pub fn add_data(&self, bytes: Vec<u8>, details: JsValue) -> Promise {
+        let execution = Rc::clone(&self.0);
+        wasm_bindgen_futures::future_to_promise(async move {
+            document::load(&execution, &bytes, &details)
+                .await
+                .map(|()| JsValue::UNDEFINED)
+                .map_err(error_to_js)
+        })
     }
 
     /// Adds RDF/JS quads, written as N-Quads.

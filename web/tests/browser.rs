@@ -35,7 +35,8 @@ async fn joins_local_data_with_an_endpoint_on_another_origin() {
         "SELECT (SUM(?n * ?o) AS ?sum) {{ ?s <urn:times> ?n SERVICE <{}> {{ ?s ?p ?o }} }}",
         endpoint()
     ));
-    run.add_data(b"<http://example.org/a> <urn:times> 14 .", "ttl", "data", None, None).expect("valid data");
+    let loading = run.add_data(b"<http://example.org/a> <urn:times> 14 .".to_vec(), Object::new().into());
+    JsFuture::from(loading).await.expect("valid data");
 
     let batch = JsFuture::from(run.next_batch()).await.expect("rows");
     assert_eq!(get(&batch, "text"), "http://www.w3.org/2001/XMLSchema#integer42");

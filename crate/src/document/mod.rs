@@ -1,16 +1,36 @@
 //! Reads a document's bytes into quads: all of them, or the reason why not.
+//!
+//! `gzip` and `encoding` make text of the bytes, and `format` says which reader takes it: `turtle`, `xml`, `jsonld`
+//! or `table`. The first three drive an oxrdfio `parser`, and make up for what it passes over. Each hands its quads
+//! to an `intake`.
+
+mod encoding;
+mod flaw;
+mod format;
+mod gzip;
+mod intake;
+mod jsonld;
+mod odd_tags;
+mod parser;
+mod table;
+mod turtle;
+mod xml;
+
+pub use gzip::gunzip;
+pub use jsonld::{Context, Contexts};
 
 use crate::error::{Error, ErrorCode, Result};
-use crate::solutions::{Dictionary, Held, MAX_TRIPLE_DEPTH, Quad, TermId, UNBOUND};
+use crate::options::EndpointOptions;
+use crate::solutions::{Dictionary, Held, Quad, TermId};
 use crate::warning::Warning;
-use oxrdf::{GraphName, NamedNode};
-use oxrdfio::{RdfFormat, RdfParseError, RdfParser};
-use rustc_hash::FxHashMap;
+use format::Format;
+use futures::future::LocalBoxFuture;
+use intake::Intake;
 
-/// An RDF document to query together with the endpoints.
+/// An RDF document or a table, to query together with the endpoints.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Data<'a> {
-    /// In UTF-8.
+    /// In UTF-8, or in UTF-16 with a byte-order mark. They may be gzip.
     pub bytes: &'a [u8],
     /// A media type or a file extension.
     pub format: &'a str,
@@ -23,6 +43,34 @@ pub struct Data<'a> {
     pub keep_labels: bool,
 }
 
+/// Gives the JSON-LD context that a URL names, or `None` to have it fetched.
+pub type ContextReader<'a> = dyn Fn(&str) -> LocalBoxFuture<'static, Result<Option<Vec<u8>>, String>> + 'a;
+
+/// How to read a document.
+#[derive(Clone, Copy, Default)]
+pub struct ReadOptions<'a> {
+    /// Keeps malformed IRIs and language tags, with a warning.
+    pub lenient: bool,
+    /// What separates a table's cells. By default it is found from the content.
+    pub delimiter: Option<&'a str>,
+    /// How many lines lie above a table's header. By default that is found from the content.
+    pub skip_rows: Option<usize>,
+    /// Is asked for the contexts that the document names, and that those which it gives name in turn.
+    pub read_context: Option<&'a ContextReader<'a>>,
+}
+
+impl<'a> ReadOptions<'a> {
+    /// For a fetched document.
+    pub(crate) fn of(settings: &'a EndpointOptions) -> Self {
+        Self {
+            lenient: settings.lenient == Some(true),
+            delimiter: settings.delimiter.as_deref(),
+            skip_rows: settings.skip_rows,
+            read_context: None,
+        }
+    }
+}
+
 /// What a document holds.
 pub struct Contents {
     pub quads: Vec<Quad>,
@@ -31,121 +79,93 @@ pub struct Contents {
     pub warnings: Vec<Warning>,
 }
 
+pub enum Outcome {
+    Read(Contents),
+    /// At least one. With them the document can be read again.
+    NeedsContexts(Vec<MissingContext>),
+}
+
+pub struct MissingContext {
+    pub url: String,
+    /// If not, only another context names it.
+    pub is_named_by_document: bool,
+}
+
 impl Data<'_> {
-    pub(crate) fn rdf_format(format: &str) -> Option<RdfFormat> {
-        let format = format.trim().trim_start_matches('.').to_ascii_lowercase();
-        match format.as_str() {
-            "turtle" => Some(RdfFormat::Turtle),
-            "owl" | "rdfxml" => Some(RdfFormat::RdfXml),
-            "ntriples" | "n-triples" => Some(RdfFormat::NTriples),
-            "nquads" | "n-quads" => Some(RdfFormat::NQuads),
-            _ => RdfFormat::from_media_type(&format).or_else(|| RdfFormat::from_extension(&format)),
-        }
-    }
-
-    /// The extension of a URL that plainly names an RDF document.
-    pub(crate) fn format_in_url(url: &str) -> Option<&str> {
-        let path = url.split(['?', '#']).next()?.splitn(4, '/').nth(3)?;
-        let (_, extension) = path.rsplit('/').next()?.rsplit_once('.')?;
-        (!matches!(extension, "json" | "txt" | "xml") && Self::rdf_format(extension).is_some())
-            .then_some(extension)
-    }
-
-    fn invalid(&self, what: impl std::fmt::Display) -> Error {
+    pub(crate) fn invalid(&self, what: impl std::fmt::Display) -> Error {
         Error::new(ErrorCode::InvalidData, format!("{}: {what}", self.name))
     }
 
-    fn parser(&self) -> Result<RdfParser> {
-        let unknown = || {
-            self.invalid(format!(
-                "the format {:?} is not Turtle, TriG, N-Triples, N-Quads, RDF/XML or JSON-LD",
-                self.format
-            ))
-        };
-        let mut parser = RdfParser::from_format(Self::rdf_format(self.format).ok_or_else(unknown)?);
-        if let Some(base) = self.base_iri {
-            parser = parser
-                .with_base_iri(base)
-                .map_err(|e| self.invalid(format!("its base {base:?} is not an absolute IRI: {e}")))?;
-        }
-        if let Some(graph) = self.graph {
-            parser = parser.with_default_graph(
-                NamedNode::new(graph)
-                    .map_err(|e| self.invalid(format!("its graph {graph:?} is not an IRI: {e}")))?,
-            );
-        }
-        Ok(parser)
-    }
-
-    /// `read` is how far the parser had got, for the formats whose errors have no place.
-    fn parse_error(&self, error: RdfParseError, text: &[u8], read: usize) -> Error {
-        let located = if let RdfParseError::Syntax(error) = &error { error.location() } else { None };
-        let (line, column) = located
-            .map(|range| (range.start.line as usize, range.start.column as usize))
-            .unwrap_or_else(|| {
-                let before = String::from_utf8_lossy(&text[..read]);
-                let before = before.trim_end();
-                (
-                    before.matches('\n').count(),
-                    before.rsplit('\n').next().map_or(0, |line| line.chars().count().saturating_sub(1)),
-                )
-            });
-        let message = error.to_string();
-        let message = message
-            .strip_prefix("Parser error")
-            .and_then(|rest| rest.split_once(": "))
-            .map_or(message.as_str(), |(_, what)| what);
-        self.invalid(format!("line {}, column {}: {message}", line + 1, column + 1))
+    fn warning(&self, code: &str, what: impl std::fmt::Display) -> Warning {
+        Warning::new(code, format!("{}: {what}", self.name))
     }
 }
 
-/// Gives out one tag at a time, so that how much has been read tells where an XML parser stopped.
-struct Counting<'a> {
-    text: &'a [u8],
-    read: &'a std::cell::Cell<usize>,
-}
-
-impl std::io::Read for Counting<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        let rest = &self.text[self.read.get()..];
-        let rest = &rest[..rest.len().min(buffer.len())];
-        let is_xml = self.text.trim_ascii_start().starts_with(b"<?xml")
-            || self.text.trim_ascii_start().starts_with(b"<rdf:");
-        let length = memchr::memchr(b'>', rest).filter(|_| is_xml).map_or(rest.len(), |end| end + 1);
-        buffer[..length].copy_from_slice(&rest[..length]);
-        self.read.set(self.read.get() + length);
-        Ok(length)
-    }
-}
-
-/// `held` counts the memory that reading takes.
+/// Reads a document that needs nothing fetched. `held` counts the memory that reading takes.
 pub fn read(data: &Data<'_>, terms: &mut Dictionary, held: &Held) -> Result<Contents> {
-    let text = data.bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(data.bytes);
-    let (read, mut quads, mut labels) = (std::cell::Cell::new(0), Vec::new(), FxHashMap::default());
-    let mut blank = |terms: &mut Dictionary, label: &str| match data.keep_labels {
-        true => terms.labelled_blank(label),
-        false => *labels.entry(label.to_owned()).or_insert_with(|| terms.blank(false)),
+    match read_with(data, &ReadOptions::default(), &Contexts::default(), terms, held)? {
+        Outcome::Read(contents) => Ok(contents),
+        Outcome::NeedsContexts(missing) => Err(data.invalid(format!(
+            "it needs the JSON-LD context {}, which only load_with fetches",
+            missing[0].url
+        ))),
+    }
+}
+
+pub fn read_with(
+    data: &Data<'_>,
+    options: &ReadOptions<'_>,
+    contexts: &Contexts,
+    terms: &mut Dictionary,
+    held: &Held,
+) -> Result<Outcome> {
+    let mut intake = Intake::new(data, options, terms, held)?;
+    let unpacked =
+        gzip::is_gzip(data.bytes).then(|| gzip::unpack(data.bytes, data.name, |more| held.add(more)));
+    let unpacked = unpacked.transpose()?;
+    let text = encoding::to_utf8(unpacked.as_deref().unwrap_or(data.bytes), data)?;
+    let explain = |error: Error| match format::other_syntax(&text) {
+        Some(what) if error.code == ErrorCode::InvalidData => data.invalid(what),
+        _ => error,
     };
-    let before = terms.bytes();
-    for quad in data.parser()?.for_reader(Counting { text, read: &read }) {
-        let quad = quad.map_err(|error| data.parse_error(error, text, read.get()))?;
-        let graph = match &quad.graph_name {
-            GraphName::DefaultGraph => UNBOUND,
-            GraphName::NamedNode(iri) => terms.iri(iri.as_str()),
-            GraphName::BlankNode(node) => blank(terms, node.as_str()),
-        };
-        let parts = [quad.subject.as_ref().into(), quad.predicate.as_ref().into(), quad.object.as_ref()];
-        let [Some(subject), Some(predicate), Some(object)] =
-            parts.map(|part| terms.term_with(part, &mut blank))
-        else {
-            // Dropping it would recurse as deeply as it nests.
-            std::mem::forget(quad);
-            return Err(data.invalid(format!("its triple terms nest more than {} deep", MAX_TRIPLE_DEPTH)));
-        };
-        quads.push([graph, subject, predicate, object]);
-        if quads.len() % 4096 == 0 {
-            held.set(quads.len() * 4 * size_of::<Quad>() + terms.bytes() - before)?;
+    match Format::of(data, &text).map_err(explain)? {
+        Format::Turtle(dialect) => turtle::read(&text, dialect, &mut intake).map_err(explain)?,
+        Format::Xml => xml::read(&text, &mut intake).map_err(explain)?,
+        Format::Table { has_tabs } => table::read(&text, has_tabs, &mut intake)?,
+        Format::JsonLd => {
+            let missing = jsonld::read(&text, contexts, &mut intake)?;
+            if !missing.is_empty() {
+                return Ok(Outcome::NeedsContexts(missing));
+            }
         }
     }
-    Ok(Contents { quads, graph: data.graph.map(|graph| terms.iri(graph)), warnings: Vec::new() })
+    Ok(Outcome::Read(intake.finish()))
+}
+
+/// The line and column of the character at a byte offset.
+fn place(text: &[u8], offset: usize) -> String {
+    let before = &text[..offset.min(text.len())];
+    let line_start = memchr::memrchr(b'\n', before).map_or(0, |at| at + 1);
+    let column = before[line_start..].iter().filter(|byte| **byte & 0xc0 != 0x80).count();
+    format!("line {}, column {}", memchr::memchr_iter(b'\n', before).count() + 1, column + 1)
+}
+
+/// As much of a document's text as a message can quote, on one line.
+fn excerpt(text: &str) -> String {
+    const MOST_CHARACTERS: usize = 120;
+    let mut characters = text.chars().map(|c| if c.is_control() { ' ' } else { c });
+    let start: String = characters.by_ref().take(MOST_CHARACTERS).collect();
+    if characters.next().is_some() { start + "…" } else { start }
+}
+
+/// The first few of a list, in quotes.
+fn some_of<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    const MOST_NAMES: usize = 5;
+    let mut names = names.into_iter();
+    let first: Vec<String> =
+        names.by_ref().take(MOST_NAMES).map(|name| format!("“{}”", excerpt(name))).collect();
+    match names.count() {
+        0 => first.join(", "),
+        more => format!("{} and {more} more", first.join(", ")),
+    }
 }

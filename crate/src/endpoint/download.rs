@@ -17,6 +17,8 @@ pub struct Download {
     pub freshness: Freshness,
     /// Whether the copy that the caller has is still right. The bytes may then be missing.
     pub is_unchanged: bool,
+    /// Whether it came from this machine or its network.
+    pub is_private: bool,
 }
 
 /// A URL, with the endpoint whose settings and slots it is fetched under.
@@ -36,15 +38,20 @@ impl Link {
 impl Download {
     /// The absolute target of the `Link` header's entry with this relation (RFC 8288).
     pub fn linked(&self, relation: &str) -> Option<String> {
-        let has_relation = |parameters: &str| {
+        self.link_with(&[("rel", relation)])
+    }
+
+    /// The same, for the entry that has all these parameters.
+    pub(super) fn link_with(&self, wanted: &[(&str, &str)]) -> Option<String> {
+        let has = |parameters: &str, (name, word): (&str, &str)| {
             let values = parameters.split([';', ',']).filter_map(|parameter| parameter.split_once('='));
             values
-                .filter(|(name, _)| name.trim().eq_ignore_ascii_case("rel"))
+                .filter(|(key, _)| key.trim().eq_ignore_ascii_case(name))
                 .flat_map(|(_, value)| value.split([' ', '"']))
-                .any(|name| name.eq_ignore_ascii_case(relation))
+                .any(|each| each.eq_ignore_ascii_case(word))
         };
         let mut entries = self.links.split('<').filter_map(|entry| entry.split_once('>'));
-        let (target, _) = entries.find(|(_, parameters)| has_relation(parameters))?;
+        let (target, _) = entries.find(|(_, parameters)| wanted.iter().all(|pair| has(parameters, *pair)))?;
         Some(oxiri::Iri::parse_unchecked(self.url.as_str()).resolve_unchecked(target).into_inner())
     }
 }
@@ -52,6 +59,18 @@ impl Download {
 impl Session {
     /// `kept` describes a copy that the caller has.
     pub async fn download(&self, link: &Link, kept: Option<&Freshness>) -> Result<Download, Failure> {
+        // In a browser these would bring a preflight, and its own cache sends them anyway.
+        let conditions = kept.filter(|_| !self.transport.is_browser()).map(Freshness::conditions);
+        self.download_up_to(usize::MAX, link, kept, &conditions.unwrap_or_default()).await
+    }
+
+    pub(super) async fn download_up_to(
+        &self,
+        most_bytes: usize,
+        link: &Link,
+        kept: Option<&Freshness>,
+        headers: &[(&'static str, String)],
+    ) -> Result<Download, Failure> {
         let request = Request {
             endpoint: &link.endpoint,
             text: &link.url,
@@ -60,8 +79,6 @@ impl Session {
             columns: &[],
             priority: Priority::Needed,
         };
-        // In a browser these would bring a preflight, and its own cache sends them anyway.
-        let conditions = kept.filter(|_| !self.transport.is_browser()).map(Freshness::conditions);
         let read = async |exchange: &mut Exchange<'_>| {
             let freshness = Freshness::of(&exchange.response, self.transport.now());
             let is_unchanged =
@@ -70,6 +87,15 @@ impl Session {
             while let Some(chunk) = exchange.chunk().await? {
                 bytes.extend(chunk);
                 held.set(bytes.capacity())?;
+                if bytes.len() > most_bytes {
+                    let what = format!("sent more than the limit of {} MiB", most_bytes >> 20);
+                    return Err(Failure::new(
+                        Fault::Final,
+                        ErrorCode::LimitExceeded,
+                        &link.endpoint.iri,
+                        what,
+                    ));
+                }
             }
             link.endpoint.note_answer();
             let header = |name| exchange.response.header(name).unwrap_or_default().to_owned();
@@ -78,13 +104,15 @@ impl Session {
             Ok(Download {
                 media_type: header("content-type"),
                 links: header("link"),
+                is_private: link.endpoint.is_private
+                    && Address::parse(landed).is_none_or(|at| at.is_private()),
                 bytes,
                 url,
                 freshness,
                 is_unchanged,
             })
         };
-        self.with_retries(&request, &conditions.unwrap_or_default(), read).await
+        self.with_retries(&request, headers, read).await
     }
 
     /// Where to fetch a URL that a document of `from` gives. Another server has to be admitted, like any that data names.

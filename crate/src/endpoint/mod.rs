@@ -7,6 +7,7 @@
 
 mod address;
 mod client;
+mod context;
 mod description;
 mod download;
 mod exchange;
@@ -37,6 +38,7 @@ mod transport;
 mod verify;
 
 pub use client::{Collector, Priority, Request};
+pub use context::MAX_CONTEXT_BYTES;
 pub use description::{BlankPart, Describer};
 pub use download::{Download, Link};
 pub use failure::{Failure, Fault};

@@ -1,8 +1,8 @@
 //! What is known about an endpoint: what the caller set, and what its replies have shown.
 
-use super::Fault;
 use super::method::Methods;
 use super::slots::Slots;
+use super::{Download, Fault};
 use crate::credentials::{Login, split_login};
 use crate::dialect::{self, Candidates, Dialect, Quirk};
 use crate::error::Error;
@@ -76,6 +76,8 @@ pub(super) struct Learnt {
     pub last_fault: Cell<Option<Fault>>,
     /// Whether it has answered a query with RDF.
     pub sent_rdf: Cell<bool>,
+    /// What it has sent as a JSON-LD context.
+    pub context: RefCell<Option<Rc<Download>>>,
 }
 
 impl Endpoint {

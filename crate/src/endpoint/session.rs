@@ -139,10 +139,15 @@ impl Session {
 
     /// An endpoint that a SERVICE variable names. `vouched` says that the query or local data spell it out.
     pub async fn admit(&self, iri: &str, vouched: bool) -> Result<Rc<Endpoint>> {
+        self.admit_named(iri, self.has_public_reply() && !vouched).await
+    }
+
+    /// An address that data names. `is_doubted` says that a public server may have chosen it.
+    pub(super) async fn admit_named(&self, iri: &str, is_doubted: bool) -> Result<Rc<Endpoint>> {
         let configured = self.options.endpoints.contains_key(iri)
             || self.options.sources.iter().any(|source| source == iri);
         let address = Address::parse(iri).ok_or_else(|| not_http(iri))?;
-        let is_private = address.is_private() && self.has_public_reply() && !configured && !vouched;
+        let is_private = address.is_private() && is_doubted && !configured;
         let refusal = match self.transport.allow(&without_passwords(iri), is_private).await {
             Ok(true) => return self.known_endpoint(iri).map_or_else(|| self.register(iri, !configured), Ok),
             Ok(false) if is_private => {

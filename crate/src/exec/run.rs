@@ -5,14 +5,14 @@ use super::output;
 use super::scope::{Context, LocalData, Scope};
 use crate::cost::Parameters;
 use crate::credentials::{Redact, has_password};
-use crate::document::{self, Data};
+use crate::document::{self, Data, ReadOptions};
 use crate::endpoint::{RequestRecord, RunEvent, Session, Transport};
 use crate::error::{Error, ErrorCode, Result};
 use crate::options::Options;
 use crate::plan::{self, Observations, Plan, Program};
 use crate::prepare::Runnable;
 use crate::solutions::{Packer, RowBatch};
-use crate::source::{Attachments, Dataset, Given, Knowledge, Sources};
+use crate::source::{Attachments, Author, Dataset, Given, Knowledge, Sources, read_document};
 use crate::syntax::{Query, QueryForm};
 use crate::warning::Warning;
 use async_fn_stream::{TryStreamEmitter, try_fn_stream};
@@ -123,6 +123,19 @@ impl Execution {
             let contents = document::read(data, &mut session.terms.borrow_mut(), &session.budget.share())?;
             given.add(contents, session)
         })
+    }
+
+    /// As `load`, with options, and fetching the JSON-LD contexts that the document names. One call at a time.
+    pub async fn load_with(&self, data: &Data<'_>, options: &ReadOptions<'_>) -> Result<()> {
+        let session = &self.progress.session;
+        self.before_start(|_| Ok(()))?;
+        let mut reading = Box::pin(read_document(data, options, Author::Caller, session, &session.terms));
+        let contents = poll_fn(|context| {
+            self.waker.replace(Some(context.waker().clone()));
+            if self.aborted.get() { Poll::Ready(Err(aborted())) } else { reading.as_mut().poll(context) }
+        });
+        let contents = contents.await;
+        self.before_start(|given| given.add(contents?, session))
     }
 
     /// Sets what it reads besides the data that is loaded into it. Call it before reading any rows.

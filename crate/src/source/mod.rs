@@ -10,12 +10,14 @@
 //! which of the query's triple patterns it holds. While the plan runs, each pattern that was placed at one is a
 //! [`Relation`].
 
+mod contexts;
 mod local;
 mod relation;
 mod remote;
 mod selection;
 mod web;
 
+pub use contexts::{Author, read_document};
 pub use local::{Dataset, GraphChoice, LocalPattern, Merge, QuadSupplier};
 pub use relation::{Opening, Relation};
 pub use remote::Knowledge;

@@ -4,9 +4,11 @@ import { isUsable } from "../input/dataset.js";
 import { loadForReuse } from "../load.js";
 import type { QueryOptions } from "../options.js";
 
-/** A File that is posted to a worker is another object each time. */
-const identityOf = (value: unknown) =>
-  value instanceof File ? JSON.stringify([value.name, value.size, value.lastModified]) : value;
+function identityOf(value: unknown): unknown {
+  // A File that is posted to a worker is another object each time, and so is a `readContext` written in place.
+  if (value instanceof File) return JSON.stringify([value.name, value.size, value.lastModified]);
+  return typeof value === "function" || value;
+}
 
 export class LocalData {
   #identities: unknown[] = [];

@@ -10,7 +10,7 @@ Usage
   A FILE of - is standard input. The query itself, in quotes, can stand in place of its FILE.
 
 What to query
-  -d, --data FILE          Local RDF: Turtle, TriG, N-Triples, N-Quads, RDF/XML, JSON-LD
+  -d, --data FILE          Turtle, TriG, N-Triples, N-Quads, RDF/XML, JSON-LD, CSV or TSV
   -s, --source URL         An endpoint, document or fragments server for the patterns outside SERVICE
       --union-default-graph
                            Let patterns outside GRAPH match every graph
@@ -19,6 +19,9 @@ What to query
       --prefix NAME=IRI    A prefix that the query need not declare
       --language TAG       The language that stands in for [AUTO_LANGUAGE]
       --encoding NAME      The encoding of files that are not Unicode, such as windows-1252
+      --lenient            Keep the data's malformed IRIs and language tags, with a warning
+      --delimiter CHAR     What separates a table's cells, such as ";" or tab
+      --skip-rows NUMBER   How many lines lie above a table's header
 
 Output
   -f, --format FORMAT      query: table, json, xml, csv, tsv, turtle, ntriples

@@ -1,14 +1,11 @@
 // The flags, as the package's options.
-import { pathToFileURL } from "node:url";
 import type * as RDF from "@rdfjs/types";
 import { invalidOption } from "../errors.js";
-import type { DataItem } from "../input/data.js";
 import type { QueryOptions } from "../options.js";
 import { Literal, langString, NamedNode, XSD, xsdString } from "../rdf/terms.js";
 import { type Arguments, oneOf, positiveNumber } from "./arguments.js";
+import { readData, withReadingFlags } from "./data.js";
 import { endpointsFrom } from "./endpoint-flags.js";
-import { nameOf, readInput } from "./files.js";
-import { tellProblem } from "./problems.js";
 
 const STRATEGIES = ["auto", "values", "filter", "union", "nested", "symhash", "symhashp"] as const;
 
@@ -17,7 +14,7 @@ export async function optionsFrom(args: Arguments): Promise<QueryOptions> {
   return {
     sources: flags.source,
     unionDefaultGraph: flags["union-default-graph"],
-    endpoints: endpointsFrom(args),
+    endpoints: withReadingFlags(endpointsFrom(args), args),
     strategy: oneOf("strategy", flags.strategy, STRATEGIES),
     verify: oneOf("verify", flags.verify, ["auto", "always", "never"]),
     optimise: !(flags["no-optimise"] || flags["no-optimize"]),
@@ -29,18 +26,6 @@ export async function optionsFrom(args: Arguments): Promise<QueryOptions> {
     limits: readPairs("limit", flags.limit, (value) => positiveNumber("limit", value)),
     initialBindings: readPairs("bind", flags.bind, readTerm),
     data: await Promise.all(flags.data?.map((path) => readData(path, args)) ?? []),
-  };
-}
-
-async function readData(path: string, { flags }: Arguments): Promise<DataItem> {
-  const bytes = await readInput(path);
-  // That is valid RDF, but more often what a failed download leaves.
-  if (bytes.length === 0) tellProblem("warning", "empty-file", `${nameOf(path)} is empty.`);
-  return {
-    bytes,
-    name: nameOf(path),
-    encoding: flags.encoding,
-    baseIRI: flags.base ?? (path === "-" ? undefined : pathToFileURL(path).href),
   };
 }
 

@@ -23,8 +23,19 @@ export interface Host {
   geometry?: (name: string, texts: string[], calls: Uint32Array) => Promise<Float64Array>;
 }
 
+export interface DocumentDetails {
+  format: string;
+  name: string;
+  baseIRI?: string;
+  graph?: string;
+  lenient?: boolean;
+  delimiter?: string;
+  skipRows?: number;
+  readContext?: (url: string) => Promise<Uint8Array | undefined>;
+}
+
 export interface TakesData {
-  addData(bytes: Uint8Array, format: string, name: string, baseIRI?: string, graph?: string): void;
+  addData(bytes: Uint8Array, details: DocumentDetails): Promise<void>;
   addQuads(nquads: string): void;
 }
 
@@ -99,6 +110,7 @@ export interface Exports {
   parse(query: string, options: Options): ParsedQuery;
   analyse(query: string, options: Options, hasData: boolean): Analysis;
   format(query: string, options: Options): string;
+  gunzip(bytes: Uint8Array, name: string, limit: number): Uint8Array;
   memoryBytes(): number;
   forgetDocuments(iri?: string): void;
   Attachments: new (partition: number) => Attachments;

@@ -353,7 +353,19 @@ concurrency?: number,
 /**
  * How long a request may stay silent. By default a little longer than the server lets a query run.
  */
-timeoutMs?: number, };
+timeoutMs?: number,
+/**
+ * For a document: keeps malformed IRIs and language tags, with a warning.
+ */
+lenient?: boolean,
+/**
+ * For a table: what separates its cells.
+ */
+delimiter?: string,
+/**
+ * For a table: how many lines lie above its header.
+ */
+skipRows?: number, };
 
 /**
  * Bounds on one run. Going past one is an error.

@@ -1,12 +1,13 @@
 // The `data` option: its forms, and loading them into a run.
 import type * as RDF from "@rdfjs/types";
 import type { TakesData } from "../core/glue.js";
+import { fromCoreError } from "../core/instance.js";
 import { invalidOption, kindOf, refuseUnknownKeys } from "../errors.js";
-import { type Bytes, isBytes } from "./bytes.js";
+import { type Bytes, isBytes, readBytes } from "./bytes.js";
 import { Dataset } from "./dataset.js";
-import { detectFormat } from "./format.js";
+import { detectFormat, isTable } from "./format.js";
 import { isQuad, isQuads, type Quads, readQuads } from "./quads.js";
-import { decodeText, XML_ENCODING } from "./text.js";
+import { markedEncoding, textOf, XML_ENCODING } from "./text.js";
 
 export interface DataDetails {
   /** A media type or an extension. By default it is found from the content and the name. */
@@ -18,7 +19,17 @@ export interface DataDetails {
   graph?: string | RDF.NamedNode;
   /** For bytes in a legacy encoding, such as "windows-1252". */
   encoding?: string;
+  /** Keeps malformed IRIs and language tags, with a warning. */
+  lenient?: boolean;
+  /** What separates a table's cells. By default it is found from the content. */
+  delimiter?: string;
+  /** How many lines lie above a table's header. By default that is found from the content. */
+  skipRows?: number;
+  /** Gives the JSON-LD context at a URL, or undefined to have it fetched. */
+  readContext?: (url: string) => ContextContent | Promise<ContextContent>;
 }
+
+type ContextContent = string | Bytes | undefined;
 
 type Content = { text: string } | { bytes: Bytes } | { file: Blob } | { quads: Quads };
 
@@ -34,14 +45,26 @@ export type LoadedItem = Omit<DataDetails, "graph"> & { name: string; graph?: st
     { file: Blob }
   >;
 
+const STRING = { is: (value: unknown) => typeof value === "string", expected: "a string" };
 const CONTENTS = {
-  text: { is: (value: unknown) => typeof value === "string", expected: "a string" },
+  text: STRING,
   bytes: { is: isBytes, expected: "a Uint8Array or an ArrayBuffer" },
   file: { is: isBytes, expected: "a File or a Blob (in Node, read the path and pass `bytes`)" },
   quads: { is: isQuads, expected: "an iterable, stream or source of RDF/JS quads" },
 };
 const CONTENT_KEYS = Object.keys(CONTENTS) as (keyof typeof CONTENTS)[];
-const DETAIL_KEYS = ["format", "name", "baseIRI", "graph", "encoding"] as const;
+const DETAILS = {
+  format: STRING,
+  name: STRING,
+  baseIRI: STRING,
+  graph: STRING,
+  encoding: STRING,
+  lenient: { is: (value: unknown) => typeof value === "boolean", expected: "a boolean" },
+  delimiter: STRING,
+  skipRows: { is: (value: unknown) => Number.isInteger(value) && Number(value) >= 0, expected: "a whole number" },
+  readContext: { is: (value: unknown) => typeof value === "function", expected: "a function" },
+} satisfies Record<keyof DataDetails, unknown>;
+const DETAIL_KEYS = Object.keys(DETAILS) as (keyof typeof DETAILS)[];
 
 export function checkData(data: Data | undefined): CheckedItem[] {
   if (data == null) return [];
@@ -68,8 +91,8 @@ function checkItem(item: unknown, place: string): CheckedItem {
   }
 
   const details = DETAIL_KEYS.filter((name) => fields[name] != null).map((name) => {
-    if (typeof fields[name] === "string") return [name, fields[name]];
-    throw invalidOption(`${place}.${name} must be a string, not ${kindOf(fields[name])}.`);
+    if (DETAILS[name].is(fields[name])) return [name, fields[name]];
+    throw invalidOption(`${place}.${name} must be ${DETAILS[name].expected}, not ${kindOf(fields[name])}.`);
   });
   const name = (isBytes(content) && (content as Partial<File>).name) || place;
   return { name, ...Object.fromEntries(details), [key === "file" ? "bytes" : key]: content };
@@ -79,14 +102,43 @@ function checkItem(item: unknown, place: string): CheckedItem {
 export async function loadItem(
   item: LoadedItem,
   maxBytes: number | undefined,
-  withRun: (action: (run: TakesData) => void) => void,
+  withRun: <T>(action: (run: TakesData) => T) => T,
 ): Promise<void> {
   if ("quads" in item) return readQuads(item.quads, item, (nquads) => withRun((run) => run.addQuads(nquads)));
 
-  const { name, encoding, baseIRI, graph } = item;
-  const decoded = "text" in item ? item.text : await decodeText(item.bytes, name, { encoding, maxBytes });
+  const { name, baseIRI, graph, lenient, delimiter, skipRows } = item;
+  const { bytes, format } = "text" in item ? fromText(item.text, item) : await fromBytes(item.bytes, item, maxBytes);
+  const readContext = item.readContext && contextReader(item.readContext);
+  const details = { format, name, baseIRI, graph, lenient, delimiter, skipRows, readContext };
+  await withRun((run) => run.addData(bytes, details)).catch((error) => Promise.reject(fromCoreError(error)));
+}
+
+function fromText(given: string, { name, format }: LoadedItem) {
   // The core gets UTF-8, whatever the file was in and still declares.
-  const text = decoded.replace(/^\uFEFF+/, "").replace(XML_ENCODING, "$1UTF-8");
-  const format = item.format ?? detectFormat(text, name);
-  withRun((run) => run.addData(new TextEncoder().encode(text), format, name, baseIRI, graph));
+  const text = given.replace(/^\uFEFF+/, "").replace(XML_ENCODING, "$1UTF-8");
+  return { bytes: new TextEncoder().encode(text), format: format ?? detectFormat(text, name) };
+}
+
+async function fromBytes(given: Bytes, item: LoadedItem, maxBytes: number | undefined) {
+  const bytes = await readBytes(given, item.name, maxBytes);
+  try {
+    return fromText(textOf(bytes, item.name, item.encoding), item);
+  } catch (error) {
+    if (item.encoding || markedEncoding(bytes)) throw error;
+    // Spreadsheets save legacy encodings unmarked, and the core's table reader deals with those.
+    const format = item.format ?? detectFormat(new TextDecoder().decode(bytes), item.name);
+    if (isTable(format)) return { bytes, format };
+    throw error;
+  }
+}
+
+function contextReader(read: NonNullable<DataDetails["readContext"]>) {
+  return async (url: string) => {
+    // The caller's code never runs inside the core.
+    const content = await Promise.resolve(url).then(read);
+    if (content == null) return undefined;
+    if (typeof content === "string") return new TextEncoder().encode(content);
+    if (isBytes(content)) return readBytes(content, url);
+    throw invalidOption(`readContext must give text, bytes or undefined, not ${kindOf(content)}.`);
+  };
 }

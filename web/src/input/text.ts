@@ -1,6 +1,6 @@
 // Bytes to text. What a file marks is believed; what it does not mark is never guessed.
 import { invalidOption, kindOf, TributaryError } from "../errors.js";
-import { type Bytes, isBytes, MAX_FILE_BYTES, readBytes, signatureOf } from "./bytes.js";
+import { type Bytes, isBytes, readBytes, signatureOf } from "./bytes.js";
 
 export interface DecodeOptions {
   /** The encoding of a file that is not Unicode and does not declare one, such as "windows-1252". */
@@ -23,9 +23,11 @@ export const XML_ENCODING = /^(<\?xml\s[^>]*?encoding\s*=\s*["'])([\w.:-]+)/;
 export async function decodeText(input: Bytes, name?: string, options: DecodeOptions = {}): Promise<string> {
   if (!isBytes(input)) throw invalidOption(`Expected a Uint8Array, an ArrayBuffer or a Blob, not ${kindOf(input)}.`);
   const label = name ?? (input as Partial<File>).name ?? "The file";
-  const bytes = await readBytes(input, label, Math.min(options.maxBytes ?? MAX_FILE_BYTES, MAX_FILE_BYTES));
-  return withUnixLineEnds(decode(bytes, label, options.encoding));
+  return textOf(await readBytes(input, label, options.maxBytes ?? undefined), label, options.encoding);
 }
+
+export const textOf = (bytes: Uint8Array, name: string, encoding: string | undefined) =>
+  withUnixLineEnds(decode(bytes, name, encoding));
 
 function decode(bytes: Uint8Array, name: string, fallback: string | undefined): string {
   if (fallback !== undefined && !isKnown(fallback)) throw invalidOption(`"${fallback}" is not a known text encoding.`);
@@ -38,6 +40,10 @@ function decode(bytes: Uint8Array, name: string, fallback: string | undefined): 
   const text = (marked || !fallback ? undefined : tryDecode(bytes, "utf-8")) ?? tryDecode(bytes, encoding);
   if (text !== undefined) return text;
 
+  if (endsInsideCharacter(bytes, encoding)) {
+    const message = `${name} is cut short, or is not ${encoding.toUpperCase()} text: it ends in the middle of a character.`;
+    throw new TributaryError("invalid-data", message);
+  }
   const advice = marked
     ? "The file is damaged, or marked with the wrong encoding."
     : "Save it as UTF-8, or name its encoding (such as windows-1252).";
@@ -45,7 +51,7 @@ function decode(bytes: Uint8Array, name: string, fallback: string | undefined): 
   throw new TributaryError("invalid-data", `${name}, ${place}: this is not ${encoding.toUpperCase()} text. ${advice}`);
 }
 
-function markedEncoding(bytes: Uint8Array): string | undefined {
+export function markedEncoding(bytes: Uint8Array): string | undefined {
   const signature = signatureOf(bytes);
   const unicode = UNICODE_SIGNATURES.find(([pattern]) => pattern.test(signature))?.[1];
   if (unicode) return unicode;
@@ -70,6 +76,15 @@ function tryDecode(bytes: Uint8Array, encoding: string): string | undefined {
     return decoder.decode(bytes, { stream: true }) + decoder.decode();
   } catch {
     return undefined;
+  }
+}
+
+function endsInsideCharacter(bytes: Uint8Array, encoding: string): boolean {
+  try {
+    new TextDecoder(encoding, { fatal: true }).decode(bytes, { stream: true });
+    return true;
+  } catch {
+    return false;
   }
 }
 

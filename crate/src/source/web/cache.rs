@@ -46,7 +46,9 @@ impl DocumentCache {
         let options = &endpoint.options;
         let credentials = options.credentials.map(|credentials| credentials as u8);
         let source_type = options.source_type.map(|source_type| source_type as u8);
-        format!("{} {:?} {:?} {credentials:?} {source_type:?}", self.partition, options.url, options.headers)
+        let reading = (options.lenient, &options.delimiter, options.skip_rows);
+        let (partition, url, headers) = (self.partition, &options.url, &options.headers);
+        format!("{partition} {url:?} {headers:?} {credentials:?} {source_type:?} {reading:?}")
     }
 
     fn take(&self, endpoint: &Endpoint) -> Option<Entry> {

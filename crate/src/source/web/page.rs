@@ -2,10 +2,11 @@
 
 use super::form::Form;
 use super::graph::{Graph, HYDRA, VOID};
-use crate::document::{self, Data};
+use crate::document::{self, Data, ReadOptions};
 use crate::endpoint::{Download, Session};
 use crate::error::{Error, ErrorCode, Result};
 use crate::solutions::{Dictionary, Quad, TermId, UNBOUND};
+use crate::source::contexts::{Author, read_document};
 use crate::warning::Warning;
 use rustc_hash::FxHashSet;
 use std::cell::RefCell;
@@ -71,12 +72,11 @@ async fn parse(
             "sent a web page instead of RDF; check its address",
         ));
     }
-    // Servers call anything text/plain, which is also N-Triples' old name.
-    let declared = Some(media_type.as_str())
-        .filter(|name| !name.starts_with("text/plain") && Data::rdf_format(name).is_some());
-    let format = declared.or(Data::format_in_url(source)).unwrap_or("ttl");
-    let data = Data { bytes, format, name: source, base_iri: Some(url), ..Data::default() };
-    document::read(&data, &mut terms.borrow_mut(), &session.budget.share())
+    let format = Data::format_of_reply(source, media_type, bytes)?;
+    let data = Data { bytes, format: &format, name: source, base_iri: Some(url), ..Data::default() };
+    let options = session.options.endpoints.get(source).map(ReadOptions::of).unwrap_or_default();
+    Box::pin(read_document(&data, &options, Author::server(download.is_private), session, terms))
+        .await
         .map_err(|error| Error { endpoint: Some(source.to_owned()), ..error })
 }
 

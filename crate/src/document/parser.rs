@@ -1,0 +1,115 @@
+//! Runs oxrdfio's parsers. In their lenient mode they check no term, so that `take_checked` can decide.
+
+use super::flaw::Flaw;
+use super::intake::Intake;
+use super::{Data, excerpt};
+use crate::error::Error;
+use oxrdf::{Literal, Quad, Term};
+use oxrdfio::{RdfFormat, RdfParseError, RdfParser, ReaderQuadParser};
+use std::cell::Cell;
+
+/// Why a parser's quads were not all taken.
+pub enum Stop {
+    Syntax(RdfParseError),
+    Flaw(Flaw),
+    Failed(Error),
+}
+
+impl From<RdfParseError> for Stop {
+    fn from(error: RdfParseError) -> Self {
+        Self::Syntax(error)
+    }
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+impl Stop {
+    /// `place` finds the line and column, where the parser gives none.
+    pub fn into_error(self, data: &Data<'_>, place: impl FnOnce(&Self) -> Option<String>) -> Error {
+        let (own_place, what) = match &self {
+            Self::Failed(error) => return error.clone(),
+            Self::Flaw(flaw) => (None, flaw.explanation()),
+            Self::Syntax(error) => {
+                let message = error.to_string();
+                let what = message.strip_prefix("Parser error").and_then(|rest| rest.split_once(": "));
+                (place_of(error), excerpt(what.map_or(&message, |(_, what)| what)))
+            }
+        };
+        match own_place.or_else(|| place(&self)) {
+            Some(place) => data.invalid(format!("{place}: {what}")),
+            None => data.invalid(what),
+        }
+    }
+}
+
+pub fn place_of(error: &RdfParseError) -> Option<String> {
+    let RdfParseError::Syntax(error) = error else { return None };
+    let start = error.location()?.start;
+    Some(format!("line {}, column {}", start.line + 1, start.column + 1))
+}
+
+pub struct Input<'a> {
+    text: &'a [u8],
+    read: usize,
+    /// If given, it is told how much has been read, a tag at a time. That tells where an XML parser stopped.
+    progress: Option<&'a Cell<usize>>,
+}
+
+impl<'a> Input<'a> {
+    pub fn new(text: &'a [u8], progress: Option<&'a Cell<usize>>) -> Self {
+        Self { text, read: 0, progress }
+    }
+
+    pub fn parse(self, format: RdfFormat, is_lenient: bool, data: &Data<'_>) -> ReaderQuadParser<Self> {
+        let parser = RdfParser::from_format(format);
+        // The intake has checked the base.
+        let based = data.base_iri.and_then(|base| parser.clone().with_base_iri(base).ok());
+        let parser = based.unwrap_or(parser);
+        if is_lenient { parser.lenient() } else { parser }.for_reader(self)
+    }
+}
+
+impl std::io::Read for Input<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        let rest = &self.text[self.read..];
+        let rest = &rest[..rest.len().min(buffer.len())];
+        let length = self.progress.and_then(|_| memchr::memchr(b'>', rest)).map_or(rest.len(), |end| end + 1);
+        buffer[..length].copy_from_slice(&rest[..length]);
+        self.read += length;
+        self.progress.inspect(|progress| progress.set(self.read));
+        Ok(length)
+    }
+}
+
+/// Takes a lenient parser's quad, with the `flaw` that it has.
+pub fn take_checked(quad: Quad, flaw: Option<Flaw>, intake: &mut Intake<'_>) -> Result<(), Stop> {
+    intake.add_quad(quad)?;
+    match flaw {
+        Some(flaw) if !intake.options.lenient => return Err(Stop::Flaw(flaw)),
+        Some(flaw) => intake.note_kept(flaw),
+        None => {}
+    }
+    Ok(())
+}
+
+/// A quad has at most one literal: its object, or that of its innermost triple term.
+pub fn literal_of(quad: &mut Quad) -> Option<&mut Literal> {
+    let mut object = &mut quad.object;
+    loop {
+        match object {
+            Term::Triple(inner) => object = &mut inner.object,
+            Term::Literal(literal) => return Some(literal),
+            _ => return None,
+        }
+    }
+}
+
+/// An empty language means none. Says whether the quad had one.
+pub fn drop_empty_language(quad: &mut Quad) -> bool {
+    let literal = literal_of(quad).filter(|literal| literal.language() == Some(""));
+    literal.map(|literal| *literal = Literal::new_simple_literal(literal.value())).is_some()
+}
