@@ -1,14 +1,14 @@
 // A worker parses a tab's files once, and keeps them for the runs that follow.
 import { type Dataset, load, type QueryOptions, wasmMemoryBytes } from "tributary-sparql";
-import { asData } from "./messages.ts";
+import { asData, type JobFile } from "./messages.ts";
 
 let kept: { key: string; dataset: Promise<Dataset>; memoryBytes: number } | undefined;
 
 /** A File that is posted to a worker is another object each time. */
-const keyOf = (files: File[]) =>
-  JSON.stringify(files.map(({ name, size, lastModified }) => [name, size, lastModified]));
+const keyOf = (files: JobFile[]) =>
+  JSON.stringify(files.map(({ file, reading }) => [file.name, file.size, file.lastModified, reading]));
 
-export async function datasetOf(files: File[], options: QueryOptions = {}): Promise<Dataset | undefined> {
+export async function datasetOf(files: JobFile[], options: QueryOptions = {}): Promise<Dataset | undefined> {
   const key = keyOf(files);
   if (kept?.key === key) return kept.dataset;
   forgetFiles();
@@ -24,6 +24,10 @@ export async function datasetOf(files: File[], options: QueryOptions = {}): Prom
     throw error;
   }
 }
+
+/** The person allowed the files' JSON-LD contexts when adding them, and is not asked again. */
+export const datasetOfAdded = (files: JobFile[], options: QueryOptions) =>
+  datasetOf(files, { ...options, allow: undefined });
 
 export function forgetFiles(): void {
   kept?.dataset.then((dataset) => setTimeout(() => dataset.free())).catch(() => {});

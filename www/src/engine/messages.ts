@@ -2,10 +2,26 @@
 import type { Options, QueryForm, Report, RowBatch } from "tributary-sparql";
 import type { Prefixes } from "../lib/prefixes.ts";
 
-export type Job = { query: string; options: Options; files: File[] };
+export type Job = { query: string; options: Options; files: JobFile[] };
+
+export type ReadingOptions = { lenient?: boolean; encoding?: string; delimiter?: string; skipRows?: number };
+
+/** `beside` are the files among which its JSON-LD contexts are looked for. */
+export type JobFile = { file: File; reading: ReadingOptions; beside: File[] };
 
 /** A browser hides a file's path, so its relative IRIs resolve against its name alone. */
-export const asData = (file: File) => ({ file, baseIRI: `file:///${encodeURIComponent(file.name)}` });
+export const asData = ({ file, reading, beside }: JobFile) => ({
+  file,
+  ...reading,
+  baseIRI: `file:///${encodeURIComponent(file.name)}`,
+  readContext(url: string) {
+    if (!url.startsWith("file:")) return undefined;
+    const name = decodeURIComponent(url.slice(url.lastIndexOf("/") + 1));
+    const found = beside.find((other) => other.name === name);
+    if (found) return found;
+    throw new Error(`add ${name} together with it`);
+  },
+});
 
 export type Head = { form: QueryForm; variables: string[]; prefixes: Prefixes };
 

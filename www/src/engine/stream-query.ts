@@ -1,6 +1,6 @@
 import { transfer } from "comlink";
 import { execute, parse, type QueryOptions, type Report, type RowBatch, type RunEvent } from "tributary-sparql";
-import { datasetOf, forgetFiles } from "./loaded-files.ts";
+import { datasetOfAdded, forgetFiles } from "./loaded-files.ts";
 import { type Failure, type Job, type RunListener, toFailure } from "./messages.ts";
 
 const PROGRESS_INTERVAL_MS = 100;
@@ -43,7 +43,7 @@ export async function streamQuery(job: Job, listener: RunListener, signal: Abort
       onEvent: (event) => onEvent(event),
       allow: (endpoint, { isPrivate }) => listener.allow(endpoint, isPrivate),
     };
-    const result = await execute(job.query, { ...options, data: await datasetOf(job.files, options) });
+    const result = await execute(job.query, { ...options, data: await datasetOfAdded(job.files, options) });
     snapshot = () => result.progress();
     onEvent = () => {};
     const { prefixes } = await parse(job.query, job.options);

@@ -12,8 +12,9 @@ import {
 } from "tributary-sparql";
 import { type Arrangement, arrangeRows } from "./arrange-rows.ts";
 import { assistTasks } from "./assist-tasks.ts";
-import { datasetOf, spareMemoryBytes } from "./loaded-files.ts";
-import { type BatchReader, type Head, type Job, type RunListener, readBatches } from "./messages.ts";
+import { inspectFile } from "./inspect-file.ts";
+import { datasetOfAdded, spareMemoryBytes } from "./loaded-files.ts";
+import { asData, type BatchReader, type Head, type Job, type RunListener, readBatches } from "./messages.ts";
 import { streamQuery } from "./stream-query.ts";
 
 let current = new AbortController();
@@ -22,7 +23,7 @@ const tasks = {
   ...assistTasks,
 
   async analyse({ query, options, files }: Job) {
-    const analyseWith = (sources = options.sources) => analyse(query, { ...options, sources, data: files });
+    const analyseWith = (sources = options.sources) => analyse(query, { ...options, sources, data: files.map(asData) });
     const analysis = await analyseWith();
     if (analysis.plan || !options.sources?.length) return analysis;
     // A new tab keeps the sources of the last, so a pasted query may well meet the wrong ones.
@@ -34,7 +35,7 @@ const tasks = {
 
   async diagnose({ query, options, files }: Job, allow: RunListener["allow"]) {
     const asking: QueryOptions = { ...options, allow: (endpoint, { isPrivate }) => allow(endpoint, isPrivate) };
-    const { diagnostics } = await diagnose(query, { ...asking, data: await datasetOf(files, asking) });
+    const { diagnostics } = await diagnose(query, { ...asking, data: await datasetOfAdded(files, asking) });
     return diagnostics;
   },
 
@@ -61,10 +62,7 @@ const tasks = {
     return new Blob(parts);
   },
 
-  /** Rejects, naming the line and column, if the file is not RDF. */
-  async countTriples(file: File) {
-    return (await datasetOf([file]))?.size ?? 0;
-  },
+  inspectFile,
 
   readText: (file: File) => decodeText(file, file.name),
 

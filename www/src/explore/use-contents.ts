@@ -14,7 +14,7 @@ export function useContents(source: string, ofClass?: string): Findings<Contents
   const [contents, setContents] = useState<Findings<Contents>>();
   const { query, files, options } = activeJob.value;
   // How terms are written follows the query's prefixes, so it asks again. The answers are kept, and cost no request.
-  const inputs = JSON.stringify([query, files.map(({ lastModified }) => lastModified), options.endpoints?.[source]]);
+  const inputs = JSON.stringify([query, files.map(({ file }) => file.lastModified), options.endpoints?.[source]]);
   useEffect(() => {
     const controller = new AbortController();
     const { signal } = controller;

@@ -27,7 +27,7 @@ export function DropZone() {
   if (depth === 0) return null;
   return (
     <div class="drop-zone">
-      <Empty icon={FileUp} title="Drop RDF files to query them">
+      <Empty icon={FileUp} title="Drop RDF or CSV files to query them">
         <p>They stay in your browser. Values that join with a remote pattern are sent to its endpoint.</p>
       </Empty>
     </div>

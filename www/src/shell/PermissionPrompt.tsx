@@ -12,13 +12,14 @@ const ANSWERS: [Answer, string][] = [
 export function PermissionPrompt() {
   const [first, ...rest] = questions.value.filter(({ tabId }) => tabId === activeTab.value.id);
   if (!first) return null;
-  const { endpoint, isPrivate, answer } = first;
+  const { endpoint, isPrivate, contextOf, answer } = first;
   return (
     <EndpointQuestion
       key={endpoint}
       endpoint={endpoint}
       isPrivate={isPrivate}
       hasCredentials={hasCredentials(endpoint)}
+      contextOf={contextOf}
       answers={ANSWERS}
       answer={answer}
       waiting={rest.length}

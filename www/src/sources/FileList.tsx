@@ -3,6 +3,7 @@ import { formatBytes, plural } from "../lib/format.ts";
 import { filesOf, removeFile, takeFiles } from "../state/files.ts";
 import { activeTab } from "../state/tabs.ts";
 import { IconButton } from "../ui/IconButton.tsx";
+import { ReadingForm } from "./ReadingForm.tsx";
 
 export function FileList() {
   return (
@@ -28,7 +29,7 @@ export function FileList() {
         <span>
           <strong>Choose files</strong>, or drop them on the page
           <br />
-          <span class="quiet">Turtle, TriG, N-Triples, N-Quads, RDF/XML or JSON-LD, gzipped or not</span>
+          <span class="quiet">Turtle, TriG, N-Triples, N-Quads, RDF/XML, JSON-LD, CSV or TSV, gzipped or not</span>
         </span>
         <input
           type="file"
@@ -40,6 +41,7 @@ export function FileList() {
           }}
         />
       </label>
+      <ReadingForm />
     </section>
   );
 }

@@ -1,5 +1,6 @@
 import { unique } from "../lib/collections.ts";
 import { Notices } from "../shell/Notices.tsx";
+import { PermissionPrompt } from "../shell/PermissionPrompt.tsx";
 import { savedEndpoints } from "../state/endpoint-settings.ts";
 import { knownEndpoints } from "../state/endpoints.ts";
 import { activeTab } from "../state/tabs.ts";
@@ -15,6 +16,7 @@ export function SourcesDialog({ endpoint: wanted }: { endpoint?: string }) {
   return (
     <Dialog title="Data and endpoints" kind="drawer">
       <Notices />
+      <PermissionPrompt />
       <SourceList />
       <FileList />
       <section aria-label="Endpoints">

@@ -6,7 +6,14 @@ import { settingsOf, updateEndpoint } from "./endpoint-settings.ts";
 
 export type Answer = "once" | "always" | "refuse";
 
-export type Question = { tabId: string; endpoint: string; isPrivate: boolean; answer(answer: Answer): void };
+export type Question = {
+  tabId: string;
+  endpoint: string;
+  isPrivate: boolean;
+  /** The file whose JSON-LD context it is, if it is no SERVICE. */
+  contextOf?: string;
+  answer(answer: Answer): void;
+};
 
 export const questions = signal<readonly Question[]>([]);
 
@@ -27,11 +34,11 @@ function ask(about: Omit<Question, "answer">, runOver: AbortSignal): Promise<boo
 }
 
 /** Asks about each endpoint at most once, however many runs share the gate. */
-export function permissionGate(tabId: string, job: Job): RunOptions["allow"] {
+export function permissionGate(tabId: string, job: Job, contextOf?: string): RunOptions["allow"] {
   const decisions = new Map<string, Promise<boolean>>();
   return async (endpoint, isPrivate, runOver) => {
     if (settingsOf(endpoint).alwaysAllow || job.options.sources?.includes(endpoint)) return true;
-    const decision = decisions.get(endpoint) ?? ask({ tabId, endpoint, isPrivate }, runOver);
+    const decision = decisions.get(endpoint) ?? ask({ tabId, endpoint, isPrivate, contextOf }, runOver);
     decisions.set(endpoint, decision);
     return decision;
   };

@@ -5,6 +5,8 @@ type Props<Answer> = {
   endpoint: string;
   isPrivate: boolean;
   hasCredentials: boolean;
+  /** The file whose JSON-LD context it is, if it is no SERVICE. */
+  contextOf?: string;
   /** Each with its button's label. */
   answers: [Answer, string][];
   answer(answer: Answer): void;
@@ -17,6 +19,7 @@ export function EndpointQuestion<Answer>({
   endpoint,
   isPrivate,
   hasCredentials,
+  contextOf,
   answers,
   answer,
   waiting,
@@ -35,13 +38,15 @@ export function EndpointQuestion<Answer>({
       ref={box}
     >
       <Callout tone={isPrivate ? "warning" : "hint"}>
-        <h2 id={id}>Contact this endpoint?</h2>
+        <h2 id={id}>{contextOf ? "Fetch this context?" : "Contact this endpoint?"}</h2>
         <div id={`${id}-about`}>
           <p>
             <code>{endpoint}</code>
           </p>
           <p>
-            The data names it after SERVICE. It would receive that part of the query, with its join keys
+            {contextOf
+              ? `${contextOf} cannot be read without this JSON-LD context. Its server would receive only a request for it`
+              : "The data names it, after SERVICE or in a document. It may receive a part of the query, with its join keys"}
             {hasCredentials && " and the credentials that you saved for it"}.
             {isPrivate && <strong> A public endpoint has named an address on your own computer or network.</strong>}
           </p>
