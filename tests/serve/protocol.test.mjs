@@ -1,6 +1,9 @@
 import assert from "node:assert/strict";
+import { rmSync } from "node:fs";
+import { join } from "node:path";
 import { after, test } from "node:test";
 import { parse } from "oxigraph";
+import { until } from "../api/helpers.mjs";
 import { folderWith } from "../cli/helpers.mjs";
 import { NAMESPACE, PREFIXES, turtle } from "../support/example-data.mjs";
 import { serveMock } from "../support/loopback.mjs";
@@ -117,6 +120,19 @@ test("the data, a source and SERVICE are joined", async (t) => {
   const server = await serve(t, ["--source", source.url], { input: turtle(':ada :name "Ada" .') });
   const query = `${PREFIXES}SELECT ?name ?town { ?s :name ?name ; :in ?t SERVICE <${service.url}> { ?t :label ?town } }`;
   assert.deepEqual(linesOf(await ask(server.url, query)), ["Ada,London"]);
+});
+
+test("the flags for data hold, and a context beside a file is read at the start and not for a query", async (t) => {
+  const cwd = folderWith(t, {
+    "a.jsonld": '{ "@context": "context.json", "@id": "urn:a", "p": "from a context" }',
+    "context.json": '{ "@context": { "p": "urn:p" } }',
+    "b.nq": '<http://e.example/100%> <urn:p> "from a graph" <urn:g> .',
+  });
+  const server = await serve(t, ["-d", "a.jsonld", "-d", "b.nq", "--lenient", "--union-default-graph"], { cwd });
+  for (const name of ["a.jsonld", "context.json"]) rmSync(join(cwd, name));
+  assert.deepEqual(linesOf(await ask(server.url, "SELECT ?o { ?s <urn:p> ?o }")), ["from a context", "from a graph"]);
+  assert.match((await send(server.url)).text, /UnionDefaultGraph/);
+  await until(() => /^warning\[.*b\.nq/m.test(server.log()));
 });
 
 test("faulty data or flags stop it before it listens", async (t) => {
