@@ -25,3 +25,28 @@ pub fn nearest<'a>(wrong: &str, names: &mut dyn Iterator<Item = &'a str>) -> Opt
     let near = names.filter(|name| *name != wrong).filter_map(|name| Some((slips(wrong, name)?, name)));
     near.min().map(|(_, name)| name)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_longer_name_may_have_more_slips() {
+        assert_eq!(slips("Name", "name"), Some(0));
+        assert_eq!([slips("x", "y"), slips("cat", "cats")], [None, Some(1)]);
+        assert_eq!([slips("lable", "label"), slips("lablr", "label")], [Some(1), None]);
+        assert_eq!(slips("popluatoin", "population"), Some(2));
+    }
+
+    #[test]
+    fn other_digits_are_no_slip() {
+        assert_eq!([slips("item1", "item2"), slips("item1", "itme1")], [None, Some(1)]);
+    }
+
+    #[test]
+    fn the_nearest_name_is_never_the_wrong_one_itself() {
+        let names = ["populaton", "populations", "population"];
+        assert_eq!(nearest("populaton", &mut names.into_iter()), Some("population"));
+        assert_eq!(nearest("area", &mut names.into_iter()), None);
+    }
+}

@@ -83,3 +83,30 @@ impl std::fmt::Display for Cardinality {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_union_is_as_sure_as_its_least_sure_branch() {
+        let sum = |other| Cardinality::in_hand(1).plus(other).to_string();
+        assert_eq!(
+            [Cardinality::in_hand(0), Cardinality::about(4), Cardinality::UNKNOWN].map(sum),
+            ["1 row", "about 5 rows", "at least 1 row"]
+        );
+    }
+
+    #[test]
+    fn a_union_is_awaited_only_if_each_unknown_branch_is() {
+        let awaited =
+            Cardinality { enquiry: Some(Enquiry { age_ms: 10.0, rows: 3 }), ..Cardinality::UNKNOWN };
+        assert!(awaited.plus(Cardinality::about(4)).is_awaited());
+        assert!(!awaited.plus(Cardinality::UNKNOWN).is_awaited());
+    }
+
+    #[test]
+    fn an_unknown_size_ranks_after_any_known_one() {
+        assert!(Cardinality::about(usize::MAX).rank() < Cardinality::at_least(1).rank());
+    }
+}

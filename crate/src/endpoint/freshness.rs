@@ -68,3 +68,42 @@ impl Freshness {
         Self { until_ms: self.until_ms.min(page.until_ms), may_be_stored, ..Self::default() }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const NOW_MS: f64 = 1e12;
+
+    fn of(headers: &[(&str, &str)]) -> Freshness {
+        let headers = headers.iter().map(|&(name, value)| (name.into(), value.into())).collect();
+        let body = Box::pin(futures::stream::empty());
+        Freshness::of(&HttpResponse { status: 200, headers, redirected_to: None, body }, NOW_MS)
+    }
+
+    #[test]
+    fn max_age_comes_before_expires_which_is_read_by_the_servers_clock() {
+        let seconds = |headers: &[_]| (of(headers).until_ms - NOW_MS) / 1000.0;
+        let date = ("date", "Sun, 06 Nov 1994 08:00:00 GMT");
+        let expires = ("expires", "Sun, 06 Nov 1994 09:00:00 GMT");
+        assert_eq!(seconds(&[date, expires]), 3600.0);
+        assert_eq!(seconds(&[date, expires, ("cache-control", "public, Max-Age=60"), ("age", "20")]), 40.0);
+        assert_eq!(seconds(&[("cache-control", "max-age=60, no-cache")]), 0.0);
+        assert_eq!(seconds(&[("expires", "-1")]), 0.0);
+    }
+
+    #[test]
+    fn a_stale_copy_is_kept_only_if_it_can_be_validated() {
+        let tag = ("etag", "\"1\"");
+        assert!(of(&[tag]).is_worth_keeping(NOW_MS));
+        assert_eq!(of(&[tag]).renewed(&of(&[])).conditions(), [("If-None-Match", tag.1.to_owned())]);
+        for freshness in [
+            of(&[]),
+            of(&[tag, ("cache-control", "no-store")]),
+            of(&[tag, ("vary", "*")]),
+            of(&[tag]).with_page(&of(&[tag])),
+        ] {
+            assert!(!freshness.is_worth_keeping(NOW_MS));
+        }
+    }
+}

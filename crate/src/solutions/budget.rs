@@ -53,3 +53,24 @@ impl Drop for Held {
         self.budget.used.set(self.budget.used.get() - self.bytes.get());
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shares_count_together_until_they_shrink_or_are_dropped() {
+        let budget = Budget::new(Some(100));
+        let (first, second) = (budget.share(), budget.share());
+        assert!(first.set(60).is_ok() && second.add(40).is_ok());
+        assert_eq!(second.add(1).unwrap_err().code, ErrorCode::LimitExceeded);
+        assert!(first.set(59).is_ok());
+        drop(second);
+        assert!(first.set(100).is_ok());
+    }
+
+    #[test]
+    fn no_setting_lifts_the_limit_past_what_wasm_can_hold() {
+        assert!(Budget::new(Some(usize::MAX)).share().set(Budget::MOST + 1).is_err());
+    }
+}

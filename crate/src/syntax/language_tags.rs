@@ -99,3 +99,24 @@ fn string_in(expr: &Expr) -> Option<&str> {
 pub fn is_tagged(term: &Term) -> bool {
     matches!(term, Term::Literal(literal) if literal.language().is_some())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_subtag_of_a_short_tag_takes_each_case() {
+        assert_eq!(
+            likely_spellings("en-gb"),
+            ["en-gb", "en-GB", "en-Gb", "EN-gb", "EN-GB", "EN-Gb", "En-gb", "En-GB", "En-Gb"]
+        );
+    }
+
+    #[test]
+    fn a_long_tag_takes_only_the_usual_spellings() {
+        assert_eq!(
+            likely_spellings("zh-hant-tw-x-ab"),
+            ["zh-hant-tw-x-ab", "zh-Hant-TW-x-ab", "ZH-HANT-TW-X-AB"]
+        );
+    }
+}

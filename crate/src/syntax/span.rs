@@ -56,3 +56,18 @@ impl Span {
         1 + memchr::memchr_iter(b'\n', &text.as_bytes()[..self.start as usize]).count()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shifting_either_way_keeps_bytes_and_utf16_in_step() {
+        let text = "é\n😀x";
+        let at_x = Span::default().shifted_to(text, 7);
+        assert_eq!((at_x.from, at_x.line(text)), (4, 2));
+        let at_newline = at_x.shifted_to(text, 2);
+        assert_eq!((at_newline.from, at_newline.line(text)), (1, 1));
+        assert_eq!(&text[at_x.cover(at_newline).bytes()], "\n😀");
+    }
+}
