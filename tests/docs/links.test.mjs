@@ -36,3 +36,11 @@ test("the API page names every export and every error code", () => {
     [],
   );
 });
+
+test("the README's table lists every page", () => {
+  const [readme, ...others] = pages;
+  assert.deepEqual(
+    others.map(({ path }) => path).filter((path) => !readme.text.includes(`](${path}) |`)),
+    [],
+  );
+});
