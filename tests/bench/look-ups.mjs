@@ -16,10 +16,10 @@ export async function lookUps() {
   const { stdout } = await promisify(execFile)(node, [worker, folder, String(FEW_TRIPLES), String(MANY_TRIPLES)]);
   /** @type {Record<string, [number, number]>} */
   const times = JSON.parse(stdout);
-  const { comunica = [0, 0], ...ours } = times;
+  const { comunica: [, comunicaMs] = [0, 0], ...ours } = times;
   return Object.entries(ours).map(([name, [few, many]]) => ({
     target: `A look-up in ${name} does not grow with 30 times the data, and is no slower than Comunica's`,
-    result: `${few.toFixed(2)} ms, then ${many.toFixed(2)} ms; Comunica takes ${ratio(comunica[1] / many)} as long`,
-    isMet: many <= few * MOST_GROWTH && many <= comunica[1],
+    result: `${few.toFixed(2)} ms, then ${many.toFixed(2)} ms; Comunica takes ${ratio(comunicaMs / many)} as long`,
+    isMet: many <= few * MOST_GROWTH && many <= comunicaMs,
   }));
 }
