@@ -32,6 +32,10 @@ await script(async () => {
       await ensureComponent("clippy", { rustup: "clippy", debian: "rust-web-clippy" });
       await run("cargo", ["clippy", "--workspace", "--all-features", ...DENY_WARNINGS]);
     },
+    rustdoc() {
+      const env = { ...process.env, RUSTDOCFLAGS: "--deny warnings" };
+      return run("cargo", ["doc", "--workspace", "--all-features", "--no-deps"], { env });
+    },
     async "clippy-wasm"() {
       // The browser tests read this when they compile; clippy does not run them.
       const env = { ...(await wasmEnvironment()), TRIBUTARY_TEST_ENDPOINT: "" };

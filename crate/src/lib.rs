@@ -1,4 +1,8 @@
-#![doc = include_str!("../README.md")]
+#![cfg_attr(feature = "http", doc = include_str!("../README.md"))]
+#![cfg_attr(
+    not(feature = "http"),
+    doc = "A SPARQL 1.1 federator. Start at [`Federator`], and see the feature `http`."
+)]
 
 // A query flows down this list, and a module uses only those before it.
 mod syntax;
@@ -39,6 +43,16 @@ pub mod assist;
 
 mod diagnose;
 
+// For Rust programs. The WebAssembly bindings use none of these.
+pub mod algebra;
+mod federator;
+#[cfg(feature = "http")]
+mod http;
+
+#[cfg(all(doctest, feature = "http"))]
+#[doc = include_str!("../../docs/rust.md")]
+struct Guide;
+
 #[cfg(test)]
 mod tests;
 
@@ -51,6 +65,9 @@ pub use endpoint::{
 };
 pub use error::{Error, ErrorCode};
 pub use exec::{Execution, Report};
+pub use federator::{Answer, Federator, QuadPattern, QuadSource, Quads, Solutions, SourceError};
+#[cfg(feature = "http")]
+pub use http::HttpTransport;
 pub use options::{Credentials, EndpointOptions, Limits, Method, Options, SourceType, Strategy, Verify};
 pub use plan::{PatternSources, Plan, PlanNode, Rewrite};
 pub use prepare::Analysis;
@@ -59,3 +76,6 @@ pub use solutions::RowBatch;
 pub use source::{Attachments, Dataset, DocumentCache, GraphChoice, QuadSupplier};
 pub use syntax::{Algebra, ParsedQuery, QueryForm, ServiceInfo, Span};
 pub use warning::Warning;
+
+pub use sparesults::QuerySolution;
+pub use {oxrdf, spargebra};

@@ -115,7 +115,7 @@ pub(crate) fn runnable(text: &str, options: &Options) -> Result<Runnable> {
     Ok(Runnable { query, dialects: setting.dialects, warnings })
 }
 
-fn refusal(error: &SyntaxError, text: &str, setting: &Setting<'_>) -> Error {
+pub(crate) fn refusal(error: &SyntaxError, text: &str, setting: &Setting<'_>) -> Error {
     let mut refusal = Error::of_syntax(error, text);
     if let (Cause::UndeclaredPrefix(_), Some(source)) = (&error.cause, setting.intended_source(false)) {
         refusal.message +=

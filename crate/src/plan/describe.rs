@@ -111,23 +111,25 @@ impl Program {
         Plan { root, rewrites: self.rewrites.clone(), sources: self.placed.clone(), explicit_query, text }
     }
 
+    fn has_explicit_form(&self) -> bool {
+        let mut has_sources = false;
+        self.root.each(&mut |node| has_sources |= matches!(&node.op, Op::Remote(remote) if remote.at_home));
+        has_sources && self.is_expressible()
+    }
+
     /// SERVICE cannot say "this path across these endpoints", nor carry FROM, an enclosing GRAPH, or rows for an
     /// internal service.
-    fn has_explicit_form(&self) -> bool {
-        let (mut has_sources, mut expressible) =
-            (false, self.query.dataset.is_none() && self.description.is_none());
+    pub fn is_expressible(&self) -> bool {
+        let mut expressible = self.query.dataset.is_none() && self.description.is_none();
         self.root.each(&mut |node| match &node.op {
-            Op::Remote(remote) => {
-                (has_sources, expressible) =
-                    (has_sources || remote.at_home, expressible && remote.inputs.is_empty())
-            }
+            Op::Remote(remote) => expressible &= remote.inputs.is_empty(),
             Op::Closure(_) | Op::Graph(_) => expressible &= node.local,
             Op::Sequence(stages) => {
                 expressible &= !stages.iter().any(|stage| matches!(stage, Stage::Labels(_)))
             }
             _ => {}
         });
-        has_sources && expressible
+        expressible
     }
 }
 

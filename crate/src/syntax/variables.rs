@@ -24,12 +24,12 @@ pub struct Variables {
 }
 
 impl Variables {
-    pub(super) fn new<'a>(names: impl Iterator<Item = &'a str>) -> Self {
+    pub fn new<'a>(names: impl Iterator<Item = &'a str>) -> Self {
         let underscores = names.map(|name| name.bytes().take_while(|b| *b == b'_').count()).max();
         Self { entries: Vec::new(), reserved: "_".repeat(underscores.unwrap_or(0) + 1) }
     }
 
-    pub(super) fn named(&mut self, name: &str) -> Var {
+    pub fn named(&mut self, name: &str) -> Var {
         self.entries.push((name.to_owned(), VarKind::Named));
         Var(self.entries.len() - 1)
     }

@@ -1,5 +1,4 @@
-//! Tests that cross modules. The property tests are seeded; `TRIBUTARY_CASES=100000` runs more of them, and
-//! `TRIBUTARY_SEED=n` only the one that failed.
+//! Tests that cross modules.
 
 mod algebra;
 mod corpora;
@@ -14,10 +13,6 @@ mod layering;
 mod limits;
 mod naive;
 mod network;
+mod seeds;
 
-use std::ops::Range;
-
-fn seeds(quick: u64) -> Range<u64> {
-    let setting = |name| std::env::var(name).ok().map(|value| value.parse::<u64>().unwrap());
-    setting("TRIBUTARY_SEED").map_or(0..setting("TRIBUTARY_CASES").unwrap_or(quick), |seed| seed..seed + 1)
-}
+use seeds::seeds;

@@ -1,0 +1,104 @@
+//! Queries as [`spargebra`] values, in and out.
+//!
+//! Whatever takes a [`ToSparql`] takes a [`spargebra::Query`]. [`parse`] and [`rewrite`] give one back.
+//!
+//! ```
+//! use tributary::algebra::{self, ToSparql};
+//!
+//! let query = algebra::parse("SELECT ((?a + 1) * 2 AS ?b) { ?s ?p ?a }", &tributary::Options::new())?;
+//! assert!(matches!(query, tributary::spargebra::Query::Select { .. }));
+//! assert!(query.to_sparql()?.starts_with("SELECT ((?a + 1) * 2 AS ?b)"));
+//! # Ok::<(), tributary::Error>(())
+//! ```
+
+mod inbound;
+mod outbound;
+
+use crate::credentials::Redact;
+use crate::dialect::Setting;
+use crate::error::{Error, ErrorCode, Result};
+use crate::options::Options;
+use crate::plan::{self, Holdings, Home};
+use crate::prepare::{self, Runnable};
+use crate::source::is_known_document;
+use crate::syntax;
+use oxrdf::NamedNode;
+use std::borrow::Cow;
+
+/// A query as text, or as a [`spargebra::Query`].
+pub trait ToSparql {
+    /// The text that is run, and that the spans of errors and diagnostics point into.
+    ///
+    /// Algebra is converted operator by operator, so the text means the same, which that of its `Display` may not.
+    /// It fails for a term or a variable that is not valid, and for algebra that SPARQL cannot say.
+    fn to_sparql(&self) -> Result<Cow<'_, str>>;
+}
+
+impl ToSparql for str {
+    fn to_sparql(&self) -> Result<Cow<'_, str>> {
+        Ok(self.into())
+    }
+}
+
+impl ToSparql for String {
+    fn to_sparql(&self) -> Result<Cow<'_, str>> {
+        Ok(self.into())
+    }
+}
+
+impl ToSparql for spargebra::Query {
+    fn to_sparql(&self) -> Result<Cow<'_, str>> {
+        inbound::text_of(self).map(Cow::Owned).map_err(Redact::redacted)
+    }
+}
+
+impl<Q: ToSparql + ?Sized> ToSparql for &Q {
+    fn to_sparql(&self) -> Result<Cow<'_, str>> {
+        Q::to_sparql(self)
+    }
+}
+
+/// Parses a query, with the prefixes and named subqueries of its endpoints' dialects.
+///
+/// It fails with [`ErrorCode::Unsupported`] for the two extensions that the algebra cannot hold: `DEFINE`, and an `AS`
+/// that sets a variable again. A chain of over 2,000 clauses or calculations is [`ErrorCode::QueryTooComplex`].
+pub fn parse(text: &str, options: &Options) -> Result<spargebra::Query> {
+    let parsed = || {
+        options.validate_prologue()?;
+        let setting = Setting::of(text, options.base()?, options);
+        let query = syntax::parse(text, options.base()?, &setting)
+            .map_err(|errors| prepare::refusal(&errors[0], text, &setting))?;
+        outbound::convert(&query, &query.select)
+    };
+    parsed().map_err(Redact::redacted)
+}
+
+/// The query as it would be planned: with its initial bindings, and with work moved earlier and out to the endpoints.
+///
+/// Patterns outside SERVICE become SERVICE clauses to the endpoints among [`Options::sources`]: to all of them, since no
+/// request is sent to learn which holds what. With no such source they stay as they are. It fails with
+/// [`ErrorCode::Unsupported`] if SERVICE cannot say what the plan does, as for a path across several sources.
+///
+/// Clauses to one endpoint may be merged. Another engine then joins them on blank nodes too, which Tributary does not.
+pub fn rewrite(query: impl ToSparql, options: &Options) -> Result<spargebra::Query> {
+    rewritten(&query.to_sparql()?, options).map_err(Redact::redacted)
+}
+
+fn rewritten(text: &str, options: &Options) -> Result<spargebra::Query> {
+    let Runnable { query, dialects, .. } = prepare::runnable(text, options)?;
+    let (documents, endpoints): (Vec<_>, Vec<_>) =
+        prepare::distinct_sources(options).into_iter().partition(|url| is_known_document(url, options));
+    let endpoints = endpoints.into_iter().map(NamedNode::new_unchecked).collect();
+    let home = Home::new(endpoints, !documents.is_empty(), Holdings::default());
+    let program = plan::plan(query, &home, options, &dialects)?;
+    if !matches!(home, Home::Local) && !program.is_expressible() {
+        return Err(unsupported(
+            "SERVICE clauses cannot say what this query asks of its sources; rewrite it without the sources option",
+        ));
+    }
+    outbound::convert(&program.query, &program.select)
+}
+
+fn unsupported(message: impl Into<String>) -> Error {
+    Error::new(ErrorCode::Unsupported, message)
+}

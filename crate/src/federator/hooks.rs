@@ -1,0 +1,86 @@
+//! A transport with the caller's closures laid over it.
+
+use crate::endpoint::{HttpRequest, HttpResponse, Obstacle, RunEvent, Transport};
+use crate::solutions::RowBatch;
+use futures::future::{LocalBoxFuture, join_all, ok};
+use oxrdf::Term;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+type Allow = dyn Fn(&str, bool) -> bool;
+type Function = dyn Fn(Vec<Term>) -> LocalBoxFuture<'static, Option<Term>>;
+type Listener = dyn Fn(&RunEvent);
+
+#[derive(Clone)]
+pub struct Hooks {
+    transport: Rc<dyn Transport>,
+    pub allow: Option<Rc<Allow>>,
+    pub functions: BTreeMap<String, Rc<Function>>,
+    pub listeners: Vec<Rc<Listener>>,
+}
+
+impl Hooks {
+    pub fn new(transport: Rc<dyn Transport>) -> Self {
+        Self { transport, allow: None, functions: BTreeMap::new(), listeners: Vec::new() }
+    }
+}
+
+impl Transport for Hooks {
+    fn send(&self, request: HttpRequest) -> LocalBoxFuture<'static, Result<HttpResponse, String>> {
+        self.transport.send(request)
+    }
+
+    fn sleep(&self, milliseconds: f64) -> LocalBoxFuture<'static, ()> {
+        self.transport.sleep(milliseconds)
+    }
+
+    fn now(&self) -> f64 {
+        self.transport.now()
+    }
+
+    fn is_browser(&self) -> bool {
+        self.transport.is_browser()
+    }
+
+    fn diagnose(&self, url: &str) -> LocalBoxFuture<'static, Obstacle> {
+        self.transport.diagnose(url)
+    }
+
+    fn allow(&self, endpoint: &str, is_private: bool) -> LocalBoxFuture<'static, Result<bool, String>> {
+        match &self.allow {
+            Some(allow) => Box::pin(ok(allow(endpoint, is_private))),
+            None => self.transport.allow(endpoint, is_private),
+        }
+    }
+
+    fn call(
+        &self,
+        function: &str,
+        arguments: &RowBatch,
+    ) -> LocalBoxFuture<'static, Result<Vec<Option<Term>>, String>> {
+        let Some(own) = self.functions.get(function) else { return self.transport.call(function, arguments) };
+        // The engine makes no call that has an unbound argument.
+        let calls = arguments
+            .to_terms()
+            .map(|rows| join_all(rows.into_iter().map(|row| own(row.into_iter().flatten().collect()))));
+        Box::pin(async { Ok(calls.ok_or("the arguments could not be turned into RDF terms")?.await) })
+    }
+
+    fn geometry(
+        &self,
+        function: &str,
+        texts: &[String],
+        calls: &[u32],
+    ) -> Option<LocalBoxFuture<'static, Result<Vec<f64>, String>>> {
+        self.transport.geometry(function, texts, calls)
+    }
+
+    fn is_listening(&self) -> bool {
+        !self.listeners.is_empty() || self.transport.is_listening()
+    }
+
+    fn notify(&self, event: &RunEvent) {
+        self.transport.notify(event);
+        self.listeners.iter().for_each(|listener| listener(event));
+    }
+}

@@ -1,0 +1,179 @@
+//! Queries in Rust's own terms: `oxrdf` values, streams and builders, over [`Execution`].
+
+mod answer;
+mod builders;
+mod hooks;
+mod quad_source;
+
+pub use answer::{Answer, Quads, Solutions};
+pub use quad_source::{QuadPattern, QuadSource, SourceError};
+
+use crate::algebra::ToSparql;
+use crate::diagnose::{Diagnosis, Investigation};
+use crate::document::{Data, ReadOptions};
+use crate::endpoint::{RunEvent, Transport};
+use crate::error::Result;
+use crate::exec::Execution;
+use crate::options::{Options, invalid};
+use crate::prepare::Analysis;
+use crate::source::{Attachments, Dataset};
+use crate::syntax::QueryForm;
+use hooks::Hooks;
+use oxrdf::{NamedNode, Term};
+use std::future::ready;
+use std::rc::Rc;
+
+/// Runs queries over endpoints, documents and local data.
+///
+/// Each method takes a query as text or as a [`spargebra::Query`]. Keep one federator for many queries: they then share
+/// connections and fetched documents, and so does a clone. It stays on the thread that made it, as do its streams.
+#[derive(Clone)]
+#[must_use]
+pub struct Federator {
+    hooks: Hooks,
+    options: Options,
+    attachments: Attachments,
+}
+
+impl Federator {
+    /// A federator that sends its requests through an [`HttpTransport`](crate::HttpTransport).
+    #[cfg(feature = "http")]
+    pub fn http() -> Self {
+        Self::new(crate::http::HttpTransport::new())
+    }
+
+    /// A federator that sends its requests through this transport.
+    pub fn new(transport: impl Transport + 'static) -> Self {
+        Self {
+            hooks: Hooks::new(Rc::new(transport)),
+            options: Options::default(),
+            attachments: Attachments::default(),
+        }
+    }
+
+    /// Replaces the options, and keeps the functions that were added. Options are checked when a query is given.
+    pub fn with_options(self, mut options: Options) -> Self {
+        options.functions.retain(|name| !self.hooks.functions.contains_key(name));
+        options.functions.extend(self.hooks.functions.keys().cloned());
+        Self { options, ..self }
+    }
+
+    /// Adds parsed data to what the patterns outside SERVICE read.
+    pub fn with_dataset(mut self, dataset: Dataset) -> Self {
+        self.attachments.datasets.push(dataset);
+        self
+    }
+
+    /// Adds a store of your own to what the patterns outside SERVICE read.
+    pub fn with_quad_source(mut self, source: impl QuadSource + 'static) -> Self {
+        self.attachments.suppliers.push(quad_source::supplier(source));
+        self
+    }
+
+    /// Adds a function that expressions outside SERVICE can call. `None` is an error in that expression.
+    ///
+    /// It is not called if an argument is unbound or an error. Do not rely on the number or order of its calls.
+    pub fn with_function(
+        self,
+        name: impl Into<NamedNode>,
+        function: impl Fn(&[Term]) -> Option<Term> + 'static,
+    ) -> Self {
+        self.with_async_function(name, move |arguments| ready(function(&arguments)))
+    }
+
+    /// Does as [`with_function`](Self::with_function), for a function that waits. Many calls may be under way at once.
+    pub fn with_async_function<F: Future<Output = Option<Term>> + 'static>(
+        mut self,
+        name: impl Into<NamedNode>,
+        function: impl Fn(Vec<Term>) -> F + 'static,
+    ) -> Self {
+        let name = name.into().into_string();
+        self.options.functions.push(name.clone());
+        self.hooks.functions.insert(name, Rc::new(move |arguments| Box::pin(function(arguments))));
+        self
+    }
+
+    /// Decides which endpoints a SERVICE variable may name, in place of [`Transport::allow`], whose arguments it gets.
+    pub fn with_allow(mut self, allow: impl Fn(&str, bool) -> bool + 'static) -> Self {
+        self.hooks.allow = Some(Rc::new(allow));
+        self
+    }
+
+    /// Adds a function that is told of each plan, request, response and warning as it happens.
+    pub fn with_listener(mut self, listener: impl Fn(&RunEvent) + 'static) -> Self {
+        self.hooks.listeners.push(Rc::new(listener));
+        self
+    }
+
+    /// The options that each query is run with.
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// Does as [`Dataset::load`] for one document, with options, and fetches the JSON-LD contexts that it names.
+    pub async fn load(&self, data: &Data<'_>, options: &ReadOptions<'_>) -> Result<Dataset> {
+        let loader = self.execution("ASK {}")?;
+        loader.load_with(data, options).await?;
+        loader.take_dataset()
+    }
+
+    /// Checks a SELECT query, and gives its solutions. No request is sent until the stream is polled.
+    pub fn select(&self, query: impl ToSparql) -> Result<Solutions> {
+        let execution = self.execution_of(query, &[QueryForm::Select])?;
+        Ok(Solutions::new(execution, self.options.partial))
+    }
+
+    /// Checks a CONSTRUCT or DESCRIBE query, and gives its quads. No request is sent until the stream is polled.
+    pub fn construct(&self, query: impl ToSparql) -> Result<Quads> {
+        let execution = self.execution_of(query, &[QueryForm::Construct, QueryForm::Describe])?;
+        Ok(Quads::new(execution, self.options.partial))
+    }
+
+    /// Answers an ASK query. A boolean has no report, so one that is in doubt is an error even with [`Options::partial`].
+    pub async fn ask(&self, query: impl ToSparql) -> Result<bool> {
+        answer::boolean(self.execution_of(query, &[QueryForm::Ask])?).await
+    }
+
+    /// Runs a query of any form.
+    pub async fn query(&self, query: impl ToSparql) -> Result<Answer> {
+        let (execution, partial) = (self.execution(query)?, self.options.partial);
+        Ok(match execution.form() {
+            QueryForm::Select => Answer::Solutions(Solutions::new(execution, partial)),
+            QueryForm::Ask => Answer::Boolean(answer::boolean(execution).await?),
+            QueryForm::Construct | QueryForm::Describe => Answer::Quads(Quads::new(execution, partial)),
+        })
+    }
+
+    /// Says what is wrong with a query and how it would be run, without sending a request.
+    pub fn analyse(&self, query: impl ToSparql) -> Result<Analysis> {
+        crate::boundary::analyse(&query.to_sparql()?, &self.options, self.attachments.has_data())
+    }
+
+    /// Finds out why a query has no rows, or which of its OPTIONALs never match.
+    pub async fn diagnose(&self, query: impl ToSparql) -> Result<Diagnosis> {
+        let mut investigation =
+            Investigation::new(&query.to_sparql()?, self.options.clone(), Rc::new(self.hooks.clone()))?;
+        investigation.attach(&self.attachments);
+        investigation.run().await
+    }
+
+    /// The run as batches, for a [`Serialiser`](crate::Serialiser). Its caller must check [`Execution::report`].
+    pub fn execution(&self, query: impl ToSparql) -> Result<Execution> {
+        let execution =
+            Execution::new(&query.to_sparql()?, self.options.clone(), Rc::new(self.hooks.clone()))?;
+        execution.attach(&self.attachments)?;
+        Ok(execution)
+    }
+
+    fn execution_of(&self, query: impl ToSparql, forms: &[QueryForm]) -> Result<Execution> {
+        let execution = self.execution(query)?;
+        let (form, method) = match execution.form() {
+            form if forms.contains(&form) => return Ok(execution),
+            QueryForm::Select => ("a SELECT", "select"),
+            QueryForm::Ask => ("an ASK", "ask"),
+            QueryForm::Construct => ("a CONSTRUCT", "construct"),
+            QueryForm::Describe => ("a DESCRIBE", "construct"),
+        };
+        Err(invalid(format!("this is {form} query; run it with Federator::{method} or Federator::query")))
+    }
+}
