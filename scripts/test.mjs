@@ -1,5 +1,5 @@
 // `npm test` runs every suite; `npm test -- rust cli` only those named: rust, wasm, or a folder of tests/.
-import { readdirSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { buildAll } from "./lib/build.mjs";
 import { filesUnder } from "./lib/folders.mjs";
@@ -22,6 +22,12 @@ async function runNodeTests(files) {
   await run(process.execPath, ["--test", "--test-reporter=spec", ...files], { stdio: "inherit" });
 }
 
+function runRustTests() {
+  const hasCorpora = ["w3c", "real-queries"].every((name) => existsSync(join(shared, name)));
+  const corpusTests = hasCorpora || process.env.CI ? ["--", "--include-ignored"] : [];
+  return run("cargo", ["test", "--workspace", "--features", "tributary/http", ...corpusTests], { stdio: "inherit" });
+}
+
 const nodeSuites = readdirSync(join(root, "tests")).flatMap((folder) => {
   const files = filesUnder(join(root, "tests", folder)).filter((file) => file.endsWith(".test.mjs"));
   return files.length > 0 ? [[folder, () => runNodeTests(files)]] : [];
@@ -31,7 +37,7 @@ await script(async () => {
   await ensureNpmDependencies();
   await ensureRust();
   await runSteps({
-    rust: () => run("cargo", ["test", "--workspace"], { stdio: "inherit" }),
+    rust: runRustTests,
     wasm: runWasmTests,
     ...Object.fromEntries(nodeSuites),
   });

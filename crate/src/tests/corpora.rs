@@ -1,22 +1,29 @@
 //! The parser, the printer and the analysis over other people's queries.
+//!
+//! The queries are not in the repository, so a test that reads them is ignored unless asked for. `npm test` asks if they
+//! are present or `CI` is set.
 
 use super::algebra::{print, shape};
+use crate::algebra::ToSparql;
 use crate::syntax::{self, Query};
 use crate::{Options, Severity, analyse};
 use fastrand::Rng;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 pub const BASE: &str = "http://example.org/base/";
 
-fn corpus(name: &str) -> Option<PathBuf> {
+fn corpus(name: &str) -> PathBuf {
     let shared = std::env::var_os("TRIBUTARY_SHARED")
         .map_or(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared"), PathBuf::from);
     let path = shared.join(name);
-    if !path.exists() {
-        assert!(std::env::var_os("CI").is_none(), "{} is missing; set TRIBUTARY_SHARED", path.display());
-        eprintln!("skipped: {} is missing; set TRIBUTARY_SHARED", path.display());
-    }
-    path.exists().then_some(path)
+    assert!(path.exists(), "{} is missing; set TRIBUTARY_SHARED", path.display());
+    path
+}
+
+fn plenty(queries: Vec<String>) -> Vec<String> {
+    assert!(queries.len() >= 20, "a corpus has only {} queries", queries.len());
+    queries
 }
 
 pub fn real_queries() -> Vec<String> {
@@ -28,17 +35,15 @@ pub fn wikidata_queries() -> Vec<String> {
 }
 
 pub fn w3c_queries() -> Vec<String> {
-    corpus("w3c").map(|folder| queries_under(&folder)).unwrap_or_default()
+    plenty(queries_under(&corpus("w3c")))
 }
 
 fn listed_queries(file: &str) -> Vec<String> {
-    let lines = corpus(file).map(|path| std::fs::read_to_string(path).unwrap()).unwrap_or_default();
-    lines
-        .lines()
-        .map(|line| {
-            serde_json::from_str::<serde_json::Value>(line).unwrap()["query"].as_str().unwrap().to_owned()
-        })
-        .collect()
+    let query_in = |line: &str| {
+        serde_json::from_str::<serde_json::Value>(line).unwrap()["query"].as_str().unwrap().to_owned()
+    };
+    let lines = std::fs::read_to_string(corpus(file)).unwrap();
+    plenty(lines.lines().map(query_in).collect())
 }
 
 fn queries_under(folder: &Path) -> Vec<String> {
@@ -56,10 +61,21 @@ fn parse(text: &str) -> Option<Query> {
 
 fn valid_queries() -> Vec<(String, Query)> {
     let all = [real_queries(), w3c_queries()].concat();
-    all.into_iter().filter_map(|text| parse(&text).map(|query| (text, query))).collect()
+    let valid: Vec<_> = all.iter().filter_map(|text| Some((text.clone(), parse(text)?))).collect();
+    assert!(valid.len() * 10 >= all.len() * 8, "only {} of {} parse", valid.len(), all.len());
+    valid
+}
+
+/// A plain `cargo test` ignores the others, and must not pass in CI for that.
+#[test]
+fn the_corpora_are_present_if_ci_is_set() {
+    if std::env::var_os("CI").is_some() {
+        _ = (real_queries(), wikidata_queries(), w3c_queries());
+    }
 }
 
 #[test]
+#[ignore = "needs the outside corpora"]
 fn printing_and_parsing_again_keeps_the_algebra() {
     for (text, query) in valid_queries() {
         let printed = print(&query);
@@ -70,6 +86,7 @@ fn printing_and_parsing_again_keeps_the_algebra() {
 
 /// Oxigraph servers parse with spargebra, which rejects some valid queries until they are mended.
 #[test]
+#[ignore = "needs the outside corpora"]
 fn spargebra_accepts_the_text_that_is_sent_for_every_real_query() {
     for text in real_queries() {
         let query = parse(&text).unwrap();
@@ -80,6 +97,28 @@ fn spargebra_accepts_the_text_that_is_sent_for_every_real_query() {
 }
 
 #[test]
+#[ignore = "needs the outside corpora"]
+fn every_query_goes_out_to_spargebra_and_comes_in_from_it() {
+    let options = Options::new().with_base_iri(BASE);
+    let their_parser = spargebra::SparqlParser::new().with_base_iri(BASE).unwrap();
+    for (text, query) in valid_queries() {
+        let ours = crate::algebra::parse(&text, &options).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        let theirs = their_parser.clone().parse_query(&text);
+        for converted in theirs.iter().chain([&ours]) {
+            let printed = converted.to_sparql().unwrap_or_else(|error| panic!("{error}\n{text}"));
+            let again = parse(&printed).unwrap_or_else(|| panic!("{text}\ncame back as\n{printed}"));
+            let columns = |query: &Query| BTreeSet::from_iter(query.result_variables());
+            assert_eq!(again.form, query.form);
+            // spargebra leaves the variable of a SERVICE out of `SELECT *`.
+            if !query.select.pattern.has_service_variable() {
+                assert_eq!(columns(&again), columns(&query), "{text}\ncame back as\n{printed}");
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the outside corpora"]
 fn mutated_and_truncated_queries_get_diagnostics_within_their_text() {
     const PIECES: [&str; 24] = [
         "{",
@@ -137,8 +176,5 @@ fn mutated_and_truncated_queries_get_diagnostics_within_their_text() {
             &mut whole
         }) += 1;
     }
-    assert!(
-        queries.is_empty() || broken + whole < 100 || (broken > 10 && whole > 10),
-        "{broken} broken, {whole} whole"
-    );
+    assert!(broken + whole < 100 || (broken > 10 && whole > 10), "{broken} broken, {whole} whole");
 }

@@ -40,6 +40,7 @@ fn assert_only_layout_changes(text: &str, source: &str) -> bool {
 const WIKIDATA: &str = "https://query.wikidata.org/sparql";
 
 #[test]
+#[ignore = "needs the outside corpora"]
 fn the_corpora_keep_their_algebra_and_comments_and_are_formatted_once_and_for_all() {
     let others = [real_queries(), w3c_queries()].concat();
     for (queries, source) in [(wikidata_queries(), WIKIDATA), (others, "http://example.org/sparql")] {
@@ -50,14 +51,21 @@ fn the_corpora_keep_their_algebra_and_comments_and_are_formatted_once_and_for_al
 
 #[test]
 fn comments_and_line_ends_may_stand_between_any_two_tokens() {
-    const GAPS: [&str; 6] = [" # a\n", "\n# b { \"\n", "\n\n\n", "\r\n\r\n#c\r\n\r\n", " #d\n #e\n", "\t"];
+    scatter_comments(500, |rng| super::generate::Generator::new(rng, 3).query());
+}
+
+#[test]
+#[ignore = "needs the outside corpora"]
+fn comments_and_line_ends_may_stand_between_any_two_tokens_of_the_corpora() {
     let corpus = [wikidata_queries(), w3c_queries()].concat();
-    for seed in super::seeds(1500) {
+    scatter_comments(1000, |rng| rng.choice(&corpus).unwrap().clone());
+}
+
+fn scatter_comments(cases: u64, query: impl Fn(&mut Rng) -> String) {
+    const GAPS: [&str; 6] = [" # a\n", "\n# b { \"\n", "\n\n\n", "\r\n\r\n#c\r\n\r\n", " #d\n #e\n", "\t"];
+    for seed in super::seeds(cases) {
         let mut rng = Rng::with_seed(seed);
-        let text = match rng.choice(&corpus).filter(|_| seed % 3 > 0) {
-            Some(text) => text.clone(),
-            None => super::generate::Generator::new(&mut rng, 3).query(),
-        };
+        let text = query(&mut rng);
         let mut scattered = String::new();
         for token in tokenise(&text) {
             scattered += if rng.u8(..5) == 0 { GAPS[rng.usize(..GAPS.len())] } else { " " };
