@@ -6,10 +6,13 @@ use serde::Serialize;
 #[error("{message}")]
 #[non_exhaustive]
 pub struct Error {
+    /// The kind of failure.
     pub code: ErrorCode,
     /// Names the cause and, where there is one, what to do.
     pub message: String,
+    /// The endpoint or document that it is about, if there is one.
     pub endpoint: Option<String>,
+    /// The part of the query that it is about, if there is one.
     pub span: Option<Span>,
 }
 
@@ -19,28 +22,46 @@ pub struct Error {
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 #[non_exhaustive]
 pub enum ErrorCode {
+    /// The text is not a SPARQL query.
     SyntaxError,
+    /// The text is an update.
     UpdateNotSupported,
+    /// The query is past a limit on size or nesting.
     QueryTooComplex,
+    /// A row may reach a SERVICE with no value for its variable.
     UnsafeServiceVariable,
+    /// A service that lives inside a server is used where no such server is.
     ServiceNeedsEndpoint,
+    /// An option or an argument is not valid.
     InvalidOption,
+    /// Local data could not be read.
     InvalidData,
+    /// The query is valid, but needs something that the engine lacks.
     Unsupported,
+    /// An endpoint is not an http or https URL.
     InvalidEndpoint,
+    /// An endpoint that data or a redirect named may not be contacted.
     EndpointNotAllowed,
+    /// A request got no response.
     EndpointUnreachable,
+    /// The server refused the request.
     EndpointError,
+    /// A reply stayed silent for too long.
     EndpointTimeout,
+    /// A reply was not a result.
     InvalidReply,
+    /// Rows are missing, or may be.
     IncompleteAnswer,
+    /// The run or a file went past a limit.
     LimitExceeded,
+    /// The caller stopped the query.
     Aborted,
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
+    /// An error with no endpoint and no place in the query.
     pub fn new(code: ErrorCode, message: impl Into<String>) -> Self {
         Self { code, message: message.into(), endpoint: None, span: None }
     }

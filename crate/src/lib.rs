@@ -3,6 +3,7 @@
     not(feature = "http"),
     doc = "A SPARQL 1.1 federator. Start at [`Federator`], and see the feature `http`."
 )]
+#![warn(missing_docs)]
 
 // A query flows down this list, and a module uses only those before it.
 mod syntax;

@@ -21,6 +21,7 @@ pub struct Options {
     pub strategy: Option<Strategy>,
     /// False evaluates the query in the order written. Default true.
     pub optimise: Option<bool>,
+    /// Settings for each endpoint or document, by the IRI that the query or the sources give it.
     #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
     pub endpoints: BTreeMap<String, EndpointOptions>,
     /// Default "auto".
@@ -28,8 +29,10 @@ pub struct Options {
     /// Accept an answer that is known to lack rows; the report then says why.
     #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
     pub partial: bool,
+    /// Bounds on memory, requests and endpoints.
     #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
     pub limits: Limits,
+    /// What relative IRIs are resolved against, unless the query has a BASE.
     #[serde(rename = "baseIRI")]
     pub base_iri: Option<String>,
     /// Prefixes that the query need not declare.
@@ -55,8 +58,10 @@ pub struct Options {
 pub struct EndpointOptions {
     /// Where requests really go: a mirror or a proxy.
     pub url: Option<String>,
+    /// Sent to this endpoint alone, and not to another that it redirects to.
     #[cfg_attr(feature = "typescript", ts(as = "Option<_>"))]
     pub headers: BTreeMap<String, String>,
+    /// When a browser sends it cookies.
     pub credentials: Option<Credentials>,
     /// What is at the address. It is found out if not given.
     #[serde(rename = "type")]
@@ -65,6 +70,7 @@ pub struct EndpointOptions {
     pub dialect: Option<String>,
     /// The only way in which queries are sent to it. It is found out if not given.
     pub method: Option<Method>,
+    /// How it is joined, in place of the query's strategy.
     pub strategy: Option<Strategy>,
     /// Join keys per request.
     #[serde(deserialize_with = "count")]
@@ -106,13 +112,20 @@ pub struct Limits {
 #[serde(rename_all = "lowercase")]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub enum Strategy {
+    /// Chooses for each join as the query runs.
     #[default]
     Auto,
+    /// Sends the keys in a VALUES clause.
     Values,
+    /// Sends the keys in a FILTER.
     Filter,
+    /// Sends a copy of the pattern for each key, in one request.
     Union,
+    /// Sends one request for each key.
     Nested,
+    /// Fetches the whole pattern, and hashes both sides as they arrive.
     Symhash,
+    /// Does as `Symhash`, in ordered pages.
     Symhashp,
 }
 
@@ -121,9 +134,12 @@ pub enum Strategy {
 #[serde(rename_all = "lowercase")]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub enum Verify {
+    /// Those of a suspicious length.
     #[default]
     Auto,
+    /// All, which alone catches an undeclared cap such as 777.
     Always,
+    /// None.
     Never,
 }
 
@@ -132,8 +148,11 @@ pub enum Verify {
 #[serde(rename_all = "kebab-case")]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub enum Credentials {
+    /// Never.
     Omit,
+    /// Only to the page's own origin.
     SameOrigin,
+    /// Always.
     Include,
 }
 
@@ -142,8 +161,11 @@ pub enum Credentials {
 #[serde(rename_all = "lowercase")]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub enum SourceType {
+    /// A SPARQL endpoint.
     Sparql,
+    /// An RDF document.
     File,
+    /// A Triple Pattern Fragments server.
     Fragments,
 }
 
@@ -152,8 +174,11 @@ pub enum SourceType {
 #[serde(rename_all = "lowercase")]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub enum Method {
+    /// In the URL.
     Get,
+    /// As a posted form.
     Post,
+    /// As the body itself.
     Direct,
 }
 

@@ -17,7 +17,9 @@ use serde::Serialize;
 pub struct Analysis {
     /// Both verdicts are false for text that does not parse.
     pub service_safe: bool,
+    /// Whether no variable that an OPTIONAL introduces is also used outside it.
     pub well_designed: bool,
+    /// What is wrong or doubtful.
     pub diagnostics: Vec<Diagnostic>,
     /// Null when there is an error.
     pub plan: Option<Plan>,

@@ -18,11 +18,17 @@ use std::rc::Rc;
 #[serde(rename_all = "lowercase")]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub enum ResultFormat {
+    /// SPARQL results in JSON.
     Json,
+    /// SPARQL results in XML.
     Xml,
+    /// SPARQL results in CSV, which has only the text of each term.
     Csv,
+    /// SPARQL results in TSV.
     Tsv,
+    /// Turtle, with prefixes.
     Turtle,
+    /// N-Triples.
     Ntriples,
 }
 
@@ -124,6 +130,7 @@ impl Serialiser {
         Self { spreadsheet_safe, ..self }
     }
 
+    /// Writes a batch, and gives the text that is ready.
     pub fn push(&mut self, batch: &RowBatch) -> Result<String> {
         for row in batch.to_terms().ok_or_else(|| invalid("the batch of rows is damaged".to_owned()))? {
             let row = row
@@ -153,6 +160,7 @@ impl Serialiser {
         Ok(self.buffer.take())
     }
 
+    /// Gives the rest of the text.
     pub fn finish(self) -> Result<String> {
         let finished = match self.writer {
             Writer::Solutions(writer, _) => writer.finish(),

@@ -4,8 +4,11 @@ use serde::Serialize;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Warning {
+    /// The stable part, for programs to act on, such as "silent-failure".
     pub code: String,
+    /// What happened, for people.
     pub message: String,
+    /// The endpoint or document that it is about, if there is one.
     pub endpoint: Option<String>,
     /// Whether this is a reason why the answer may not be whole.
     pub incomplete: bool,

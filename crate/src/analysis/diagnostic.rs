@@ -5,15 +5,21 @@ use serde::Serialize;
 #[derive(Clone, Debug, Serialize)]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Diagnostic {
+    /// The rule that found it.
     pub code: DiagnosticCode,
+    /// Whether it stops the query from running.
     pub severity: Severity,
+    /// What is wrong, for people.
     pub message: String,
+    /// Other places that have a part in it.
     pub related: Vec<Related>,
+    /// Ways to mend it. There may be none.
     pub fixes: Vec<Fix>,
     /// From `diagnose`: what the data holds.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[cfg_attr(feature = "typescript", ts(as = "Option<_>", optional))]
     pub evidence: Vec<Evidence>,
+    /// Its place in the query.
     #[serde(flatten)]
     pub span: Span,
 }
@@ -24,24 +30,43 @@ pub struct Diagnostic {
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 #[non_exhaustive]
 pub enum DiagnosticCode {
+    /// The text is not a query, or is past a limit.
     SyntaxError,
+    /// A row may reach a SERVICE with no value for its variable.
     UnsafeServiceVariable,
+    /// Another SERVICE or a computed BIND supplies the endpoint.
     ServiceVariableBoundAtRunTime,
+    /// A variable that an OPTIONAL introduces is also used outside it.
     NonWellDesignedOptional,
+    /// Two patterns meet only on variables that one may leave unbound.
     JoinVariableMayBeUnbound,
+    /// A service that lives inside a server is used where no such server is.
     ServiceNeedsEndpoint,
+    /// The query uses BINDINGS, from the 2010 draft.
     LegacyBindings,
+    /// A prefix is used without a declaration, and its meaning is known.
     UndeclaredPrefix,
+    /// The query uses a server's extension to the grammar.
     NonStandardSyntax,
+    /// The query is valid, but needs something that the engine lacks.
     Unsupported,
+    /// A variable is used where nothing binds it.
     UnboundVariable,
+    /// Two parts of a group have no variable in common.
     CrossProduct,
+    /// A function is called where it may not be known.
     UnknownFunction,
+    /// An initial binding names a variable that the query does not show.
     UnusedBinding,
+    /// A triple pattern has no rows, even by itself.
     PatternMatchesNothing,
+    /// The two sides of a join spell their keys differently.
     JoinKeysDiffer,
+    /// The two sides of a join have rows, but share no key.
     NothingInCommon,
+    /// There are rows until a FILTER, MINUS, HAVING or OFFSET.
     FilterRemovesEveryRow,
+    /// The search for the cause of an empty answer had to stop.
     CauseNotFound,
 }
 
@@ -50,8 +75,11 @@ pub enum DiagnosticCode {
 #[serde(rename_all = "lowercase")]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub enum Severity {
+    /// The query cannot run.
     Error,
+    /// It runs, but may not do what was meant.
     Warning,
+    /// It runs as meant, and there is something to know.
     Hint,
 }
 
@@ -59,7 +87,9 @@ pub enum Severity {
 #[derive(Clone, Debug, Serialize)]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Related {
+    /// The part that it has.
     pub message: String,
+    /// Its place in the query.
     #[serde(flatten)]
     pub span: Span,
 }
@@ -68,6 +98,7 @@ pub struct Related {
 #[derive(Clone, Debug, Serialize)]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Evidence {
+    /// What the terms are.
     pub label: String,
     /// In SPARQL syntax, with the query's prefixes.
     pub terms: Vec<String>,
@@ -78,7 +109,9 @@ pub struct Evidence {
 #[serde(rename_all = "camelCase")]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Fix {
+    /// What it does, in a few words.
     pub title: String,
+    /// Whether the mended query may have another answer.
     pub changes_answer: bool,
     /// In the order of the text, not overlapping, and all with positions in the text as it was.
     pub edits: Vec<Edit>,
@@ -92,7 +125,9 @@ pub struct Fix {
 #[derive(Clone, Debug, Serialize)]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Edit {
+    /// The new text. It is empty for a deletion.
     pub insert: String,
+    /// The range that it replaces.
     #[serde(flatten)]
     pub span: Span,
 }

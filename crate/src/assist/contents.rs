@@ -18,7 +18,9 @@ use serde::Serialize;
 #[serde(rename_all = "camelCase")]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Contents {
+    /// The classes that have members.
     pub classes: Vec<Holding>,
+    /// The predicates that are used.
     pub predicates: Vec<Holding>,
     /// Whether they come from the endpoint's VoID description.
     pub is_described: bool,
@@ -30,9 +32,11 @@ pub struct Contents {
 #[derive(Clone, Debug, Serialize)]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Holding {
+    /// Its full IRI.
     pub iri: String,
     /// As the query would write it.
     pub text: String,
+    /// Its name for people, if the source has one.
     pub label: Option<String>,
     /// A class's members, or a predicate's triples. Null if only a sample was read.
     pub count: Option<f64>,

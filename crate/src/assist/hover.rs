@@ -17,9 +17,13 @@ use serde::Serialize;
 pub struct TermInfo {
     /// In UTF-16 code units.
     pub from: usize,
+    /// Where it ends, counted in the same way.
     pub to: usize,
+    /// The full IRI.
     pub iri: String,
+    /// Its name for people, if a source has one.
     pub label: Option<String>,
+    /// What a source says that it is.
     pub description: Option<String>,
 }
 

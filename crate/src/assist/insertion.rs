@@ -26,7 +26,9 @@ const INDENT: &str = "  ";
 pub struct NewPattern {
     /// An endpoint or a document. Without it, the local data.
     pub source: Option<String>,
+    /// The IRI of the class.
     pub class: Option<String>,
+    /// The IRI of the predicate.
     pub predicate: Option<String>,
     /// What to name the new variable after, in place of the IRI.
     pub label: Option<String>,

@@ -13,6 +13,7 @@ use serde::Serialize;
 pub struct Lookup {
     /// An endpoint or a document, or null for the local data.
     pub source: Option<String>,
+    /// The SELECT query to run there.
     pub query: String,
     /// Whether it holds what has been typed, so that the next keystroke makes it useless.
     pub is_search: bool,
@@ -20,8 +21,11 @@ pub struct Lookup {
 
 /// What is known of a lookup.
 pub enum Answer {
+    /// It has not been answered yet.
     Pending,
+    /// It could not be answered.
     Failed,
+    /// Its rows, with a cell for each selected variable.
     Rows(Vec<Vec<Option<Term>>>),
 }
 

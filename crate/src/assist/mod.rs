@@ -54,6 +54,7 @@ use crate::options::Options;
 /// A query that is being written, and a place in it.
 #[derive(Clone, Copy)]
 pub struct Editing<'a> {
+    /// The query, which need not parse.
     pub text: &'a str,
     /// In UTF-16 code units.
     pub position: usize,

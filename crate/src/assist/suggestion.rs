@@ -10,7 +10,9 @@ use serde::Serialize;
 pub struct Completions {
     /// The range that a suggestion replaces, in UTF-16 code units.
     pub from: usize,
+    /// The end of that range.
     pub to: usize,
+    /// Best first.
     pub suggestions: Vec<Suggestion>,
 }
 
@@ -18,12 +20,15 @@ pub struct Completions {
 #[derive(Clone, Debug, Serialize)]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Suggestion {
+    /// What sort of thing it is.
     pub kind: SuggestionKind,
     /// As it is written in the query.
     pub text: String,
     /// The IRI of a term, or the namespace of a prefix.
     pub iri: Option<String>,
+    /// Its name for people, if it has one.
     pub label: Option<String>,
+    /// A line about it, if there is one.
     pub description: Option<String>,
     /// A class's members, or the triples that have a predicate or value. Null if only a sample was read.
     pub count: Option<f64>,
@@ -31,18 +36,28 @@ pub struct Suggestion {
     pub declaration: Option<TextEdit>,
 }
 
+/// What a suggestion stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub enum SuggestionKind {
+    /// A keyword of SPARQL.
     Keyword,
+    /// A function or an aggregate.
     Function,
+    /// A variable of the query.
     Variable,
+    /// A prefix.
     Prefix,
+    /// The address of an endpoint.
     Endpoint,
+    /// A class.
     Class,
+    /// A predicate.
     Predicate,
+    /// Any other IRI.
     Entity,
+    /// A literal value.
     Literal,
 }
 
@@ -50,8 +65,11 @@ pub enum SuggestionKind {
 #[derive(Clone, Debug, Serialize)]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct TextEdit {
+    /// The start of the range.
     pub from: usize,
+    /// The end of the range.
     pub to: usize,
+    /// The new text.
     pub insert: String,
 }
 

@@ -36,6 +36,7 @@ pub struct Data<'a> {
     pub format: &'a str,
     /// What messages call it.
     pub name: &'a str,
+    /// What its relative IRIs are resolved against.
     pub base_iri: Option<&'a str>,
     /// The named graph that its default graph goes to.
     pub graph: Option<&'a str>,

@@ -9,23 +9,35 @@ use serde::Serialize;
 #[serde(rename_all = "camelCase")]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct RequestRecord {
+    /// Its position among the run's requests, from 0.
     pub id: usize,
     /// The plan node that it serves.
     pub node: Option<usize>,
+    /// The endpoint or document, as the query or the sources name it.
     pub endpoint: String,
+    /// The HTTP method.
     pub method: &'static str,
+    /// The SPARQL that was sent, or the address of a further page of a document.
     pub query: String,
+    /// Why it was sent.
     pub purpose: RequestPurpose,
     /// 1 for the first try; more is a retry.
     pub attempt: u32,
     /// Milliseconds since the run began.
     pub start_ms: f64,
+    /// When its response began, if it has.
     pub first_byte_ms: Option<f64>,
+    /// When it ended, if it has.
     pub end_ms: Option<f64>,
+    /// How it ended.
     pub outcome: RequestOutcome,
+    /// The HTTP status, once there is one.
     pub status: Option<u16>,
+    /// How many rows have been read from the reply.
     pub rows: usize,
+    /// How much of the body has been read, after decompression.
     pub bytes: usize,
+    /// Why it failed, if it did.
     pub error: Option<String>,
 }
 
@@ -34,13 +46,21 @@ pub struct RequestRecord {
 #[serde(rename_all = "kebab-case")]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub enum RequestPurpose {
+    /// To get rows of the answer.
     Query,
+    /// To learn how large a pattern is, or how the server behaves.
     Probe,
+    /// To count rows, as when a reply may have been cut.
     Count,
+    /// To ask again for a part of a batch of keys.
     Split,
+    /// To get one page of a long result.
     Page,
+    /// To learn what a source is, or which patterns it holds.
     Sources,
+    /// To get a description's blank nodes in one reply.
     BlankNodes,
+    /// To fetch a document or a fragment.
     Document,
 }
 
@@ -49,9 +69,13 @@ pub enum RequestPurpose {
 #[serde(rename_all = "lowercase")]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub enum RequestOutcome {
+    /// It is under way.
     Pending,
+    /// Its reply was read.
     Ok,
+    /// It got no usable reply.
     Failed,
+    /// It was dropped before its end.
     Cancelled,
 }
 
@@ -60,8 +84,24 @@ pub enum RequestOutcome {
 #[serde(tag = "type", rename_all = "lowercase")]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub enum RunEvent {
-    Plan { plan: Box<Plan> },
-    Request { request: RequestRecord },
-    Response { request: RequestRecord },
-    Warning { warning: Warning },
+    /// The query has been planned.
+    Plan {
+        /// The plan, before any row.
+        plan: Box<Plan>,
+    },
+    /// A request is being sent.
+    Request {
+        /// Its record so far.
+        request: RequestRecord,
+    },
+    /// A request has ended, in any way.
+    Response {
+        /// Its final record.
+        request: RequestRecord,
+    },
+    /// There is a new warning.
+    Warning {
+        /// The warning.
+        warning: Warning,
+    },
 }

@@ -71,9 +71,13 @@ pub trait Transport {
 /// A GET, or a POST if it has a body.
 #[derive(Clone, Debug)]
 pub struct HttpRequest {
+    /// With the query, if that goes in the URL.
     pub url: String,
+    /// What to post.
     pub body: Option<String>,
+    /// Names and values.
     pub headers: Vec<(String, String)>,
+    /// When a browser is to send cookies.
     pub credentials: Option<Credentials>,
     /// If not set, a redirect is returned as the response: with status 0 where a browser hides it.
     pub follow_redirects: bool,
@@ -81,11 +85,13 @@ pub struct HttpRequest {
 
 /// The head of a response, and its body as it arrives.
 pub struct HttpResponse {
+    /// The HTTP status.
     pub status: u16,
     /// Those that can be read, with names in lower case.
     pub headers: Vec<(String, String)>,
     /// Where the response came from, if redirects were followed.
     pub redirected_to: Option<String>,
+    /// Decompressed. A body that is cut short must end with an error.
     pub body: LocalBoxStream<'static, Result<Vec<u8>, String>>,
 }
 
@@ -96,7 +102,9 @@ pub enum Obstacle {
     Cors,
     /// An https page cannot fetch http.
     MixedContent,
+    /// The host does not answer.
     Unreachable,
+    /// The transport cannot tell.
     Unknown,
 }
 

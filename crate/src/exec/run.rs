@@ -32,11 +32,16 @@ use std::task::{Poll, Waker};
 pub struct Report {
     /// True only once the last row has been read, and nothing casts doubt on the answer.
     pub complete: bool,
+    /// What the reader of the answer should know.
     pub warnings: Vec<Warning>,
+    /// With the run's choices and row counts. There is none until the query has been planned.
     pub plan: Option<Plan>,
+    /// Every request, in the order in which they began.
     pub requests: Vec<RequestRecord>,
+    /// How many rows have been handed over.
     #[cfg_attr(feature = "typescript", ts(type = "number"))]
     pub rows: u64,
+    /// From the start of the run to its end, or to now.
     pub elapsed_ms: f64,
 }
 
@@ -107,6 +112,7 @@ impl Execution {
         })
     }
 
+    /// The kind of query, which says what its rows mean.
     pub fn form(&self) -> QueryForm {
         self.form
     }

@@ -11,8 +11,11 @@ use std::rc::Rc;
 #[serde(rename_all = "camelCase")]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Plan {
+    /// The operator that gives the answer.
     pub root: PlanNode,
+    /// Each rule that was applied or withheld.
     pub rewrites: Vec<Rewrite>,
+    /// Where each triple pattern outside SERVICE is answered.
     pub sources: Vec<PatternSources>,
     /// The query with explicit SERVICE clauses, when it has patterns outside SERVICE and that form is equivalent.
     pub explicit_query: Option<String>,
@@ -31,16 +34,20 @@ pub struct PlanNode {
     pub operator: &'static str,
     /// One short line: a pattern, an expression or the modifiers.
     pub detail: String,
+    /// Whom a "service" node asks.
     pub endpoint: Option<String>,
     /// The query of a "service" node, before any keys are added.
     pub query: Option<String>,
     /// For joins: a strategy, or "index" for look-ups in local data. "auto" until the run has chosen.
     pub strategy: Option<&'static str>,
+    /// Why it is run in that way.
     pub reason: Option<String>,
     /// Rows produced so far. Null before the run, and for a pattern that gave none but was not read whole.
     #[cfg_attr(feature = "typescript", ts(type = "number | null"))]
     pub rows: Option<u64>,
+    /// The operators that it reads from.
     pub children: Vec<PlanNode>,
+    /// The part of the query that it comes from.
     #[serde(flatten)]
     pub span: Span,
 }
@@ -49,8 +56,11 @@ pub struct PlanNode {
 #[derive(Clone, Debug, Serialize)]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct PatternSources {
+    /// The triple pattern, as SPARQL.
     pub pattern: String,
+    /// Empty if none holds a match.
     pub sources: Vec<String>,
+    /// Its place in the query.
     #[serde(flatten)]
     pub span: Span,
 }

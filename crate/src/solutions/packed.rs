@@ -6,7 +6,9 @@ use oxrdf::Term;
 /// JavaScript.
 #[derive(Clone, Debug, Default)]
 pub struct RowBatch {
+    /// How many rows it has.
     pub rows: usize,
+    /// How many cells each row has.
     pub width: usize,
     /// Row by row: 0 for unbound, or a term's position plus one.
     pub cells: Vec<u32>,
@@ -14,6 +16,7 @@ pub struct RowBatch {
     /// datatype or language tag. The kinds are IRI, blank node, string, typed literal, tagged literal, and
     /// triple term, whose text is three cell values. A term comes after those that it refers to.
     pub terms: Vec<u32>,
+    /// The texts of the terms, one after another.
     pub text: String,
 }
 

@@ -19,8 +19,11 @@ use std::rc::Rc;
 #[derive(Clone, Default)]
 #[non_exhaustive]
 pub struct Attachments {
+    /// Parsed data, for the patterns outside SERVICE.
     pub datasets: Vec<Dataset>,
+    /// The caller's stores, for the same patterns.
     pub suppliers: Vec<Rc<dyn QuadSupplier>>,
+    /// Where fetched documents are kept between queries.
     pub cache: DocumentCache,
 }
 

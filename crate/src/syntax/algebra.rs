@@ -35,9 +35,13 @@ pub struct DraftBindings {
 #[serde(rename_all = "lowercase")]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub enum QueryForm {
+    /// Gives solutions.
     Select,
+    /// Gives a boolean.
     Ask,
+    /// Gives the triples of a template.
     Construct,
+    /// Gives the triples about some resources.
     Describe,
 }
 

@@ -8,12 +8,15 @@ use std::collections::BTreeMap;
 #[derive(Clone, Debug, Serialize)]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct ParsedQuery {
+    /// The kind of query.
     pub form: QueryForm,
     /// The projected variables, without `?`.
     pub variables: Vec<String>,
+    /// Its SERVICE clauses, in the order of the text.
     pub services: Vec<ServiceInfo>,
     /// The prefixes that the query declares, and those that it uses without a declaration.
     pub prefixes: BTreeMap<String, String>,
+    /// Its operators, as a tree for display.
     pub algebra: Algebra,
 }
 
@@ -27,6 +30,7 @@ pub struct Algebra {
     pub operator: &'static str,
     /// Its own part, as SPARQL.
     pub detail: String,
+    /// Its operands, from left to right.
     pub children: Vec<Algebra>,
 }
 

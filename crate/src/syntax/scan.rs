@@ -13,9 +13,11 @@ use std::collections::BTreeMap;
 pub struct ServiceInfo {
     /// An IRI, or a variable with its `?`.
     pub target: String,
+    /// Whether it is a SERVICE SILENT.
     pub silent: bool,
     /// Whether it names a service inside a server, such as `wikibase:label`, and not an endpoint.
     pub internal: bool,
+    /// Its place in the query.
     #[serde(flatten)]
     pub span: Span,
 }

@@ -7,12 +7,24 @@ export type Completions = {
 /**
  * The range that a suggestion replaces, in UTF-16 code units.
  */
-from: number, to: number, suggestions: Array<Suggestion>, };
+from: number,
+/**
+ * The end of that range.
+ */
+to: number,
+/**
+ * Best first.
+ */
+suggestions: Array<Suggestion>, };
 
 /**
  * Something that may be written at the cursor.
  */
-export type Suggestion = { kind: SuggestionKind,
+export type Suggestion = {
+/**
+ * What sort of thing it is.
+ */
+kind: SuggestionKind,
 /**
  * As it is written in the query.
  */
@@ -20,7 +32,15 @@ text: string,
 /**
  * The IRI of a term, or the namespace of a prefix.
  */
-iri: string | null, label: string | null, description: string | null,
+iri: string | null,
+/**
+ * Its name for people, if it has one.
+ */
+label: string | null,
+/**
+ * A line about it, if there is one.
+ */
+description: string | null,
 /**
  * A class's members, or the triples that have a predicate or value. Null if only a sample was read.
  */
@@ -30,12 +50,27 @@ count: number | null,
  */
 declaration: TextEdit | null, };
 
+/**
+ * What a suggestion stands for.
+ */
 export type SuggestionKind = "keyword" | "function" | "variable" | "prefix" | "endpoint" | "class" | "predicate" | "entity" | "literal";
 
 /**
  * Text to put in place of a range, which is in UTF-16 code units.
  */
-export type TextEdit = { from: number, to: number, insert: string, };
+export type TextEdit = {
+/**
+ * The start of the range.
+ */
+from: number,
+/**
+ * The end of the range.
+ */
+to: number,
+/**
+ * The new text.
+ */
+insert: string, };
 
 /**
  * An IRI in a query, and what a source says of it.
@@ -44,12 +79,36 @@ export type TermInfo = {
 /**
  * In UTF-16 code units.
  */
-from: number, to: number, iri: string, label: string | null, description: string | null, };
+from: number,
+/**
+ * Where it ends, counted in the same way.
+ */
+to: number,
+/**
+ * The full IRI.
+ */
+iri: string,
+/**
+ * Its name for people, if a source has one.
+ */
+label: string | null,
+/**
+ * What a source says that it is.
+ */
+description: string | null, };
 
 /**
  * The classes and predicates of a source, the most used first.
  */
-export type Contents = { classes: Array<Holding>, predicates: Array<Holding>,
+export type Contents = {
+/**
+ * The classes that have members.
+ */
+classes: Array<Holding>,
+/**
+ * The predicates that are used.
+ */
+predicates: Array<Holding>,
 /**
  * Whether they come from the endpoint's VoID description.
  */
@@ -62,11 +121,19 @@ isWhole: boolean, };
 /**
  * A class or a predicate.
  */
-export type Holding = { iri: string,
+export type Holding = {
+/**
+ * Its full IRI.
+ */
+iri: string,
 /**
  * As the query would write it.
  */
-text: string, label: string | null,
+text: string,
+/**
+ * Its name for people, if the source has one.
+ */
+label: string | null,
 /**
  * A class's members, or a predicate's triples. Null if only a sample was read.
  */
@@ -79,7 +146,15 @@ export type NewPattern = {
 /**
  * An endpoint or a document. Without it, the local data.
  */
-source?: string, class?: string, predicate?: string,
+source?: string,
+/**
+ * The IRI of the class.
+ */
+class?: string,
+/**
+ * The IRI of the predicate.
+ */
+predicate?: string,
 /**
  * What to name the new variable after, in place of the IRI.
  */
@@ -105,7 +180,11 @@ export type Lookup = {
 /**
  * An endpoint or a document, or null for the local data.
  */
-source: string | null, query: string,
+source: string | null,
+/**
+ * The SELECT query to run there.
+ */
+query: string,
 /**
  * Whether it holds what has been typed, so that the next keystroke makes it useless.
  */

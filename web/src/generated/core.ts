@@ -12,7 +12,11 @@ export type ServiceInfo = {
 /**
  * An IRI, or a variable with its `?`.
  */
-target: string, silent: boolean,
+target: string,
+/**
+ * Whether it is a SERVICE SILENT.
+ */
+silent: boolean,
 /**
  * Whether it names a service inside a server, such as `wikibase:label`, and not an endpoint.
  */
@@ -29,15 +33,27 @@ to: number, };
 /**
  * A query's form, variables, SERVICE clauses and algebra.
  */
-export type ParsedQuery = { form: QueryForm,
+export type ParsedQuery = {
+/**
+ * The kind of query.
+ */
+form: QueryForm,
 /**
  * The projected variables, without `?`.
  */
-variables: Array<string>, services: Array<ServiceInfo>,
+variables: Array<string>,
+/**
+ * Its SERVICE clauses, in the order of the text.
+ */
+services: Array<ServiceInfo>,
 /**
  * The prefixes that the query declares, and those that it uses without a declaration.
  */
-prefixes: { [key in string]: string }, algebra: Algebra, };
+prefixes: { [key in string]: string },
+/**
+ * Its operators, as a tree for display.
+ */
+algebra: Algebra, };
 
 /**
  * An operator of the SPARQL algebra.
@@ -51,7 +67,11 @@ type: string,
 /**
  * Its own part, as SPARQL.
  */
-detail: string, children: Array<Algebra>, };
+detail: string,
+/**
+ * Its operands, from left to right.
+ */
+children: Array<Algebra>, };
 
 /**
  * Only an error stops a query from running.
@@ -66,7 +86,11 @@ export type DiagnosticCode = "syntax-error" | "unsafe-service-variable" | "servi
 /**
  * Another place that has a part in a problem.
  */
-export type Related = { message: string,
+export type Related = {
+/**
+ * The part that it has.
+ */
+message: string,
 /**
  * The start, in UTF-16 code units.
  */
@@ -79,7 +103,11 @@ to: number, };
 /**
  * Text to put in place of a range.
  */
-export type Edit = { insert: string,
+export type Edit = {
+/**
+ * The new text. It is empty for a deletion.
+ */
+insert: string,
 /**
  * The start, in UTF-16 code units.
  */
@@ -92,7 +120,11 @@ to: number, };
 /**
  * Some terms that were found in the data.
  */
-export type Evidence = { label: string,
+export type Evidence = {
+/**
+ * What the terms are.
+ */
+label: string,
 /**
  * In SPARQL syntax, with the query's prefixes.
  */
@@ -101,7 +133,15 @@ terms: Array<string>, };
 /**
  * A way to mend a problem.
  */
-export type Fix = { title: string, changesAnswer: boolean,
+export type Fix = {
+/**
+ * What it does, in a few words.
+ */
+title: string,
+/**
+ * Whether the mended query may have another answer.
+ */
+changesAnswer: boolean,
 /**
  * In the order of the text, not overlapping, and all with positions in the text as it was.
  */
@@ -114,7 +154,27 @@ rows?: number, };
 /**
  * Something wrong or doubtful in a query, and where.
  */
-export type Diagnostic = { code: DiagnosticCode, severity: Severity, message: string, related: Array<Related>, fixes: Array<Fix>,
+export type Diagnostic = {
+/**
+ * The rule that found it.
+ */
+code: DiagnosticCode,
+/**
+ * Whether it stops the query from running.
+ */
+severity: Severity,
+/**
+ * What is wrong, for people.
+ */
+message: string,
+/**
+ * Other places that have a part in it.
+ */
+related: Array<Related>,
+/**
+ * Ways to mend it. There may be none.
+ */
+fixes: Array<Fix>,
 /**
  * From `diagnose`: what the data holds.
  */
@@ -135,7 +195,15 @@ export type Analysis = {
 /**
  * Both verdicts are false for text that does not parse.
  */
-serviceSafe: boolean, wellDesigned: boolean, diagnostics: Array<Diagnostic>,
+serviceSafe: boolean,
+/**
+ * Whether no variable that an OPTIONAL introduces is also used outside it.
+ */
+wellDesigned: boolean,
+/**
+ * What is wrong or doubtful.
+ */
+diagnostics: Array<Diagnostic>,
 /**
  * Null when there is an error.
  */
@@ -187,7 +255,11 @@ operator: string,
 /**
  * One short line: a pattern, an expression or the modifiers.
  */
-detail: string, endpoint: string | null,
+detail: string,
+/**
+ * Whom a "service" node asks.
+ */
+endpoint: string | null,
 /**
  * The query of a "service" node, before any keys are added.
  */
@@ -195,11 +267,19 @@ query: string | null,
 /**
  * For joins: a strategy, or "index" for look-ups in local data. "auto" until the run has chosen.
  */
-strategy: string | null, reason: string | null,
+strategy: string | null,
+/**
+ * Why it is run in that way.
+ */
+reason: string | null,
 /**
  * Rows produced so far. Null before the run, and for a pattern that gave none but was not read whole.
  */
-rows: number | null, children: Array<PlanNode>,
+rows: number | null,
+/**
+ * The operators that it reads from.
+ */
+children: Array<PlanNode>,
 /**
  * The start, in UTF-16 code units.
  */
@@ -212,7 +292,19 @@ to: number, };
 /**
  * A rule that was applied to a part of the query, or withheld from it.
  */
-export type Rewrite = { rule: string, applied: boolean, reason: string,
+export type Rewrite = {
+/**
+ * The rule's name, such as "filter-before-optional".
+ */
+rule: string,
+/**
+ * False if it was withheld.
+ */
+applied: boolean,
+/**
+ * Why, for people.
+ */
+reason: string,
 /**
  * The start, in UTF-16 code units.
  */
@@ -225,7 +317,15 @@ to: number, };
 /**
  * The sources that hold matches of a triple pattern outside SERVICE. "data" stands for the local data.
  */
-export type PatternSources = { pattern: string, sources: Array<string>,
+export type PatternSources = {
+/**
+ * The triple pattern, as SPARQL.
+ */
+pattern: string,
+/**
+ * Empty if none holds a match.
+ */
+sources: Array<string>,
 /**
  * The start, in UTF-16 code units.
  */
@@ -238,7 +338,19 @@ to: number, };
 /**
  * How a query is answered.
  */
-export type Plan = { root: PlanNode, rewrites: Array<Rewrite>, sources: Array<PatternSources>,
+export type Plan = {
+/**
+ * The operator that gives the answer.
+ */
+root: PlanNode,
+/**
+ * Each rule that was applied or withheld.
+ */
+rewrites: Array<Rewrite>,
+/**
+ * Where each triple pattern outside SERVICE is answered.
+ */
+sources: Array<PatternSources>,
 /**
  * The query with explicit SERVICE clauses, when it has patterns outside SERVICE and that form is equivalent.
  */
@@ -261,11 +373,31 @@ export type RequestOutcome = "pending" | "ok" | "failed" | "cancelled";
 /**
  * One HTTP request, and how it went.
  */
-export type RequestRecord = { id: number,
+export type RequestRecord = {
+/**
+ * Its position among the run's requests, from 0.
+ */
+id: number,
 /**
  * The plan node that it serves.
  */
-node: number | null, endpoint: string, method: string, query: string, purpose: RequestPurpose,
+node: number | null,
+/**
+ * The endpoint or document, as the query or the sources name it.
+ */
+endpoint: string,
+/**
+ * The HTTP method.
+ */
+method: string,
+/**
+ * The SPARQL that was sent, or the address of a further page of a document.
+ */
+query: string,
+/**
+ * Why it was sent.
+ */
+purpose: RequestPurpose,
 /**
  * 1 for the first try; more is a retry.
  */
@@ -273,12 +405,52 @@ attempt: number,
 /**
  * Milliseconds since the run began.
  */
-startMs: number, firstByteMs: number | null, endMs: number | null, outcome: RequestOutcome, status: number | null, rows: number, bytes: number, error: string | null, };
+startMs: number,
+/**
+ * When its response began, if it has.
+ */
+firstByteMs: number | null,
+/**
+ * When it ended, if it has.
+ */
+endMs: number | null,
+/**
+ * How it ended.
+ */
+outcome: RequestOutcome,
+/**
+ * The HTTP status, once there is one.
+ */
+status: number | null,
+/**
+ * How many rows have been read from the reply.
+ */
+rows: number,
+/**
+ * How much of the body has been read, after decompression.
+ */
+bytes: number,
+/**
+ * Why it failed, if it did.
+ */
+error: string | null, };
 
 /**
  * Something about a run that its reader should know.
  */
-export type Warning = { code: string, message: string, endpoint: string | null,
+export type Warning = {
+/**
+ * The stable part, for programs to act on, such as "silent-failure".
+ */
+code: string,
+/**
+ * What happened, for people.
+ */
+message: string,
+/**
+ * The endpoint or document that it is about, if there is one.
+ */
+endpoint: string | null,
 /**
  * Whether this is a reason why the answer may not be whole.
  */
@@ -291,12 +463,48 @@ export type Report = {
 /**
  * True only once the last row has been read, and nothing casts doubt on the answer.
  */
-complete: boolean, warnings: Array<Warning>, plan: Plan | null, requests: Array<RequestRecord>, rows: number, elapsedMs: number, };
+complete: boolean,
+/**
+ * What the reader of the answer should know.
+ */
+warnings: Array<Warning>,
+/**
+ * With the run's choices and row counts. There is none until the query has been planned.
+ */
+plan: Plan | null,
+/**
+ * Every request, in the order in which they began.
+ */
+requests: Array<RequestRecord>,
+/**
+ * How many rows have been handed over.
+ */
+rows: number,
+/**
+ * From the start of the run to its end, or to now.
+ */
+elapsedMs: number, };
 
 /**
  * What a run reports as it goes.
  */
-export type RunEvent = { "type": "plan", plan: Plan, } | { "type": "request", request: RequestRecord, } | { "type": "response", request: RequestRecord, } | { "type": "warning", warning: Warning, };
+export type RunEvent = { "type": "plan",
+/**
+ * The plan, before any row.
+ */
+plan: Plan, } | { "type": "request",
+/**
+ * Its record so far.
+ */
+request: RequestRecord, } | { "type": "response",
+/**
+ * Its final record.
+ */
+request: RequestRecord, } | { "type": "warning",
+/**
+ * The warning.
+ */
+warning: Warning, };
 
 /**
  * The stable part of an error, for programs to act on.
@@ -325,7 +533,15 @@ export type EndpointOptions = {
 /**
  * Where requests really go: a mirror or a proxy.
  */
-url?: string, headers?: { [key in string]: string }, credentials?: Credentials,
+url?: string,
+/**
+ * Sent to this endpoint alone, and not to another that it redirects to.
+ */
+headers?: { [key in string]: string },
+/**
+ * When a browser sends it cookies.
+ */
+credentials?: Credentials,
 /**
  * What is at the address. It is found out if not given.
  */
@@ -337,7 +553,11 @@ dialect?: string,
 /**
  * The only way in which queries are sent to it. It is found out if not given.
  */
-method?: Method, strategy?: Strategy,
+method?: Method,
+/**
+ * How it is joined, in place of the query's strategy.
+ */
+strategy?: Strategy,
 /**
  * Join keys per request.
  */
@@ -408,7 +628,11 @@ strategy?: Strategy,
 /**
  * False evaluates the query in the order written. Default true.
  */
-optimise?: boolean, endpoints?: { [key in string]: EndpointOptions },
+optimise?: boolean,
+/**
+ * Settings for each endpoint or document, by the IRI that the query or the sources give it.
+ */
+endpoints?: { [key in string]: EndpointOptions },
 /**
  * Default "auto".
  */
@@ -416,7 +640,15 @@ verify?: Verify,
 /**
  * Accept an answer that is known to lack rows; the report then says why.
  */
-partial?: boolean, limits?: Limits, baseIRI?: string,
+partial?: boolean,
+/**
+ * Bounds on memory, requests and endpoints.
+ */
+limits?: Limits,
+/**
+ * What relative IRIs are resolved against, unless the query has a BASE.
+ */
+baseIRI?: string,
 /**
  * Prefixes that the query need not declare.
  */

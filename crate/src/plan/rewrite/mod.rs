@@ -25,9 +25,13 @@ use serde::Serialize;
 #[derive(Clone, Debug, Serialize)]
 #[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
 pub struct Rewrite {
+    /// The rule's name, such as "filter-before-optional".
     pub rule: &'static str,
+    /// False if it was withheld.
     pub applied: bool,
+    /// Why, for people.
     pub reason: String,
+    /// The part of the query.
     #[serde(flatten)]
     pub span: Span,
 }

@@ -34,9 +34,11 @@ pub trait QuadSupplier {
 /// Which graphs a [`QuadSupplier`] is asked about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum GraphChoice {
+    /// The default graph alone.
     Default,
     /// The one in each pattern's last column.
     Named,
+    /// The default graph and every named one.
     All,
 }
 
