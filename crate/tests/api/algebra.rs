@@ -250,7 +250,12 @@ fn what_sparql_cannot_say_is_refused() {
         base_iri: None,
     };
     let deep = (0..500).fold(Literal::from(true).into(), |inner, _| Expression::Not(Box::new(inner)));
+    let layered = (0..200).fold(pattern.clone(), |inner, _| GraphPattern::Minus {
+        left: GraphPattern::Filter { expr: Literal::from(true).into(), inner: inner.into() }.into(),
+        right: Box::default(),
+    });
     for (query, code) in [
+        (select(layered), ErrorCode::QueryTooComplex),
         (filtered(NamedNode::new_unchecked("x:a>) } UNION { (<x:b").into()), ErrorCode::SyntaxError),
         (filtered(Variable::new_unchecked("a || true").into()), ErrorCode::SyntaxError),
         (

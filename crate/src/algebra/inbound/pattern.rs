@@ -38,6 +38,9 @@ impl Inbound {
         within_limit(spine.len(), MAX_CLAUSES + MAX_TRIPLES, "clauses and triple patterns")?;
         let mut steps = Vec::new();
         self.nested(|this| spine.into_iter().rev().try_for_each(|operator| this.step(operator, &mut steps)))?;
+        // In text, each FILTER that other steps follow closes a group.
+        let groups = steps.windows(2).filter(|pair| pair[0].is_filter() && !pair[1].is_filter()).count();
+        within_limit(groups, MAX_NESTING, "levels of nesting")?;
         Ok(steps)
     }
 

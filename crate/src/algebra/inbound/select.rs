@@ -87,7 +87,7 @@ impl Inbound {
 fn take_selected_bindings(steps: &mut Vec<Step>, mut columns: &[Var]) -> Vec<(Expr, Mention)> {
     let mut bindings = Vec::new();
     while let Some(StepKind::Bind(expr, target)) = steps.last().map(|step| &step.kind)
-        && let Some(position) = columns.iter().position(|var| *var == target.var)
+        && let Some(position) = columns.iter().rposition(|var| *var == target.var)
     {
         bindings.push((expr.clone(), *target));
         columns = &columns[..position];
