@@ -6,6 +6,9 @@
 #![warn(missing_docs)]
 
 // A query flows down this list, and a module uses only those before it.
+#[doc(hidden)]
+pub mod parts;
+
 mod syntax;
 
 mod credentials;

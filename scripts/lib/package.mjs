@@ -1,5 +1,5 @@
 // Builds the npm package in web/dist, from web/src and the modules in web/wasm.
-import { chmodSync, copyFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { replaceFolder } from "./folders.mjs";
 import { NOTICES_FILE } from "./notices.mjs";
@@ -20,8 +20,6 @@ function asFactory(glue) {
     [exported, ""],
     [/^export \{ initSync, __wbg_init as default \};?$/m, ""],
     [/\bwasm = instance\.exports;/, "wasm = guard(instance.exports);"],
-    // A bundler would look for this file, though the line is never reached.
-    [/new URL\('\w+_bg\.wasm', import\.meta\.url\)/, "undefined"],
   ];
   const body = edits.reduce((text, [pattern, replacement]) => {
     if (text.search(pattern) < 0) throw new SetupError(`wasm-bindgen's output has changed: ${pattern} is not in it.`);
@@ -46,7 +44,9 @@ export async function buildPackage() {
     for (const [name, glue] of Object.entries({ tributary: "glue", geometry: "geometry-glue" })) {
       writeFileSync(join(dist, `core/${glue}.js`), asFactory(readFileSync(join(wasm, `${name}.js`), "utf8")));
       copyFileSync(join(root, `web/src/core/${glue}.d.ts`), join(dist, `core/${glue}.d.ts`));
-      copyFileSync(join(wasm, `${name}_bg.wasm`), join(dist, `core/${name}.wasm`));
+    }
+    for (const file of readdirSync(wasm).filter((name) => name.endsWith(".wasm"))) {
+      copyFileSync(join(wasm, file), join(dist, "core", file));
     }
     copyFileSync(join(wasm, NOTICES_FILE), join(dist, NOTICES_FILE));
     chmodSync(join(dist, "cli/main.js"), 0o755);

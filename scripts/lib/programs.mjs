@@ -45,8 +45,16 @@ export function outputOf(program, args, env = process.env) {
   return status === 0 ? stdout.trim() : undefined;
 }
 
+/** @type {Set<import("node:child_process").ChildProcess>} */
+const running = new Set();
+
+/** Without this, ending a script would leave its compiler or server running. */
+function endRunning() {
+  for (const child of running) child.kill();
+}
+
 /**
- * Runs a program in the open, and throws if it fails.
+ * Runs a program, and throws if it fails. Unless `options.stdio` says otherwise, its output is shown only then.
  * @param {string} program
  * @param {string[]} args
  * @param {import("node:child_process").SpawnOptions} [options]
@@ -54,15 +62,19 @@ export function outputOf(program, args, env = process.env) {
  */
 export function run(program, args, options = {}) {
   return new Promise((resolve, reject) => {
-    const child = spawn(program, args, { cwd: root, stdio: ["inherit", 2, 2], ...options });
-    // Without this, ending a script would leave its compiler or server running.
-    const passOn = () => child.kill();
-    process.once("SIGTERM", passOn);
+    const child = spawn(program, args, { cwd: root, stdio: ["ignore", "pipe", "pipe"], ...options });
+    /** @type {Buffer[]} */
+    const output = [];
+    for (const stream of [child.stdout, child.stderr]) stream?.on("data", (piece) => output.push(piece));
+    if (running.size === 0) process.on("SIGTERM", endRunning);
+    running.add(child);
     child.on("error", (error) => reject(new SetupError(`Cannot run ${program}: ${error.message}`)));
     child.on("close", (status, signal) => {
-      process.off("SIGTERM", passOn);
-      if (status === 0) resolve();
-      else reject(new SetupError(`${[program, ...args].join(" ")} ended with ${signal ?? `status ${status}`}`));
+      running.delete(child);
+      if (running.size === 0) process.off("SIGTERM", endRunning);
+      if (status === 0) return resolve();
+      process.stderr.write(Buffer.concat(output));
+      reject(new SetupError(`${[program, ...args].join(" ")} ended with ${signal ?? `status ${status}`}`));
     });
   });
 }
@@ -75,6 +87,16 @@ export function run(program, args, options = {}) {
  */
 export function runTool(name, args, options) {
   return run(process.execPath, [join(root, "node_modules/.bin", name), ...args], options);
+}
+
+/**
+ * As `Promise.all`, but a failure waits for the rest, so that no program outlives the script.
+ * @template {readonly unknown[] | []} Tasks
+ * @param {Tasks} tasks
+ */
+export async function allOf(tasks) {
+  await Promise.allSettled(tasks);
+  return Promise.all(tasks);
 }
 
 /**

@@ -50,8 +50,14 @@ function lockedWasmBindgenVersion() {
   return version;
 }
 
+/** For its test runner. */
 const ensureWasmBindgen = () =>
-  ensureCargoTool({ program: "wasm-bindgen", crate: "wasm-bindgen-cli", version: lockedWasmBindgenVersion() });
+  ensureCargoTool({
+    program: "wasm-bindgen",
+    crate: "wasm-bindgen-cli",
+    version: lockedWasmBindgenVersion(),
+    flags: ["--debug"],
+  });
 
 async function ensureWasmPack() {
   const folders = await ensureCargoTool({
@@ -74,14 +80,14 @@ async function ensureWasmCompiler() {
 }
 
 /**
- * The environment for WebAssembly builds: a compiler with that target, and wasm-bindgen.
+ * The environment for WebAssembly builds: a compiler with that target and, if wanted, the tools that run tests.
  * @param {{ wasmPack?: boolean }} [needs]
  * @returns {Promise<NodeJS.ProcessEnv & { CARGO_TARGET_DIR: string }>}
  */
 export async function wasmEnvironment({ wasmPack = false } = {}) {
   /** @type {NodeJS.ProcessEnv} */
   const env = { ...process.env, ...(await ensureWasmCompiler()) };
-  const tools = [...(await ensureWasmBindgen()), ...(wasmPack ? await ensureWasmPack() : [])];
+  const tools = wasmPack ? [...(await ensureWasmBindgen()), ...(await ensureWasmPack())] : [];
   return {
     ...env,
     PATH: [...tools, env.PATH].join(delimiter),

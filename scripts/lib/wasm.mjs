@@ -5,10 +5,11 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { WASM_TARGET } from "./debian-sysroot.mjs";
 import { digest, filesUnder, replaceFolder } from "./folders.mjs";
+import { ensureLinker } from "./linker.mjs";
 import { NOTICES_FILE, thirdPartyNotices } from "./notices.mjs";
 import { ensureNpmDependencies } from "./npm-dependencies.mjs";
 import { cache, root } from "./paths.mjs";
-import { outputOf, run, runTool, say } from "./programs.mjs";
+import { allOf, outputOf, run, runTool, say } from "./programs.mjs";
 import { wasmEnvironment } from "./rust.mjs";
 
 /** @typedef {"wasm" | "quick"} Profile */
@@ -21,17 +22,20 @@ const SOURCES = [
   "crate/src",
   "geometry/Cargo.toml",
   "geometry/src",
+  "rows",
   "web/Cargo.toml",
   "web/bindings",
   "scripts/lib/notices.mjs",
+  "scripts/linker",
 ];
 /** Each is built by itself, or the features of one would be compiled into the other. */
 const MODULES = [
   { name: "tributary", crate: "tributary-web", flags: [] },
   { name: "geometry", crate: "tributary-geometry", flags: ["--features", "bindings"] },
 ];
-// Inlining makes the file smaller, but its gzip 5% larger.
-const WASM_OPT_FLAGS = ["-O2", "--skip-pass=inlining-optimizing", "--strip-debug", "--strip-producers"];
+// Each of these passes makes a file smaller, but its gzip larger.
+const SKIPPED_PASSES = ["inlining-optimizing", "memory-packing", "reorder-functions"];
+const WASM_OPT_FLAGS = ["-O2", ...SKIPPED_PASSES.map((pass) => `--skip-pass=${pass}`), "--strip-debug"];
 const BUILDS_KEPT = 8;
 const builds = join(cache, "wasm");
 
@@ -42,29 +46,49 @@ function sourceDigest(settings) {
   return digest(settings, root, [...files, fileURLToPath(import.meta.url)]);
 }
 
+/** @typedef {Awaited<ReturnType<typeof wasmEnvironment>>} Environment */
+
 /**
+ * Gives the path of the linked module.
  * @param {import("./notices.mjs").Module} module
  * @param {Profile} profile
- * @param {Awaited<ReturnType<typeof wasmEnvironment>>} env
- * @param {string} output
+ * @param {Environment} env
  */
-async function compile({ name, crate, flags }, profile, env, output) {
-  const args = ["build", "--package", crate, ...flags, "--target", WASM_TARGET, "--profile", profile];
+async function compile({ name, crate, flags }, profile, env) {
+  say(`Compiling ${name}.wasm`);
+  // Cargo does no link-time optimisation for a crate that is an rlib too.
+  const args = ["rustc", "--package", crate, ...flags, "--lib", "--crate-type", "cdylib"];
+  args.push("--target", WASM_TARGET, "--profile", profile);
   if (profile === "wasm") {
     // Panic messages hold source paths, which should not ship with the builder's home folder in them.
     const flag = `--remap-path-prefix=${env.CARGO_HOME ?? join(homedir(), ".cargo")}=cargo`;
     args.push("--config", `target.${WASM_TARGET}.rustflags=${JSON.stringify([flag])}`);
   }
-  await run("cargo", args, { env });
+  await run("cargo", [...args, "--", "-Clink-arg=--emit-relocs"], { env });
+  return join(env.CARGO_TARGET_DIR, WASM_TARGET, profile, `${crate.replace("-", "_")}.wasm`);
+}
 
-  const module = join(env.CARGO_TARGET_DIR, WASM_TARGET, profile, `${crate.replace("-", "_")}.wasm`);
-  await run("wasm-bindgen", ["--target", "web", "--out-name", name, "--out-dir", output, module], { env });
-  if (profile === "quick") return;
-
-  say(`Optimising ${name}.wasm with wasm-opt`);
+/** @param {string} folder */
+async function optimise(folder) {
   await ensureNpmDependencies();
-  const bound = join(output, `${name}_bg.wasm`);
-  await runTool("wasm-opt", [...WASM_OPT_FLAGS, bound, "--output", bound]);
+  say("Optimising them with wasm-opt");
+  const files = filesUnder(folder).filter((file) => file.endsWith(".wasm"));
+  await allOf(files.map((file) => runTool("wasm-opt", [...WASM_OPT_FLAGS, file, "--output", file])));
+}
+
+/** @param {Profile} profile @param {Environment} env @param {string} folder */
+async function buildModules(profile, env, folder) {
+  const compileAll = async () => {
+    const linked = [];
+    for (const module of MODULES) linked.push([await compile(module, profile, env), module.name]);
+    return linked;
+  };
+  // Most of a module's build keeps only one core busy.
+  const [linker, linked] = await allOf([ensureLinker(), compileAll()]);
+  say("Making their bindings, and splitting off the parts");
+  await allOf(linked.map((module) => run(linker, [...module, folder])));
+  if (profile === "wasm") await optimise(folder);
+  writeFileSync(join(folder, NOTICES_FILE), thirdPartyNotices(MODULES, env));
 }
 
 function dropOldBuilds() {
@@ -86,11 +110,7 @@ export async function buildWasm(profile = "wasm") {
     say("The WebAssembly modules are up to date");
     utimesSync(build, new Date(), new Date());
   } else {
-    say(`Building the WebAssembly modules (profile ${profile})`);
-    await replaceFolder(build, async (scratch) => {
-      for (const module of MODULES) await compile(module, profile, env, scratch);
-      writeFileSync(join(scratch, NOTICES_FILE), thirdPartyNotices(MODULES, env));
-    });
+    await replaceFolder(build, (scratch) => buildModules(profile, env, scratch));
     dropOldBuilds();
   }
   await replaceFolder(join(root, "web/wasm"), (scratch) => cpSync(build, scratch, { recursive: true }));

@@ -1,10 +1,10 @@
 // The targets that are not about one query's time: round trips, memory, growth, download size and the analysis.
-import { readFile } from "node:fs/promises";
-import { join } from "node:path";
-import { gzipSync } from "node:zlib";
-import { root } from "../../scripts/lib/paths.mjs";
+import { execFile } from "node:child_process";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
 import { realQueries } from "../support/corpora.mjs";
 import { AUTO, SOURCES } from "./contenders.mjs";
+import { download } from "./download.mjs";
 import { startFederation } from "./federation.mjs";
 import { megabytes, milliseconds, ratio } from "./format.mjs";
 import { lookUps } from "./look-ups.mjs";
@@ -109,15 +109,15 @@ async function trips() {
 }
 
 /** @returns {Promise<Verdict[]>} */
-async function size() {
-  const kilobytes = Math.round(
-    gzipSync(await readFile(join(root, "web/dist/core/tributary.wasm")), { level: 9 }).length / 1000,
-  );
+async function speed() {
+  const worker = fileURLToPath(new URL("workers/instant-join.mjs", import.meta.url));
+  const { stdout } = await promisify(execFile)(process.execPath, ["--expose-gc", worker, "1000000", "5"]);
+  const [joinMs, parseMs] = JSON.parse(stdout);
   return [
     {
-      target: "WASM at most 1,000 KB gzipped",
-      result: `${kilobytes.toLocaleString("en-GB")} KB`,
-      isMet: kilobytes <= 1000,
+      target: "A million-row join from instant endpoints, read row by row, in 0.7× the time of `JSON.parse`",
+      result: `${ratio(joinMs / parseMs)}: ${milliseconds(joinMs)} ms against ${milliseconds(parseMs)}`,
+      isMet: joinMs <= 0.7 * parseMs,
     },
   ];
 }
@@ -144,4 +144,4 @@ async function analysis() {
 }
 
 /** @type {Record<string, () => Promise<Verdict[]>>} */
-export const EXTRAS = { trips, memory, streaming, "look-ups": lookUps, size, analysis };
+export const EXTRAS = { trips, memory, streaming, "look-ups": lookUps, speed, size: download, analysis };

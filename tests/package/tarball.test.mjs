@@ -109,12 +109,12 @@ describe("the packed package, in a project outside the checkout", () => {
   test("fetches the geometry module only for a query that needs it", async (t) => {
     const page = await openPage(t, browser, `${await serveFolder(t, project.folder)}/plain/index.html`);
     const modules = [];
-    page.on("request", (request) => modules.push(...(request.url().match(/\w+\.wasm$/) ?? [])));
+    page.on("request", (request) => modules.push(...(request.url().match(/[\w-]+\.wasm$/) ?? [])));
     await page.evaluate(async () => {
       const { execute } = await import("/node_modules/tributary-sparql/web/dist/index.js");
       await (await execute("SELECT (<http://www.w3.org/2005/xpath-functions/math#pi>() AS ?pi) {}")).toArray();
     });
-    assert.deepEqual(modules, ["tributary.wasm"]);
+    assert.ok(modules.includes("tributary.wasm") && !modules.includes("geometry.wasm"), String(modules));
   });
 
   test("runs under Vite's development server", async (t) => {

@@ -1,5 +1,5 @@
 // Runs the engine, or a case's hand plans, on the simulated network, and checks the answer.
-import { execute, parse, termAt } from "tributary-sparql";
+import { execute, preload, termAt } from "tributary-sparql";
 import { addRow, cellOf, emptyFingerprint } from "../bench/digest.mjs";
 import { expectedFrom, isRight } from "../bench/reference.mjs";
 import { candidatesOf, carryOut, checkAnswer, rowsOfReply, sendWith } from "../bench/shapes/hand-plan.mjs";
@@ -15,7 +15,7 @@ import { Server } from "./server.mjs";
  */
 
 // Loading the WASM waits for the disk, which a task on the virtual clock may not do.
-await parse("ASK {}");
+await preload();
 
 /** @template {object} K @template V @param {(key: K) => V} make */
 function remembering(make) {

@@ -3,6 +3,7 @@
 use crate::convert::{batch_from_js, error_to_js, get, options_from_js, to_js};
 use js_sys::{Array, Function};
 use tributary::assist::{self, Answer, Editing, Lookup};
+use tributary::parts::in_editing;
 use wasm_bindgen::prelude::*;
 
 /// `recall` gives a lookup's batches of rows, `null` if it has failed, or `undefined` if it has not ended.
@@ -25,6 +26,10 @@ pub fn assist(
     options: JsValue,
     recall: &Function,
 ) -> Result<JsValue, JsValue> {
+    in_editing(|| perform(task, request, options, recall))
+}
+
+fn perform(task: &str, request: &JsValue, options: JsValue, recall: &Function) -> Result<JsValue, JsValue> {
     let text_of = |key| get(request, key).as_string();
     let editing = Editing {
         text: &text_of("query").unwrap_or_default(),

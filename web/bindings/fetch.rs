@@ -2,10 +2,11 @@
 
 use crate::convert::{batch_from_js, batch_to_js, get, message_of, set, to_js};
 use crate::timers::{Clock, sleep};
-use futures::future::{Either, LocalBoxFuture, select};
+use futures::future::{Either, LocalBoxFuture, pending, select};
 use futures::{FutureExt, StreamExt};
 use js_sys::{Array, Float64Array, Function, Object, Promise, Uint8Array, Uint32Array};
 use oxrdf::Term;
+use tributary::parts::Part;
 use tributary::{Credentials, HttpRequest, HttpResponse, Obstacle, RowBatch, RunEvent, Transport};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::JsFuture;
@@ -52,6 +53,7 @@ pub struct Host {
     fetch: Function,
     on_event: Option<Function>,
     allow: Option<Function>,
+    load_part: Option<Function>,
     call: Option<Function>,
     geometry: Option<Function>,
     clock: Clock,
@@ -86,6 +88,7 @@ impl Host {
             fetch: function("fetch")?,
             on_event: function("onEvent").ok(),
             allow: function("allow").ok(),
+            load_part: function("loadPart").ok(),
             call: function("call").ok(),
             geometry: function("geometry").ok(),
             clock: Clock::new(),
@@ -267,6 +270,19 @@ impl Transport for Host {
                 .unchecked_into::<Float64Array>()
                 .to_vec())
         }))
+    }
+
+    /// If the part cannot be loaded, the package fails the run.
+    fn load_part(&self, part: Part) -> LocalBoxFuture<'static, ()> {
+        let asked = self.load_part.as_ref().map(|load| load.call1(&JsValue::UNDEFINED, &part.name().into()));
+        let loading = asked.filter(|asked| !asked.as_ref().is_ok_and(JsValue::is_undefined)).map(settle);
+        Box::pin(async move {
+            if let Some(loading) = loading
+                && loading.await.is_err()
+            {
+                pending().await
+            }
+        })
     }
 
     fn is_listening(&self) -> bool {

@@ -3,9 +3,11 @@
 use crate::attachments::Attachments;
 use crate::convert::{error_to_js, options_from_js, to_js};
 use crate::fetch::Host;
+use futures::FutureExt;
 use futures::future::{AbortHandle, abortable};
 use js_sys::Promise;
 use std::rc::Rc;
+use tributary::parts::in_diagnosis;
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
@@ -19,8 +21,8 @@ impl Investigation {
     /// `host` is as for a run.
     #[wasm_bindgen(constructor)]
     pub fn new(query: &str, options: JsValue, host: &JsValue) -> Result<Investigation, JsValue> {
-        let waiting =
-            tributary::Investigation::new(query, options_from_js(options)?, Rc::new(Host::new(host)?));
+        let (options, host) = (options_from_js(options)?, Rc::new(Host::new(host)?));
+        let waiting = in_diagnosis(|| tributary::Investigation::new(query, options, host));
         Ok(Self { waiting: Some(waiting.map_err(error_to_js)?), running: None })
     }
 
@@ -31,7 +33,7 @@ impl Investigation {
     /// The diagnosis, or `undefined` if it is aborted or has been run before.
     pub fn run(&mut self) -> Promise {
         let Some(investigation) = self.waiting.take() else { return Promise::resolve(&JsValue::UNDEFINED) };
-        let (diagnosis, running) = abortable(investigation.run());
+        let (diagnosis, running) = abortable(in_diagnosis(|| investigation.run().boxed_local()));
         self.running = Some(running);
         wasm_bindgen_futures::future_to_promise(async move {
             diagnosis.await.map_or(Ok(JsValue::UNDEFINED), |outcome| to_js(&outcome.map_err(error_to_js)?))

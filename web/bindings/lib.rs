@@ -12,25 +12,29 @@ mod timers;
 use attachments::{Attachments, Dataset};
 use convert::{batch_from_js, batch_to_js, error_to_js, from_js, options_from_js, to_js};
 use fetch::Host;
+use futures::FutureExt;
 use js_sys::Promise;
 use std::collections::BTreeMap;
 use std::rc::Rc;
+use tributary::parts::{in_documents, in_editing, in_writers};
 use tributary::{Data, Execution};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
 pub fn parse(query: &str, options: JsValue) -> Result<JsValue, JsValue> {
-    to_js(&tributary::parse(query, &options_from_js(options)?).map_err(error_to_js)?)
+    in_editing(|| to_js(&tributary::parse(query, &options_from_js(options)?).map_err(error_to_js)?))
 }
 
 #[wasm_bindgen]
 pub fn analyse(query: &str, options: JsValue, has_data: bool) -> Result<JsValue, JsValue> {
-    to_js(&tributary::analyse(query, &options_from_js(options)?, has_data).map_err(error_to_js)?)
+    in_editing(|| {
+        to_js(&tributary::analyse(query, &options_from_js(options)?, has_data).map_err(error_to_js)?)
+    })
 }
 
 #[wasm_bindgen]
 pub fn format(query: &str, options: JsValue) -> Result<String, JsValue> {
-    tributary::format(query, &options_from_js(options)?).map_err(error_to_js)
+    in_editing(|| tributary::format(query, &options_from_js(options)?).map_err(error_to_js))
 }
 
 /// The size of the WebAssembly memory, which never shrinks.
@@ -43,7 +47,7 @@ pub fn memory_bytes() -> f64 {
 /// The contents of a gzip file.
 #[wasm_bindgen]
 pub fn gunzip(bytes: &[u8], name: &str, limit: usize) -> Result<Vec<u8>, JsValue> {
-    tributary::gunzip(bytes, name, limit).map_err(error_to_js)
+    in_documents(|| tributary::gunzip(bytes, name, limit)).map_err(error_to_js)
 }
 
 fn nquads(quads: &str) -> Data<'_> {
@@ -76,7 +80,7 @@ impl Run {
     pub fn add_data(&self, bytes: Vec<u8>, details: JsValue) -> Promise {
         let execution = Rc::clone(&self.0);
         wasm_bindgen_futures::future_to_promise(async move {
-            document::load(&execution, &bytes, &details)
+            in_documents(|| document::load(&execution, &bytes, &details).boxed_local())
                 .await
                 .map(|()| JsValue::UNDEFINED)
                 .map_err(error_to_js)
@@ -86,7 +90,7 @@ impl Run {
     /// Adds RDF/JS quads, written as N-Quads.
     #[wasm_bindgen(js_name = addQuads)]
     pub fn add_quads(&self, quads: &str) -> Result<(), JsValue> {
-        self.0.load(&nquads(quads)).map_err(error_to_js)
+        in_documents(|| self.0.load(&nquads(quads))).map_err(error_to_js)
     }
 
     pub fn attach(&self, attachments: &Attachments) -> Result<(), JsValue> {
@@ -138,23 +142,32 @@ impl Serialiser {
         prefixes: JsValue,
         spreadsheet_safe: bool,
     ) -> Result<Serialiser, JsValue> {
-        let (variables, prefixes): (Vec<String>, BTreeMap<String, String>) =
-            (from_js(variables, "variables")?, from_js(prefixes, "prefixes")?);
-        let serialiser = tributary::Serialiser::new(
-            from_js(format, "format")?,
-            from_js(form, "form")?,
-            &variables,
-            &prefixes,
-        );
-        Ok(Self(Some(serialiser.map_err(error_to_js)?.with_spreadsheet_safety(spreadsheet_safe))))
+        in_writers(|| {
+            let (variables, prefixes): (Vec<String>, BTreeMap<String, String>) =
+                (from_js(variables, "variables")?, from_js(prefixes, "prefixes")?);
+            let serialiser = tributary::Serialiser::new(
+                from_js(format, "format")?,
+                from_js(form, "form")?,
+                &variables,
+                &prefixes,
+            );
+            Ok(Self(Some(serialiser.map_err(error_to_js)?.with_spreadsheet_safety(spreadsheet_safe))))
+        })
     }
 
     pub fn push(&mut self, batch: &JsValue) -> Result<String, JsValue> {
-        let batch = batch_from_js(batch)?;
-        self.0.as_mut().map_or(Ok(String::new()), |serialiser| serialiser.push(&batch)).map_err(error_to_js)
+        in_writers(|| {
+            let batch = batch_from_js(batch)?;
+            self.0
+                .as_mut()
+                .map_or(Ok(String::new()), |serialiser| serialiser.push(&batch))
+                .map_err(error_to_js)
+        })
     }
 
     pub fn finish(&mut self) -> Result<String, JsValue> {
-        self.0.take().map_or(Ok(String::new()), tributary::Serialiser::finish).map_err(error_to_js)
+        in_writers(|| {
+            self.0.take().map_or(Ok(String::new()), tributary::Serialiser::finish).map_err(error_to_js)
+        })
     }
 }

@@ -15,14 +15,14 @@ export async function diagnose(query: string, options: QueryOptions = {}): Promi
   const coreOptions = toCoreOptions(query, options);
   const items = checkData(options.data);
   const { signal } = options;
-  const core = await loadCore();
+  const core = await loadCore("diagnosis");
   if (signal?.aborted) throw abortError(signal.reason);
 
   let fail!: (error: unknown) => void;
   const failed = new Promise<never>((_, reject) => {
     fail = reject;
   });
-  const host = createHost(options, fail);
+  const host = createHost(options, fail, core.parts);
   const investigation = core.call(({ Investigation }) => new Investigation(query, coreOptions, host));
   let hasEnded = false;
   // Data may still be arriving when the signal ends the investigation.

@@ -3,7 +3,7 @@ export type { QueryContext, QuerySource } from "./comunica/context.js";
 export { type PreparedQuery, QueryEngine, queryBindings, queryBoolean, queryQuads } from "./comunica/engine.js";
 export type { ResultStream } from "./comunica/stream.js";
 export { diagnose } from "./diagnose.js";
-export { analyse, execute, format, parse, wasmMemoryBytes } from "./engine.js";
+export { analyse, execute, format, parse, preload, wasmMemoryBytes } from "./engine.js";
 export { type ErrorCode, TributaryError } from "./errors.js";
 export type {
   Algebra,

@@ -25,7 +25,7 @@ export async function load(data: Data, options: QueryOptions = {}): Promise<Data
 
 async function loadItems(items: LoadedItem[], options: QueryOptions): Promise<Dataset> {
   const coreOptions = toCoreOptions(NO_QUERY, options);
-  const core = await loadCore();
+  const core = await loadCore("documents");
   const execution = new Execution(
     core,
     NO_QUERY,

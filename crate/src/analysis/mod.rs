@@ -61,7 +61,7 @@ pub fn check(query: &Query, setting: &Setting<'_>, has_endpoint: bool) -> Findin
             if query.source.is_flattened {
                 all.iter_mut().for_each(|diagnostic| diagnostic.fixes.clear());
             }
-            all.sort_by_key(|diagnostic| (diagnostic.span.from, diagnostic.severity));
+            all.sort_by_cached_key(|diagnostic| (diagnostic.span.from, diagnostic.severity as u32));
             all
         },
     }

@@ -54,7 +54,7 @@ pub fn uses(steps: &[Step], var: Var) -> Vec<Span> {
             }
         });
     }
-    spans.sort_by_key(|span| span.from);
+    spans.sort_by_cached_key(|span| span.from);
     spans.dedup();
     spans
 }

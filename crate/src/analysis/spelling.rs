@@ -10,7 +10,7 @@ pub fn slips(a: &str, b: &str) -> Option<usize> {
     if a.len().max(b.len()) > LONGEST_NAME || digits(a) != digits(b) {
         return None;
     }
-    let (a, b) = (a.to_lowercase(), b.to_lowercase());
+    let (a, b) = (a.to_ascii_lowercase(), b.to_ascii_lowercase());
     let [shorter, longer] = [usize::min, usize::max].map(|pick| pick(a.chars().count(), b.chars().count()));
     let allowed = match shorter {
         0..=3 => usize::from(longer > shorter),

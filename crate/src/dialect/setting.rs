@@ -159,7 +159,7 @@ fn agreed_namespace(dialects: &[&'static Dialect], prefix: &str) -> Option<&'sta
 
 fn distinct(dialects: impl Iterator<Item = &'static Dialect>) -> Vec<&'static Dialect> {
     let mut dialects: Vec<_> = dialects.collect();
-    dialects.sort_by_key(|dialect| dialect.name);
+    dialects.sort_unstable_by_key(|dialect| dialect.name);
     dialects.dedup_by_key(|dialect| dialect.name);
     dialects
 }

@@ -3,15 +3,16 @@
 use super::exchange::{Exchange, MESSAGE_BYTES, Watchdog};
 use super::failure::MethodDoubt;
 use super::redirect::Route;
-use super::reply::{ReadError, ReplyReader};
 use super::retry::Retries;
 use super::*;
 use crate::dialect::{Dialect, Quirk};
 use crate::error::{ErrorCode, Result};
 use crate::options::Method;
+use crate::parts::{Part, in_xml};
 use crate::solutions::Rows;
 use futures::future::{Either, select};
 use std::pin::pin;
+use tributary_rows::{ReadError, ReplyReader};
 
 const MAX_REDIRECTS: usize = 8;
 
@@ -242,6 +243,10 @@ impl Session {
                 }
                 bytes += chunk.len() as u64;
                 exchange.entry.update(|record| self.line.note_transfer(record, self.elapsed()));
+            }
+            if chunk.as_ref().is_some_and(|chunk| reader.starts_xml(chunk)) {
+                self.load_parts([Part::Xml]).await;
+                in_xml(|| reader.accept_xml());
             }
             let (rows, outcome) = reader.read(chunk.as_deref(), &mut self.terms.borrow_mut());
             held.set(reader.bytes())?;

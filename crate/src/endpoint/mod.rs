@@ -25,7 +25,6 @@ mod reader;
 mod reading;
 mod redirect;
 mod refusal;
-mod reply;
 mod respelt_numbers;
 mod retry;
 mod session;

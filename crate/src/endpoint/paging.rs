@@ -10,7 +10,9 @@ use super::subquery::Page;
 use super::*;
 use crate::error::{ErrorCode, Result};
 use crate::options::Strategy;
+use crate::parts::{Part, in_paging};
 use crate::solutions::{Keys, RowSet, Rows};
+use futures::FutureExt;
 use futures::StreamExt;
 
 /// For `symhashp` at an endpoint whose cap is not known. Not round, so that a cap shows.
@@ -94,6 +96,16 @@ impl Reader {
     }
 
     pub(super) async fn read_in_pages(
+        &self,
+        restriction: Restriction<'_>,
+        total: Option<u64>,
+        size: Option<u64>,
+    ) -> Result<usize, Failure> {
+        self.subquery.session.load_parts([Part::Paging]).await;
+        in_paging(|| self.page_through(restriction, total, size).boxed_local()).await
+    }
+
+    async fn page_through(
         &self,
         restriction: Restriction<'_>,
         total: Option<u64>,

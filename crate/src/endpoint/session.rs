@@ -11,6 +11,7 @@ use crate::credentials::{Redact, without_passwords};
 use crate::dialect::Dialects;
 use crate::error::{Error, ErrorCode, Result};
 use crate::options::{DEFAULT_CONCURRENCY, Options};
+use crate::parts::Part;
 use crate::solutions::{Budget, Dictionary, Held};
 use async_lock::Semaphore;
 use futures::future::LocalBoxFuture;
@@ -69,6 +70,14 @@ impl Session {
             spawned: RefCell::default(),
             endpoints: RefCell::default(),
             hosts: RefCell::default(),
+        }
+    }
+
+    /// They are fetched side by side.
+    pub async fn load_parts(&self, parts: impl IntoIterator<Item = Part>) {
+        let loading: Vec<_> = parts.into_iter().map(|part| self.transport.load_part(part)).collect();
+        for part in loading {
+            part.await;
         }
     }
 

@@ -1,5 +1,6 @@
 use super::RunEvent;
 use crate::options::Credentials;
+use crate::parts::Part;
 use crate::solutions::RowBatch;
 use futures::future::LocalBoxFuture;
 use futures::stream::LocalBoxStream;
@@ -57,6 +58,12 @@ pub trait Transport {
         #[cfg(not(feature = "geometry"))]
         let (values, _) = (None, (function, texts, calls));
         values.map(|values: Vec<f64>| Box::pin(async { Ok(values) }) as _)
+    }
+
+    /// Ends when a part of the engine can be called. Only a WebAssembly build that has been split has anything to do.
+    #[doc(hidden)]
+    fn load_part(&self, _part: Part) -> LocalBoxFuture<'static, ()> {
+        Box::pin(async {})
     }
 
     /// Whether `notify` does anything, so that events are worth making.

@@ -60,6 +60,7 @@ async fn plan_for(id: usize, remote: &Remote, endpoint: &Rc<Endpoint>, scope: &S
         draft_bindings: None,
     };
     let program = Rc::new(plan::plan(query, &Home::Local, &session.options, &session.dialects)?);
+    session.load_parts(program.parts()).await;
     let merge = Rc::new(Merge::new(&[member], None, session));
     let what = if merge.is_remote() {
         "a fragments server, so its triples were asked for"

@@ -5,6 +5,7 @@ use crate::analysis::Anchor;
 use crate::cost::{Basis, Cardinality, JoinFacts, KeyChannel, ProbeFacts, Role};
 use crate::endpoint::Endpoint;
 use crate::options::{DEFAULT_CONCURRENCY, Strategy};
+use crate::parts::in_local;
 use crate::plan::{Node, Op, Remote, Stage};
 use crate::solutions::BATCH_ROWS;
 use crate::source::{Relation, RemotePattern};
@@ -16,7 +17,7 @@ const PRESUMED_LOCAL_ROWS: usize = 8000;
 
 pub fn cardinality(node: &Rc<Node>, scope: &Scope) -> Cardinality {
     match &node.op {
-        Op::Triples(triples) => scope.local_pattern(triples).cardinality(),
+        Op::Triples(triples) => in_local(|| scope.local_pattern(triples).cardinality()),
         Op::Values(values) => Cardinality::in_hand(values.rows.len()),
         Op::GraphNames(_) => Cardinality::in_hand(scope.context.data.merge.known_graph_count()),
         Op::Remote(_) => scope

@@ -2,10 +2,11 @@
 
 use super::scope::Scope;
 use super::{closure, graph, select, sequence, service, tie, values};
+use crate::parts::in_local;
 use crate::plan::{Node, Op};
 use crate::solutions::{Batches, Keys, generate};
 use crate::source::Relation;
-use futures::StreamExt;
+use futures::{FutureExt, StreamExt};
 use std::rc::Rc;
 
 /// Polling recurses through nested streams. Moving every so many levels to a task of their own bounds the stack.
@@ -27,12 +28,19 @@ pub fn open(node: &Rc<Node>, scope: &Scope, keys: Option<Rc<Keys>>) -> Batches {
                     let reason = "each triple was asked of the fragments server, by key or whole as its counts advised";
                     scope.context.explain(id, "", reason);
                 }
-                out.forward(Rc::new(scope.local_pattern(triples)).read(scope.opening.clone(), keys)).await
+                out.forward(in_local(|| {
+                    Rc::new(scope.local_pattern(triples)).read(scope.opening.clone(), keys)
+                }))
+                .await
             }
             Op::Values(values) => Box::pin(values::run(values, &scope, out)).await,
-            Op::GraphNames(var) => Box::pin(graph::local_names(*var, &scope, keys.as_deref(), out)).await,
-            Op::Graph(graph) => Box::pin(graph::run(graph, &scope, keys, out)).await,
-            Op::Closure(closure) => Box::pin(closure::run(id, closure, &scope, keys.as_deref(), out)).await,
+            Op::GraphNames(var) => {
+                in_local(|| graph::local_names(*var, &scope, keys.as_deref(), out).boxed_local()).await
+            }
+            Op::Graph(graph) => in_local(|| graph::run(graph, &scope, keys, out).boxed_local()).await,
+            Op::Closure(closure) => {
+                in_local(|| closure::run(id, closure, &scope, keys.as_deref(), out).boxed_local()).await
+            }
             Op::Remote(remote) => Box::pin(service::run(&node, remote, &scope, keys, out)).await,
             Op::Sequence(stages) => out.forward(Box::pin(sequence::open(stages, &scope, keys)).await?).await,
             Op::Select(selection) => Box::pin(select::run(id, selection, &scope, keys, out)).await,

@@ -3,9 +3,10 @@
 use super::describe::describe;
 use super::scope::Scope;
 use crate::error::Result;
+use crate::parts::in_describe;
 use crate::solutions::{Batches, Dictionary, Kind, Output, Place, RowSet, Rows, TermId, UNBOUND, generate};
 use crate::syntax::{QueryForm, Slot, VarKind, Verb};
-use futures::TryStreamExt;
+use futures::{FutureExt, TryStreamExt};
 use std::rc::Rc;
 
 /// The answer's rows, and which of their columns to show.
@@ -19,8 +20,12 @@ pub fn answer(scope: Scope) -> (Batches, Vec<usize>) {
     let rows = generate(async move |out| {
         let solutions = scope.open(&program.root, None);
         match &program.description {
-            Some(description) => describe(solutions, description, &scope, out).await?,
-            None if program.query.form == QueryForm::Construct => construct(solutions, &scope, out).await?,
+            Some(description) => {
+                in_describe(|| describe(solutions, description, &scope, out).boxed_local()).await?
+            }
+            None if program.query.form == QueryForm::Construct => {
+                in_describe(|| construct(solutions, &scope, out).boxed_local()).await?
+            }
             None => out.forward(solutions).await?,
         }
         scope.context.remotes.review_numbers().await;

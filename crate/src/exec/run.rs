@@ -311,6 +311,7 @@ impl Progress {
                 .into_iter()
                 .for_each(|plan| session.transport.notify(&RunEvent::Plan { plan: Box::new(plan) }));
         }
+        session.load_parts(program.parts()).await;
         let data = LocalData {
             merge: Rc::new(merge),
             trusted: Rc::clone(&sources.trusted),

@@ -3,9 +3,10 @@
 use super::scope::Scope;
 use super::{aggregate, order, sequence};
 use crate::error::Result;
+use crate::parts::in_sorting;
 use crate::plan::{Selection, TopRowsGuess};
 use crate::solutions::{Batches, Keys, Output, RowSet};
-use futures::{StreamExt, TryStreamExt};
+use futures::{FutureExt, StreamExt, TryStreamExt};
 use std::rc::Rc;
 
 pub async fn run(
@@ -35,7 +36,10 @@ pub async fn run(
     let mut batches = guessed.unwrap_or_else(|| scope.open(&selection.input, keys));
     let mut possible = selection.input.possible.clone();
     if let Some(grouping) = &selection.grouping {
-        let (groups, size) = (aggregate::group(batches, grouping, scope).await?, scope.batch_rows());
+        let (groups, size) = (
+            in_sorting(|| aggregate::group(batches, grouping, scope).boxed_local()).await?,
+            scope.batch_rows(),
+        );
         let slices = (0..groups.len())
             .step_by(size)
             .map(move |start| Ok(groups.slice(start..groups.len().min(start + size))));
@@ -44,12 +48,8 @@ pub async fn run(
     }
     batches = sequence::apply(batches, possible, &selection.stages, scope);
     if !selection.order.is_empty() {
-        batches = order::sort(
-            batches,
-            &selection.order,
-            if selection.distinct { usize::MAX } else { wanted },
-            scope,
-        );
+        let kept = if selection.distinct { usize::MAX } else { wanted };
+        batches = in_sorting(|| order::sort(batches, &selection.order, kept, scope));
     }
 
     // The columns that are not projected can stay: they are variables that nothing outside can name.

@@ -5,12 +5,13 @@ use super::scope::Scope;
 use super::{compute, document};
 use crate::endpoint::Endpoint;
 use crate::error::{Error, ErrorCode, Result};
+use crate::parts::{Part, in_documents};
 use crate::plan::{Node, Remote};
 use crate::solutions::{Batches, Keys, Output, Rows, TermId, UNBOUND, assign, generate};
 use crate::source::Relation;
 use crate::syntax::{Target, Var};
 use crate::warning::Warning;
-use futures::TryStreamExt;
+use futures::{FutureExt, TryStreamExt};
 use std::rc::Rc;
 
 /// Each is one more stream to poll through.
@@ -108,7 +109,8 @@ fn from_endpoint_or_document(node: &Rc<Node>, scope: &Scope, keys: Option<Rc<Key
                 }
             }
         }
-        Box::pin(document::run(node.id, remote, &endpoint, &scope, keys, out)).await
+        scope.session().load_parts([Part::Documents, Part::Local]).await;
+        in_documents(|| document::run(node.id, remote, &endpoint, &scope, keys, out).boxed_local()).await
     })
 }
 

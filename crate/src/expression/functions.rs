@@ -1,6 +1,7 @@
 //! Calls of functions: those on terms here, and the rest in the module for their type.
 
 use super::{Evaluator, Number, Solution, Value, casts, math, strings, wikibase};
+use crate::parts::{in_functions, in_regex};
 use crate::solutions::Kind;
 use crate::syntax::{Function, LibraryFunction, LibraryKind};
 use oxrdf::vocab::{rdf, xsd};
@@ -106,9 +107,9 @@ impl Evaluator {
                     .unwrap_or(2);
                 Value::Term(terms.borrow().parts(id)?[at])
             }
-            Function::Regex => self.regex(arguments)?,
-            Function::Replace => self.replace(arguments)?,
-            _ => self.call_on_values(function, arguments)?,
+            Function::Regex => in_regex(|| self.regex(arguments))?,
+            Function::Replace => in_regex(|| self.replace(arguments))?,
+            _ => in_functions(|| self.call_on_values(function, arguments))?,
         })
     }
 

@@ -8,6 +8,7 @@
 mod binders;
 mod describe;
 mod lower;
+mod needed_parts;
 mod operators;
 mod paths;
 mod placement;
@@ -23,6 +24,7 @@ pub use shapes::{Holder, Holdings, TripleShape, triple_shapes};
 use crate::dialect::{Dialects, spell_out_labels};
 use crate::error::Result;
 use crate::options::Options;
+use crate::parts::Part;
 use crate::syntax::*;
 use std::collections::BTreeSet;
 
@@ -41,6 +43,7 @@ struct Planner<'a> {
     next_source: usize,
     /// Whether this is the plan for a SERVICE whose endpoint refuses the SERVICE inside it.
     in_fallback: bool,
+    parts_for_calls: BTreeSet<Part>,
 }
 
 pub fn plan(mut query: Query, home: &Home, options: &Options, dialects: &Dialects) -> Result<Program> {
@@ -50,9 +53,20 @@ pub fn plan(mut query: Query, home: &Home, options: &Options, dialects: &Dialect
     let root = planner.lower_root(&select, home)?;
     let description = (planner.query.form == QueryForm::Describe).then(|| planner.lower_description(home));
     let spare = planner.fresh();
-    let Planner { rewrites, placed, next_id, .. } = planner;
+    let Planner { rewrites, placed, next_id, parts_for_calls, .. } = planner;
     let endpoints = home.with_called_endpoints(&query.whole());
-    Ok(Program { query, select, root, description, rewrites, placed, endpoints, node_count: next_id, spare })
+    Ok(Program {
+        query,
+        select,
+        root,
+        description,
+        rewrites,
+        placed,
+        endpoints,
+        node_count: next_id,
+        spare,
+        parts_for_calls,
+    })
 }
 
 /// The query after every pass that keeps it algebra, for the tests to evaluate.
@@ -79,6 +93,7 @@ impl<'a> Planner<'a> {
             next_id: 0,
             next_source: options.sources.len(),
             in_fallback: false,
+            parts_for_calls: BTreeSet::new(),
         }
     }
 

@@ -1,25 +1,18 @@
 //! Terms interned to `u32`, and rows of them.
 
 mod budget;
-mod dictionary;
-mod id_table;
-mod join_table;
-mod packed;
+mod keys;
 mod place;
-mod rows;
-mod store;
 mod stream;
-mod translation;
 
 pub use budget::{Budget, Held};
-pub use dictionary::{Dictionary, Kind, MAX_TRIPLE_DEPTH, PlainTerm, TermId, UNBOUND};
-pub use join_table::JoinTable;
-pub use packed::{Packer, RowBatch};
+pub use keys::Keys;
 pub use place::{Place, assign};
-pub use rows::{Keys, RowSet, Rows};
-pub use store::{ANY_GRAPH, Matches, Quad, Store};
 pub use stream::{Batches, Output, generate};
-pub use translation::Translation;
+pub use tributary_rows::{
+    ANY_GRAPH, Dictionary, GROUP, JoinTable, Kind, MAX_TRIPLE_DEPTH, Matches, Packer, Quad, RowBatch, RowSet,
+    Rows, Store, TermId, Translation, UNBOUND,
+};
 
 /// Operators pass on about this many rows at a time.
 pub const BATCH_ROWS: usize = 2048;

@@ -1,11 +1,6 @@
 use fixedbitset::FixedBitSet;
 
-/// A variable of one query, and its column in every row.
-///
-/// A variable that a subquery does not project is a different `Var` from its namesake outside, so
-/// nothing after the parser has to think about scopes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Var(pub usize);
+pub use tributary_rows::Var;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum VarKind {

@@ -57,7 +57,7 @@ export class Inquiry {
     if (signal?.aborted) abort();
     try {
       for (;;) {
-        const core = await loadCore();
+        const core = await loadCore("editing");
         this.#failed.signal.throwIfAborted();
         let isWaiting = false;
         const result = core.call((exports) =>

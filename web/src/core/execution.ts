@@ -33,7 +33,7 @@ export class Execution {
     });
     if (this.#signal?.aborted) throw abortError(this.#signal.reason);
 
-    const host = createHost(options, this.fail);
+    const host = createHost(options, this.fail, core.parts);
     this.#run = core.call(({ Run }) => new Run(query, coreOptions, host));
     this.form = this.#run.form;
     this.variables = this.#run.variables;

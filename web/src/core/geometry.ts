@@ -6,15 +6,15 @@ import { compileGeometryModule } from "./module.js";
 let compiled: WebAssembly.Module | undefined;
 let instance: Promise<GeometryExports> | undefined;
 
-async function start(): Promise<GeometryExports> {
+export async function loadGeometry(): Promise<WebAssembly.Module> {
   compiled ??= await compileGeometryModule();
-  return instantiate(compiled, (exports) => exports);
+  return compiled;
 }
 
 /** After a failure to load or a trap, the next call starts anew. */
 export async function evaluateGeometry(...calls: Parameters<GeometryExports["evaluate"]>): Promise<Float64Array> {
   try {
-    instance ??= start();
+    instance ??= loadGeometry().then((module) => instantiate(module, (exports) => exports));
     return (await instance).evaluate(...calls);
   } catch (cause) {
     instance = undefined;

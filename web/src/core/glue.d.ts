@@ -12,10 +12,13 @@ import type {
   Warning,
 } from "../generated/core.js";
 import type { RowBatch } from "../rdf/batch.js";
+import type { Part } from "./parts.js";
 
 export interface Host {
   /** Gives a response, or enough of one. */
   fetch: (...request: Parameters<typeof fetch>) => Promise<unknown>;
+  /** Gives undefined if the part is loaded already. */
+  loadPart?: (part: Part) => Promise<void> | undefined;
   onEvent?: (event: RunEvent) => void;
   allow?: (endpoint: string, isPrivate: boolean) => boolean | Promise<boolean>;
   /** Gives a row with one cell for each row of arguments. */

@@ -6,10 +6,11 @@ import { callEach } from "./functions.js";
 import { withGatheredBody } from "./gather.js";
 import { evaluateGeometry } from "./geometry.js";
 import type { Host } from "./glue.js";
+import type { Parts } from "./parts.js";
 import { NODE_PATIENCE_MS, patientFetch } from "./patient-fetch.js";
 
 /** `fail` ends the query with what one of the caller's callbacks threw. */
-export function createHost(options: QueryOptions, fail: (error: unknown) => void): Host {
+export function createHost(options: QueryOptions, fail: (error: unknown) => void, parts?: Parts): Host {
   const { onEvent, allow, functions } = options;
   const later = <T>(callback: () => T | Promise<T>) => Promise.resolve().then(callback);
   const host: Host = { fetch: (...request) => later(() => fetchFor(options)(...request)).then(withGatheredBody) };
@@ -22,6 +23,11 @@ export function createHost(options: QueryOptions, fail: (error: unknown) => void
     const byIri = new Map(Object.entries(functions));
     host.call = (iri, calls) => later(() => callEach(iri, byIri.get(iri) as ExtensionFunction, calls)).catch(rethrow);
   }
+  host.loadPart = (part) =>
+    parts?.load(part)?.catch((error) => {
+      fail(error);
+      throw error;
+    });
   if (onEvent) host.onEvent = (event) => void later(() => onEvent(event)).catch(fail);
   if (allow != null) {
     const decide = toAllowFunction(allow);

@@ -3,6 +3,7 @@
 import { type ErrorCode, type ErrorDetails, messageOf, TributaryError } from "../errors.js";
 import { type CompiledModule, type Exports, instantiate, type RawExports } from "./glue.js";
 import { compileModule } from "./module.js";
+import { type Part, Parts } from "./parts.js";
 
 type WasmFunction = (...args: unknown[]) => unknown;
 
@@ -12,13 +13,17 @@ const NOTHING = Object.freeze([0, 0, 0, 0]);
 export class Core {
   /** Told when the instance traps, as a promise that it made will then never settle. */
   readonly trapListeners = new Set<(error: TributaryError) => void>();
+  parts!: Parts;
   #exports!: Exports;
   #trap: TributaryError | undefined;
   #depth = 0;
 
   static async start(module: CompiledModule): Promise<Core> {
     const core = new Core();
-    core.#exports = await instantiate(module, (exports) => core.#guardAll(exports));
+    core.#exports = await instantiate(module, (exports) => {
+      core.parts = new Parts(exports);
+      return core.#guardAll(exports);
+    });
     return core;
   }
 
@@ -99,11 +104,18 @@ async function start(): Promise<Core> {
 
 export const coreIfStarted = (): Core | undefined => (current?.isRetired ? undefined : current);
 
-/** The instance that queries share, started on first use. A start that failed is tried again by the next call. */
-export async function loadCore(): Promise<Core> {
+/** A start that failed is tried again by the next call. */
+async function started(): Promise<Core> {
   if (current && !current.isRetired) return current;
   starting ??= start().finally(() => {
     starting = undefined;
   });
   return starting;
+}
+
+/** The instance that queries share, started on first use, with the parts that the caller is about to use. */
+export async function loadCore(...parts: Part[]): Promise<Core> {
+  const core = await started();
+  await Promise.all(parts.map((part) => core.parts.load(part)));
+  return core.isRetired ? loadCore(...parts) : core;
 }

@@ -6,7 +6,7 @@ export const compileGeometryModule = () =>
   compile(new URL("./geometry.wasm", import.meta.url), "the geometry functions");
 
 /** Fetches and compiles a WebAssembly module that ships beside this file. */
-async function compile(url: URL, what: string): Promise<WebAssembly.Module> {
+export async function compile(url: URL, what: string): Promise<WebAssembly.Module> {
   // Before version 8, Vite's development server moves this code to its cache and leaves the file behind.
   if (url.pathname.includes("/node_modules/.vite/deps/")) {
     url.pathname = url.pathname.replace(".vite/deps/", "tributary-sparql/web/dist/core/");

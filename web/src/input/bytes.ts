@@ -34,7 +34,7 @@ export async function readBytes(input: Bytes, name: string, maxBytes = MAX_FILE_
     throw new TributaryError("invalid-data", `${name} is a gzip file that is damaged or cut short.`);
   }
   const isGzip = signatureOf(given).startsWith("1f8b");
-  const bytes = isGzip ? (await loadCore()).call((core) => core.gunzip(given, name, limit)) : given;
+  const bytes = isGzip ? (await loadCore("documents")).call((core) => core.gunzip(given, name, limit)) : given;
 
   const packing = OTHER_PACKINGS.find(([signature]) => signature.test(signatureOf(bytes)))?.[1];
   if (!packing) return bytes;

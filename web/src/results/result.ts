@@ -53,9 +53,9 @@ export class Result implements BaseResult<Item> {
   readonly variables: string[];
   readonly boolean: boolean | undefined;
   readonly #feed: Feed;
-  readonly #queryPrefixes: () => Record<string, string>;
+  readonly #queryPrefixes: () => Promise<Record<string, string>>;
 
-  constructor(feed: Feed, queryPrefixes: () => Record<string, string>, answer?: boolean) {
+  constructor(feed: Feed, queryPrefixes: () => Promise<Record<string, string>>, answer?: boolean) {
     this.form = feed.execution.form;
     this.type = RESULT_TYPES[this.form];
     this.variables = [...feed.execution.variables];
@@ -82,9 +82,10 @@ export class Result implements BaseResult<Item> {
 
   serialise(format: ResultFormat, options: SerialiseOptions = {}): Serialised {
     const { form, variables } = this.#feed.execution;
-    return serialised(() => {
-      const prefixes = options.prefixes ?? (format === "turtle" ? this.#queryPrefixes() : {});
-      return write(this.batches(), { ...options, prefixes, format, form, variables });
+    const [queryPrefixes, batches] = [this.#queryPrefixes, this.batches()];
+    return serialised(async function* () {
+      const prefixes = options.prefixes ?? (format === "turtle" ? await queryPrefixes() : {});
+      yield* write(batches, { ...options, prefixes, format, form, variables });
     });
   }
 

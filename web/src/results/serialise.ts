@@ -67,7 +67,7 @@ export async function* write(batches: Batches, options: BatchSerialiseOptions): 
   if (typeof form !== "string" || !Array.isArray(variables) || variables.some((name) => typeof name !== "string")) {
     throw invalidOption('Serialising batches needs the "form" and the "variables" of their result.');
   }
-  const core = await loadCore();
+  const core = await loadCore("writers");
   const serialiser = core.call(({ Serialiser }) => new Serialiser(format, form, variables, prefixes, spreadsheetSafe));
   try {
     for await (const batch of batches) {

@@ -11,9 +11,11 @@ pub use survey::survey;
 use crate::endpoint::Session;
 use crate::error::Result;
 use crate::expression::{Caller, is_cast};
+use crate::parts::in_functions;
 use crate::plan::Program;
 use crate::solutions::{Rows, TermId};
 use crate::syntax::{Expr, LibraryFunction};
+use futures::FutureExt;
 use futures::future::LocalBoxFuture;
 use own::OwnFunctions;
 use remote::RemoteFunction;
@@ -61,23 +63,25 @@ impl Functions {
         let new = || Rc::new(RemoteFunction::new(function, arity, &self.session, &self.program));
         Rc::clone(self.remote.borrow_mut().entry((function.to_owned(), arity)).or_insert_with(new))
     }
+
+    async fn values_of(&self, function: &str, arguments: Rows) -> Result<Vec<TermId>> {
+        if self.is_own(function) {
+            return self.own.call(function, &arguments, &self.session).await;
+        }
+        let here = match LibraryFunction::called(function, arguments.width()) {
+            Some(built_in) => geometry::call(built_in, &arguments, &self.session).await?,
+            None => vec![None; arguments.len()],
+        };
+        let (mut rest, mut values) = (arguments, here.iter());
+        rest.retain(|_| values.next() == Some(&None));
+        let mut elsewhere = self.remote(function, rest.width()).call(&rest).await?.into_iter();
+        Ok(here.iter().filter_map(|value| value.or_else(|| elsewhere.next())).collect())
+    }
 }
 
 impl Caller for Functions {
     fn call<'a>(&'a self, function: &'a str, arguments: Rows) -> LocalBoxFuture<'a, Result<Vec<TermId>>> {
-        Box::pin(async move {
-            if self.is_own(function) {
-                return self.own.call(function, &arguments, &self.session).await;
-            }
-            let here = match LibraryFunction::called(function, arguments.width()) {
-                Some(built_in) => geometry::call(built_in, &arguments, &self.session).await?,
-                None => vec![None; arguments.len()],
-            };
-            let (mut rest, mut values) = (arguments, here.iter());
-            rest.retain(|_| values.next() == Some(&None));
-            let mut elsewhere = self.remote(function, rest.width()).call(&rest).await?.into_iter();
-            Ok(here.iter().filter_map(|value| value.or_else(|| elsewhere.next())).collect())
-        })
+        in_functions(|| self.values_of(function, arguments).boxed_local())
     }
 
     fn yield_if_due(&self) -> LocalBoxFuture<'_, Result<()>> {

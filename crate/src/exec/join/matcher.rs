@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::exec::compute::{Computation, keep};
 use crate::exec::scope::Scope;
 use crate::plan::{Join, JoinKind};
-use crate::solutions::{Held, JoinTable, Output, Rows, UNBOUND};
+use crate::solutions::{GROUP, Held, JoinTable, Output, Rows, UNBOUND};
 use crate::syntax::Var;
 use std::ops::Range;
 use std::rc::Rc;
@@ -119,13 +119,16 @@ impl Matcher {
             && self.conditions.is_empty()
             && self.shared.len() <= 64;
         let (mut candidates, mut crowded) = (Vec::new(), Vec::new());
-        for (index, row) in rows.iter().enumerate() {
-            match side {
-                Side::Left { .. } => {
-                    partition.right.candidates(row, if only_tests { 1 } else { usize::MAX }, &mut candidates)
-                }
-                Side::Right => partition.waiting.candidates(row, usize::MAX, &mut candidates),
+        for index in 0..rows.len() {
+            let (others, most) = match side {
+                Side::Left { .. } => (&mut partition.right, if only_tests { 1 } else { usize::MAX }),
+                Side::Right => (&mut partition.waiting, usize::MAX),
+            };
+            if index.is_multiple_of(GROUP) {
+                others.warm(rows, index);
             }
+            let row = rows.row(index);
+            others.candidates(row, most, &mut candidates);
             if candidates.len() > TILE {
                 crowded.push((index, std::mem::take(&mut candidates)));
             } else if !candidates.is_empty() && self.pair_all(partition, (index, row), side, &mut candidates)

@@ -4,6 +4,7 @@ use super::asked::{Asked, Lookup, Triples};
 use crate::document::{self, Data};
 use crate::endpoint::Session;
 use crate::error::{Error, ErrorCode, Result};
+use crate::parts::{Part, in_documents};
 use crate::solutions::{ANY_GRAPH, Packer, Quad, RowBatch, Rows, TermId, UNBOUND};
 use async_fn_stream::try_fn_stream;
 use futures::future::LocalBoxFuture;
@@ -57,7 +58,8 @@ impl Supplied {
         let name = self.supplier.name();
         let text = piece.map_err(|why| Error::new(ErrorCode::InvalidData, format!("{name}: {why}")))?;
         let data = Data { bytes: text.as_bytes(), format: "nq", name, keep_labels: true, ..Data::default() };
-        Ok(document::read(&data, &mut self.session.terms.borrow_mut(), &self.session.budget.share())?.quads)
+        let (terms, held) = (&mut self.session.terms.borrow_mut(), self.session.budget.share());
+        Ok(in_documents(|| document::read(&data, terms, &held))?.quads)
     }
 }
 
@@ -76,6 +78,7 @@ impl Asked for Supplied {
             }
         }
         try_fn_stream(|out| async move {
+            self.session.load_parts([Part::Documents]).await;
             let mut sent = 0;
             while sent < rows.len() {
                 let batch =

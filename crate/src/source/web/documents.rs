@@ -9,9 +9,11 @@ use crate::endpoint::{
 };
 use crate::error::{Error, ErrorCode, Result};
 use crate::options::{Options, SourceType};
+use crate::parts::{Part, in_documents};
 use crate::solutions::{Dictionary, Held, Store};
 use crate::source::local::{Dataset, Member, Stored};
 use async_lock::OnceCell;
+use futures::FutureExt;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -64,7 +66,8 @@ impl Documents {
 
     pub async fn open(&self, endpoint: &Rc<Endpoint>) -> Result<Member> {
         let cell = Rc::clone(self.opened.borrow_mut().entry(endpoint.iri.clone()).or_default());
-        cell.get_or_init(|| Box::pin(self.read(endpoint))).await.clone()
+        self.session.load_parts([Part::Documents, Part::Local]).await;
+        cell.get_or_init(|| in_documents(|| self.read(endpoint).boxed_local())).await.clone()
     }
 
     async fn read(&self, endpoint: &Rc<Endpoint>) -> Result<Member> {

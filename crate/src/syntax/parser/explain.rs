@@ -89,7 +89,7 @@ impl Parser<'_> {
             }
             TokenKind::LangTag if self.at("@prefix") || self.at("@base") => self.error(format!(
                 "{text} is Turtle; in a query write {}, with no dot at the end",
-                text[1..].to_uppercase()
+                text[1..].to_ascii_uppercase()
             )),
             TokenKind::Word if text.starts_with('\u{fffd}') => {
                 self.error("this character was lost in decoding; save the query as UTF-8")

@@ -120,7 +120,7 @@ impl<'a> Parser<'a> {
                 _ => {}
             }
         }
-        names.sort();
+        names.sort_unstable();
         Some(names)
     }
 

@@ -1,4 +1,5 @@
 use super::dictionary::{kind_numbered, simple_term, split_parts, triple_term};
+use super::id_table::GROUP;
 use super::{Dictionary, Kind, Rows, TermId, UNBOUND};
 use oxrdf::Term;
 
@@ -88,6 +89,9 @@ impl Packer {
         };
         let mut cells = vec![0; (rows.len() - start) * columns.len()];
         while start + batch.rows < rows.len() && batch.text.len() < Self::TEXT_BYTES {
+            if batch.rows.is_multiple_of(GROUP) {
+                self.warm(rows, start + batch.rows, columns, terms);
+            }
             let (row, packed) = (rows.row(start + batch.rows), &mut cells[batch.rows * columns.len()..]);
             for column in 0..columns.len() {
                 packed[column] = self.cell(row[columns[column]], terms, &mut batch);
@@ -105,6 +109,19 @@ impl Packer {
             batch.measure_in_utf16();
         }
         batch
+    }
+
+    /// Reads what packing the next few rows will read, so that the waits for memory overlap.
+    fn warm(&self, rows: &Rows, first: usize, columns: &[usize], terms: &Dictionary) {
+        let mut ids = [UNBOUND; GROUP];
+        for column in columns {
+            let mut count = 0;
+            for number in first..rows.len().min(first + GROUP) {
+                ids[count] = rows.row(number)[*column];
+                count += usize::from(self.cells[ids[count] as usize] == 0);
+            }
+            terms.warm(&mut ids[..count]);
+        }
     }
 
     #[inline(always)]

@@ -1,4 +1,4 @@
-use super::id_table::IdTable;
+use super::id_table::{GROUP, IdTable};
 use oxrdf::vocab::xsd;
 use oxrdf::{BaseDirection, BlankNode, Literal, NamedNode, Term, TermRef, Triple};
 use std::borrow::Cow;
@@ -26,8 +26,6 @@ const KINDS: [Kind; 6] = [Kind::Iri, Kind::Blank, Kind::String, Kind::Typed, Kin
 const KIND_BITS: u32 = 3;
 const CHUNK_BITS: u32 = 16;
 const CHUNK: usize = 1 << CHUNK_BITS;
-/// Terms whose look-ups overlap.
-const GROUP: usize = 64;
 
 #[derive(Clone, Copy, Default)]
 struct Entry {
@@ -83,6 +81,15 @@ fn text_of<'a>(chunks: &'a [String], entry: &Entry) -> &'a str {
     &chunks[(entry.place >> CHUNK_BITS) as usize][start..start + entry.length as usize]
 }
 
+/// In WebAssembly, `==` compares a byte at a time.
+#[inline(always)]
+fn is_same_text(a: &[u8], b: &[u8]) -> bool {
+    let ((a_words, a_rest), (b_words, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    a.len() == b.len()
+        && a_words.iter().zip(b_words).all(|(a, b)| u64::from_ne_bytes(*a) == u64::from_ne_bytes(*b))
+        && a_rest.iter().zip(b_rest).all(|(a, b)| a == b)
+}
+
 impl Dictionary {
     pub fn intern(&mut self, kind: Kind, text: &str, extra: u32) -> TermId {
         let tag = extra << KIND_BITS | kind as u32;
@@ -96,21 +103,18 @@ impl Dictionary {
             for (hash, term) in hashes.iter_mut().zip(group) {
                 *hash = hash_of(term.kind as u32, term.text);
             }
-            self.warm(&hashes[..group.len()]);
+            let found = &mut { hashes }[..group.len()];
+            self.table.warm(found);
+            self.warm(found);
             for (hash, term) in hashes.iter().zip(group) {
                 cells[term.cell] = self.intern_hashed(term.kind as u32, term.text, *hash);
             }
         }
     }
 
-    /// Reads what these look-ups will read. Within a loop no read depends on another, so the processor waits for
-    /// them all at once.
-    fn warm(&self, hashes: &[u32]) {
-        let mut found = [0; GROUP];
-        let found = &mut found[..hashes.len()];
-        for (id, hash) in found.iter_mut().zip(hashes) {
-            *id = self.table.peek(*hash);
-        }
+    /// Reads the start of these terms' texts, and leaves the ids spoilt. Within a loop no read depends on another, so
+    /// the processor waits for them all at once.
+    pub(super) fn warm(&self, found: &mut [TermId]) {
         for id in &mut *found {
             *id = self.entries[*id as usize].place;
         }
@@ -123,10 +127,11 @@ impl Dictionary {
 
     #[inline(always)]
     fn look_up(&self, tag: u32, text: &str, hash: u32) -> Result<TermId, usize> {
-        self.table.find(hash, |id| {
+        let place = self.table.find(hash, |id| {
             let entry = &self.entries[id as usize];
-            entry.tag == tag && text_of(&self.chunks, entry) == text
-        })
+            entry.tag == tag && is_same_text(text_of(&self.chunks, entry).as_bytes(), text.as_bytes())
+        });
+        place.map(|place| self.table.at(place))
     }
 
     /// The id that `intern` would give, if the term is here already.

@@ -8,7 +8,7 @@ mod json;
 mod json_cursor;
 mod xml;
 
-use crate::solutions::{Dictionary, Rows, TermId};
+use crate::{Dictionary, Rows, TermId};
 use columns::Columns;
 use oxrdf::vocab::xsd;
 use rustc_hash::FxHashMap;
@@ -32,8 +32,19 @@ enum Format {
     Xml(xml::Place),
 }
 
+type ReadXml = fn(
+    &mut xml::Place,
+    &[u8],
+    bool,
+    &mut Cells<'_>,
+    &mut Dictionary,
+    &mut Rows,
+) -> (usize, Result<(), ReadError>);
+
 pub struct ReplyReader<'a> {
     format: Format,
+    /// A pointer, so that the code for XML need not be loaded until a reply is in XML.
+    read_xml: Option<ReadXml>,
     /// What has arrived and is not yet a whole row.
     unread: Vec<u8>,
     /// Reading starts again at the row's start, so a long row is retried only when it has doubled.
@@ -53,6 +64,7 @@ impl<'a> ReplyReader<'a> {
     pub fn new(columns: &'a [String]) -> Self {
         Self {
             format: Format::Unknown,
+            read_xml: None,
             unread: Vec::new(),
             retry_at: 0,
             cells: Cells {
@@ -61,6 +73,15 @@ impl<'a> ReplyReader<'a> {
                 quirks: Quirks::default(),
             },
         }
+    }
+
+    /// Whether `accept_xml` must be called before this chunk is read.
+    pub fn starts_xml(&self, chunk: &[u8]) -> bool {
+        matches!(self.format, Format::Unknown) && chunk.iter().find(|byte| !is_lead(byte)) == Some(&b'<')
+    }
+
+    pub fn accept_xml(&mut self) {
+        self.read_xml = Some(xml::read);
     }
 
     /// Reads the next chunk, or with `None` the end. Gives the rows that it completes.
@@ -78,8 +99,7 @@ impl<'a> ReplyReader<'a> {
 
     fn advance(&mut self, last: bool, terms: &mut Dictionary, rows: &mut Rows) -> Result<(), ReadError> {
         if let Format::Unknown = self.format {
-            let is_lead = |byte: &&u8| byte.is_ascii_whitespace() || b"\xef\xbb\xbf".contains(byte);
-            self.unread.drain(..self.unread.iter().take_while(is_lead).count());
+            self.unread.drain(..self.unread.iter().take_while(|byte| is_lead(byte)).count());
             self.format = match self.unread.first() {
                 Some(b'{') => Format::Json(json::Place::default()),
                 Some(b'<') => Format::Xml(xml::Place::default()),
@@ -89,7 +109,14 @@ impl<'a> ReplyReader<'a> {
         }
         let (used, outcome) = match &mut self.format {
             Format::Json(place) => json::read(place, &self.unread, last, &mut self.cells, terms, rows),
-            Format::Xml(place) => xml::read(place, &self.unread, last, &mut self.cells, terms, rows),
+            Format::Xml(place) => self.read_xml.ok_or(ReadError::NotResults)?(
+                place,
+                &self.unread,
+                last,
+                &mut self.cells,
+                terms,
+                rows,
+            ),
             Format::Unknown => (0, if last { Err(ReadError::Broken) } else { Ok(()) }),
         };
         self.unread.drain(..used);
@@ -113,6 +140,11 @@ impl<'a> ReplyReader<'a> {
     pub fn into_rest(mut self, most: usize) -> Vec<u8> {
         self.unread.split_off(self.unread.len().saturating_sub(most))
     }
+}
+
+/// Space, or a byte of a byte-order mark.
+fn is_lead(byte: &u8) -> bool {
+    byte.is_ascii_whitespace() || b"\xef\xbb\xbf".contains(byte)
 }
 
 /// Virtuoso sometimes gives its blank nodes as IRIs.

@@ -1,10 +1,14 @@
-use super::rows::hash_ids;
+use super::rows::mix_ids;
 use super::{Rows, TermId, UNBOUND};
-use crate::syntax::Var;
-use hashbrown::HashTable;
+use crate::Var;
+use crate::id_table::{GROUP, IdTable};
+use std::hint::black_box;
 use std::rc::Rc;
 
-const END: u32 = u32::MAX;
+/// Positions in a group count from 1.
+const END: u32 = 0;
+/// A smaller table stays in the processor's cache.
+const FEWEST_WARMED: usize = 1 << 14;
 
 /// One side of a hash join, in which any row may leave any join variable unbound.
 ///
@@ -27,7 +31,7 @@ struct Group {
 struct Index {
     mask: u64,
     columns: Vec<usize>,
-    heads: HashTable<u32>,
+    heads: IdTable,
     next: Vec<u32>,
 }
 
@@ -76,21 +80,40 @@ impl JoinTable {
                     .filter(|(bit, _)| common >> bit & 1 == 1)
                     .map(|(_, var)| var.0)
                     .collect();
-                indexes.push(Index { mask: common, columns, heads: HashTable::new(), next: Vec::new() });
+                indexes.push(Index { mask: common, columns, heads: IdTable::default(), next: Vec::new() });
                 indexes.len() - 1
             });
             let index = &mut indexes[at];
-            let member = |position: u32| self.rows.row(members[position as usize] as usize);
+            let member = |position: u32| self.rows.row(members[position as usize - 1] as usize);
             index.catch_up(members.len(), member);
-            let mut position = index
-                .heads
-                .find(hash(&index.columns, probe), |head| same(&index.columns, member(*head), probe))
-                .map_or(END, |head| *head);
+            let mut position = index.find(probe, member).map_or(END, |place| index.heads.at(place));
             while position != END && found.len() < most {
-                found.push(members[position as usize]);
-                position = index.next[position as usize];
+                found.push(members[position as usize - 1]);
+                position = index.next[position as usize - 1];
             }
         }
+    }
+
+    /// Reads what `candidates` will read for the next few of these probes, so that the waits for memory overlap.
+    pub fn warm(&self, probes: &Rows, first: usize) {
+        let Some(Group { members, indexes, .. }) = self.groups.first() else { return };
+        let Some(index) = indexes.first().filter(|index| index.next.len() >= FEWEST_WARMED) else { return };
+        let mut found = [END; GROUP];
+        let found = &mut found[..GROUP.min(probes.len() - first)];
+        for (at, position) in found.iter_mut().enumerate() {
+            *position = hash(&index.columns, probes.row(first + at));
+        }
+        index.heads.warm(found);
+        let mut sum = 0;
+        for position in &mut *found {
+            let at = position.saturating_sub(1) as usize;
+            sum ^= index.next[at];
+            *position = members[at];
+        }
+        for number in &*found {
+            sum ^= self.rows.row(*number as usize)[index.columns[0]];
+        }
+        black_box(sum);
     }
 
     fn group_new_rows(&mut self) {
@@ -105,7 +128,7 @@ impl JoinTable {
     }
 
     pub fn bytes(&self) -> usize {
-        let index_bytes = |index: &Index| index.heads.allocation_size() + 4 * index.next.capacity();
+        let index_bytes = |index: &Index| index.heads.bytes() + 4 * index.next.capacity();
         let group_bytes = |group: &Group| {
             4 * group.members.capacity() + group.indexes.iter().map(index_bytes).sum::<usize>()
         };
@@ -114,31 +137,41 @@ impl JoinTable {
 }
 
 impl Index {
-    fn catch_up<'a>(&mut self, members: usize, member: impl Fn(u32) -> &'a [TermId]) {
+    /// The place of the chain of members that agree with the row, or else the free place where it belongs.
+    #[inline(always)]
+    fn find<'a>(&self, row: &[TermId], member: impl Fn(u32) -> &'a [TermId]) -> Result<usize, usize> {
         let columns = &self.columns;
-        for position in self.next.len() as u32..members as u32 {
-            let row = member(position);
-            let entry = self.heads.entry(
-                hash(columns, row),
-                |head| same(columns, member(*head), row),
-                |head| hash(columns, member(*head)),
-            );
-            self.next.push(match entry {
-                hashbrown::hash_table::Entry::Occupied(mut head) => {
-                    std::mem::replace(head.get_mut(), position)
-                }
-                hashbrown::hash_table::Entry::Vacant(place) => {
-                    place.insert(position);
-                    END
-                }
-            });
+        // No two ids have the same hash.
+        self.heads.find(hash(columns, row), |head| columns.len() == 1 || same(columns, member(head), row))
+    }
+
+    #[inline(always)]
+    fn catch_up<'a>(&mut self, members: usize, member: impl Fn(u32) -> &'a [TermId] + Copy) {
+        while self.next.len() < members {
+            let positions = self.next.len() as u32 + 1..members.min(self.next.len() + GROUP) as u32 + 1;
+            let mut hashes = [0; GROUP];
+            for (own, position) in hashes.iter_mut().zip(positions.clone()) {
+                *own = hash(&self.columns, member(position));
+            }
+            self.heads.warm(&mut hashes[..positions.len()]);
+            for position in positions {
+                let row = member(position);
+                let earlier = match self.find(row, member) {
+                    Ok(place) => self.heads.replace(place, position),
+                    Err(free) => {
+                        self.heads.insert(free, hash(&self.columns, row), position);
+                        END
+                    }
+                };
+                self.next.push(earlier);
+            }
         }
     }
 }
 
 #[inline(always)]
-fn hash(columns: &[usize], row: &[TermId]) -> u64 {
-    hash_ids(columns.iter().map(|column| row[*column]))
+fn hash(columns: &[usize], row: &[TermId]) -> u32 {
+    mix_ids(columns.iter().map(|column| row[*column]))
 }
 
 #[inline(always)]

@@ -4,7 +4,7 @@
 //! comes back as `grÃ¶ÃŸe` or `gr??e`. A value under a strange name is given to its variable if that is
 //! certain. If it may belong to a variable that would otherwise stay unbound, the reply is refused.
 
-use crate::credentials::percent_decoded;
+use percent_encoding::percent_decode_str;
 
 pub struct Columns<'a> {
     pub asked: &'a [String],
@@ -104,12 +104,12 @@ fn only(mut candidates: impl Iterator<Item = usize>) -> Option<usize> {
 /// The same name in another case, with its `?`, percent-encoded, or with its UTF-8 read as Latin-1.
 fn is_respelling(asked: &str, given: &str) -> bool {
     given.strip_prefix(['?', '$']).unwrap_or(given).eq_ignore_ascii_case(asked)
-        || percent_decoded(given) == asked.as_bytes()
+        || percent_decode_str(given).eq(asked.bytes())
         || given.chars().eq(asked.bytes().map(char::from))
 }
 
 /// The same name, but for what became of its characters outside ASCII.
 fn is_garbling(asked: &str, given: &str) -> bool {
     let plain = |name: &[u8]| name.iter().copied().filter(u8::is_ascii_alphanumeric).collect::<Vec<_>>();
-    !asked.is_ascii() && plain(asked.as_bytes()) == plain(&percent_decoded(given))
+    !asked.is_ascii() && plain(asked.as_bytes()) == plain(&percent_decode_str(given).collect::<Vec<_>>())
 }

@@ -1,8 +1,12 @@
-//! The crate is built for size, so the few functions that run for every row are inlined by hand.
-
 use super::{TermId, UNBOUND};
-use crate::syntax::{Var, VarSet};
 use hashbrown::HashTable;
+
+/// A variable of one query, and its column in every row.
+///
+/// A variable that a subquery does not project is a different `Var` from its namesake outside, so
+/// nothing after the parser has to think about scopes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Var(pub usize);
 
 /// Rows of equal width in one allocation. Between operators, a row has a column for every variable.
 #[derive(Clone, Debug, Default)]
@@ -136,8 +140,13 @@ impl Rows {
 }
 
 #[inline(always)]
-pub(super) fn hash_ids(ids: impl IntoIterator<Item = TermId>) -> u64 {
-    let hash = ids.into_iter().fold(0u32, |hash, id| (hash.rotate_left(5) ^ id).wrapping_mul(0x9e37_79b1));
+pub(super) fn mix_ids(ids: impl IntoIterator<Item = TermId>) -> u32 {
+    ids.into_iter().fold(0, |hash, id| (hash.rotate_left(5) ^ id).wrapping_mul(0x9e37_79b1))
+}
+
+#[inline(always)]
+fn hash_ids(ids: impl IntoIterator<Item = TermId>) -> u64 {
+    let hash = mix_ids(ids);
     // hashbrown takes its control bits from the top of the word, whatever its size.
     u64::from(hash ^ hash >> 15) * 0x1_0000_0001
 }
@@ -192,66 +201,11 @@ impl RowSet {
         self.rows.len()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
     pub fn bytes(&self) -> usize {
         self.rows.bytes() + self.table.allocation_size()
-    }
-}
-
-/// Distinct, fully bound values of some variables.
-///
-/// An operator that is given keys must produce, as often as they occur, all its rows that are compatible
-/// with one of them. It may produce others too, and nobody will use those.
-#[derive(Clone, Debug)]
-pub struct Keys {
-    pub vars: Vec<Var>,
-    pub values: RowSet,
-}
-
-impl Keys {
-    /// From rows with a column for each of `vars`. Variables that some row leaves unbound restrict nothing.
-    pub fn new<'a>(
-        vars: &[Var],
-        rows: impl Iterator<Item = &'a [TermId]> + Clone,
-        wanted: impl Fn(Var) -> bool,
-    ) -> Option<Self> {
-        let usable =
-            |column: &Var| wanted(vars[column.0]) && rows.clone().all(|row| row[column.0] != UNBOUND);
-        let columns: Vec<Var> = (0..vars.len()).map(Var).filter(usable).collect();
-        let (mut values, mut scratch) = (RowSet::new(columns.len()), Vec::new());
-        rows.for_each(|row| _ = values.insert_columns(row, &columns, &mut scratch));
-        (!columns.is_empty())
-            .then(|| Self { vars: columns.iter().map(|column| vars[column.0]).collect(), values })
-    }
-
-    pub fn of_one(var: Var, ids: impl IntoIterator<Item = TermId>) -> Self {
-        let mut values = RowSet::new(1);
-        ids.into_iter().for_each(|id| _ = values.insert(&[id]));
-        Self { vars: vec![var], values }
-    }
-
-    pub fn len(&self) -> usize {
-        self.values.len()
-    }
-
-    pub fn row(&self, index: usize) -> &[TermId] {
-        self.values.rows().row(index)
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = &[TermId]> + Clone {
-        (0..self.len()).map(|index| self.row(index))
-    }
-
-    pub fn var_set(&self) -> VarSet {
-        self.vars.iter().copied().collect()
-    }
-
-    /// The same keys on fewer variables; `None` if no variable is left.
-    pub fn narrowed(&self, vars: &VarSet) -> Option<Self> {
-        Self::new(&self.vars, self.iter(), |var| vars.contains(var))
-    }
-
-    /// The distinct values of one variable.
-    pub fn values_of(&self, var: Var) -> Option<Vec<TermId>> {
-        Some(self.narrowed(&[var].into_iter().collect())?.values.rows().cells().to_vec())
     }
 }

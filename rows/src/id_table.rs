@@ -1,9 +1,13 @@
-//! Finds a term's id by its hash.
+//! Finds a number above 0, such as a term's id, by a hash.
 //!
 //! A general hash map would do, but it hides where it will look. This one can fetch many places from memory side
 //! by side, and waiting for memory is most of what reading a large reply costs.
 
 use super::{TermId, UNBOUND};
+use std::hint::black_box;
+
+/// How many look-ups overlap.
+pub const GROUP: usize = 64;
 
 #[derive(Clone, Copy, Default)]
 struct Slot {
@@ -29,15 +33,18 @@ impl IdTable {
         ((u64::from(hash) * self.slots.len() as u64) >> 32) as usize
     }
 
-    /// The id in the first place that `find` would look, whatever its hash.
-    #[inline(always)]
-    pub fn peek(&self, hash: u32) -> TermId {
-        self.slots[self.home(hash)].id
+    /// Reads where these hashes lead, and replaces each with the first id that has it. The first loop's reads do not
+    /// depend on each other, so the processor waits for them all at once.
+    pub fn warm(&self, hashes: &mut [u32]) {
+        black_box(hashes.iter().fold(0, |sum, hash| sum ^ self.slots[self.home(*hash)].id));
+        for hash in hashes {
+            *hash = self.find(*hash, |_| true).map_or(UNBOUND, |place| self.at(place));
+        }
     }
 
-    /// The id with this hash that `is_it` accepts, or else the free place where it belongs.
+    /// The place of the id with this hash that `is_it` accepts, or else the free place where it belongs.
     #[inline(always)]
-    pub fn find(&self, hash: u32, is_it: impl Fn(TermId) -> bool) -> Result<TermId, usize> {
+    pub fn find(&self, hash: u32, is_it: impl Fn(TermId) -> bool) -> Result<usize, usize> {
         let mut place = self.home(hash);
         loop {
             let slot = self.slots[place];
@@ -45,10 +52,21 @@ impl IdTable {
                 return Err(place);
             }
             if slot.hash == hash && is_it(slot.id) {
-                return Ok(slot.id);
+                return Ok(place);
             }
             place = (place + 1) & (self.slots.len() - 1);
         }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, place: usize) -> TermId {
+        self.slots[place].id
+    }
+
+    /// Gives the id that was there.
+    #[inline(always)]
+    pub fn replace(&mut self, place: usize, id: TermId) -> TermId {
+        std::mem::replace(&mut self.slots[place].id, id)
     }
 
     /// `place` is what `find` has just given.

@@ -3,7 +3,7 @@
 use super::columns::Lookup;
 use super::json_cursor::{Cursor, Stop};
 use super::{Cells, ReadError, is_node_id};
-use crate::solutions::{Dictionary, Kind, MAX_TRIPLE_DEPTH, PlainTerm, Rows, TermId, UNBOUND};
+use crate::{Dictionary, Kind, MAX_TRIPLE_DEPTH, PlainTerm, Rows, TermId, UNBOUND};
 use std::borrow::Cow;
 
 #[derive(Default)]

@@ -2,7 +2,7 @@
 
 use super::columns::Lookup;
 use super::{Cells, ReadError};
-use crate::solutions::{Dictionary, Rows, TermId, UNBOUND};
+use crate::{Dictionary, Rows, TermId, UNBOUND};
 use quick_xml::events::{BytesStart, Event};
 use std::borrow::Cow;
 

@@ -1,0 +1,107 @@
+//! Which piece each function and each byte of data goes to.
+
+use crate::code::Code;
+use crate::module::{Module, Segment};
+use crate::references::{References, Target};
+use anyhow::{Result, ensure};
+use std::collections::{BTreeMap, HashMap, HashSet};
+use wasmparser::ExternalKind;
+
+const ENTRY: &str = "tributary::parts::in_";
+
+/// The main module, or a part: what goes into one file.
+#[derive(Default)]
+pub struct Piece {
+    pub functions: HashSet<u32>,
+    /// By address.
+    pub bytes: HashSet<u32>,
+}
+
+pub struct Owners {
+    pub main: Piece,
+    /// What several parts use and the main module does not is in each of them, so that any can be loaded alone.
+    pub parts: BTreeMap<String, Piece>,
+}
+
+struct Graph<'g, 'a> {
+    module: &'g Module<'a>,
+    references: &'g References<'a>,
+    /// Functions of one name are taken for one.
+    by_name: HashMap<&'a str, Vec<u32>>,
+    callees: Vec<Vec<u32>>,
+    entries: HashSet<u32>,
+}
+
+impl Owners {
+    pub fn find<'a>(module: &Module<'a>, code: &[Code<'_>], references: &References<'a>) -> Result<Self> {
+        let (mut by_name, mut entries) = (HashMap::<_, Vec<_>>::new(), BTreeMap::<_, Vec<_>>::new());
+        for (index, function) in (0..).zip(&module.functions) {
+            by_name.entry(function.name).or_default().push(index);
+            if let Some(part) = function.path().strip_prefix(ENTRY) {
+                let part: String = part.chars().take_while(char::is_ascii_alphabetic).collect();
+                entries.entry(part).or_default().push(index);
+            }
+        }
+        ensure!(entries.is_empty() || !references.in_code.is_empty(), "link the module with --emit-relocs");
+        let callees = code.iter().map(|code| code.callees().collect()).collect();
+        let graph = Graph {
+            module,
+            references,
+            by_name,
+            callees,
+            entries: entries.values().flatten().copied().collect(),
+        };
+
+        let mut parts: BTreeMap<String, Piece> =
+            entries.into_iter().map(|(name, own)| (name, graph.reach(own, Vec::new()))).collect();
+        let mut main = graph.reach_from_outside();
+        // Statics stay in the main module, as a second part would set them back to their first values.
+        let named: HashSet<u32> = references.symbols.iter().cloned().flatten().collect();
+        let addresses = module.segments.iter().flat_map(Segment::addresses);
+        main.bytes.extend(addresses.filter(|at| !named.contains(at) || !references.constants.contains(at)));
+        for part in parts.values_mut() {
+            part.functions.retain(|index| !main.functions.contains(index));
+            part.bytes.retain(|at| !main.bytes.contains(at));
+        }
+        Ok(Self { main, parts })
+    }
+}
+
+impl<'a> Graph<'_, 'a> {
+    /// What has to be in the main module. What wasm-bindgen has renamed or removed may still be in use through it.
+    fn reach_from_outside(&self) -> Piece {
+        let exported = self.module.exports.iter().filter(|export| export.kind == ExternalKind::Func);
+        let imported = 0..self.module.imports.len() as u32;
+        let functions = exported.map(|export| export.index).chain(self.module.start).chain(imported);
+        let renamed = self.references.in_code.iter().filter(|(name, _)| !self.by_name.contains_key(*name));
+        self.reach(functions.collect(), renamed.flat_map(|(_, targets)| targets).collect())
+    }
+
+    /// All that these lead to, short of any part's entry.
+    fn reach<'t>(&'t self, mut functions: Vec<u32>, mut targets: Vec<&'t Target<'a>>) -> Piece {
+        let (mut reached, mut seen) = (Piece::default(), HashSet::new());
+        let is_open = |index: &&u32| !self.entries.contains(index);
+        loop {
+            if let Some(index) = functions.pop() {
+                if reached.functions.insert(index) {
+                    functions.extend(self.callees[index as usize].iter().filter(is_open));
+                    let name = self.module.functions[index as usize].name;
+                    targets.extend(self.references.in_code.get(name).into_iter().flatten());
+                }
+                continue;
+            }
+            match targets.pop() {
+                None => return reached,
+                Some(target) if !seen.insert(target) => {}
+                Some(Target::Function(name)) => {
+                    functions.extend(self.by_name.get(name).into_iter().flatten().filter(is_open));
+                }
+                Some(Target::Data(addresses)) => {
+                    reached.bytes.extend(addresses.clone());
+                    targets
+                        .extend(self.references.in_data.range(addresses.clone()).map(|(_, target)| target));
+                }
+            }
+        }
+    }
+}
