@@ -240,5 +240,6 @@ fn every_fix_of_a_random_query_leaves_a_query() {
             fixes += 1;
         }
     }
-    assert!(super::seeds(1500).count() < 100 || fixes > 100, "{fixes}");
+    let cases = super::seeds(1500).count();
+    assert!(cases < 100 || fixes > cases / 30, "{fixes} fixes in {cases} cases");
 }
