@@ -18,6 +18,17 @@ async function snippets(w) {
   return { javascript, shell: await w.dialog.locator("pre").textContent() };
 }
 
+/** Runs commands in a folder that has these files and the package, and gives what they print. */
+function shellWith(t, files, variables) {
+  const cwd = folderWith(t);
+  mkdirSync(join(cwd, "node_modules"));
+  symlinkSync(root, join(cwd, "node_modules/tributary-sparql"));
+  symlinkSync(join(root, "web/dist/cli/main.js"), join(cwd, "tributary"));
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(cwd, name), content);
+  const env = { PATH: cwd + delimiter + process.env.PATH, ...variables };
+  return async (command) => (await promisify(execFile)("sh", ["-c", command], { cwd, env })).stdout;
+}
+
 test("the JavaScript and the command line both run, and give the page's answer", async (t) => {
   const home = await endpointWith(t, ':a :name "Ada" .');
   const [file, turtle] = ["it's mine.ttl", "<http://example.org/a> <http://example.org/age> 36 ."];
@@ -37,19 +48,46 @@ SELECT ?name ?age (STRLEN("""${awkward}""") AS ?length) { ?s :name ?name ; :age 
   assert.doesNotMatch(javascript + shell, /sesame/);
   await w.dialog.getByText("Put them in SPARQL_AUTHORIZATION").waitFor();
 
-  const cwd = folderWith(t);
-  mkdirSync(join(cwd, "node_modules"));
-  symlinkSync(root, join(cwd, "node_modules/tributary-sparql"));
-  symlinkSync(join(root, "web/dist/cli/main.js"), join(cwd, "tributary"));
-  writeFileSync(join(cwd, file), turtle);
-  writeFileSync(join(cwd, "query.mjs"), javascript);
-  const env = { PATH: cwd + delimiter + process.env.PATH, SPARQL_AUTHORIZATION: "Bearer mine" };
+  const run = shellWith(t, { [file]: turtle, "query.mjs": javascript }, { SPARQL_AUTHORIZATION: "Bearer mine" });
   for (const command of ["node query.mjs", shell]) {
     home.requests.length = 0;
-    const { stdout } = await promisify(execFile)("sh", ["-c", command], { cwd, env });
-    assert.match(stdout, new RegExp(expected.join("\\W+")));
+    assert.match(await run(command), new RegExp(expected.join("\\W+")));
     assert.deepEqual(new Set(home.requests.map(({ headers }) => headers.authorization)), new Set(["Bearer mine"]));
   }
+});
+
+test("a file is read as on the page, and options that no command can give are named", async (t) => {
+  const table = Buffer.from("x,y;z\na,b;c\n\xcc\xe8\xf0,1;2\n", "latin1");
+  const w = await open(t);
+  const changeReading = async (change) => {
+    await w.button("Data and endpoints").click();
+    await w.dialog.getByText("How files are read", { exact: true }).click();
+    await change();
+    await w.button("Close").click();
+  };
+  await w.write("SELECT ?o { ?s <file:///t.csv#a%2Cb> ?o }");
+  await changeReading(async () => {
+    await w.dialog.getByLabel(/^Lenient/).check();
+    await w.dialog.getByLabel("Encoding").fill("windows-1251");
+    await w.dialog.getByLabel("Rows to skip").fill("1");
+    await w.dialog.getByLabel("Delimiter").selectOption(";");
+  });
+  await w.drop("t.csv", table);
+  await w.button("t.csv").waitFor();
+  await w.run();
+  assert.deepEqual(await w.rows(), [["Мир,1"]]);
+  const { javascript, shell } = await snippets(w);
+  assert.match(javascript, /lenient: true/);
+  assert.match(shell, /--lenient/);
+  const run = shellWith(t, { "t.csv": table, "query.mjs": javascript });
+  for (const command of ["node query.mjs", shell]) assert.match(await run(command), /Мир,1/);
+
+  await w.button("Close").click();
+  await changeReading(() => w.dialog.getByLabel(/^Lenient/).uncheck());
+  await w.drop("more.nt", "<urn:s> <urn:p> <urn:o> .");
+  await w.button("more.nt").waitFor();
+  assert.doesNotMatch((await snippets(w)).shell, /--lenient/);
+  await w.dialog.getByText("Your files differ in --lenient,").waitFor();
 });
 
 test("passwords, keys and proxy addresses are left out, and the dialog says so", async (t) => {

@@ -1,4 +1,4 @@
-import type { EndpointRecipe, Recipe } from "./recipe.ts";
+import type { EndpointRecipe, FileRecipe, Recipe } from "./recipe.ts";
 
 /** One word for a POSIX shell, in which nothing is expanded. */
 const word = (text: string) =>
@@ -22,6 +22,28 @@ function flagsOf({ tuning: { timeoutMs, maxRows, batchSize, concurrency }, heade
   ];
 }
 
+const READING_FLAGS = [
+  { option: "lenient", flag: "--lenient", isForTables: false },
+  { option: "delimiter", flag: "--delimiter", isForTables: true },
+  { option: "skipRows", flag: "--skip-rows", isForTables: true },
+  { option: "encoding", flag: "--encoding", isForTables: false },
+] as const;
+
+const RDF_NAME = /\.(ttl|trig|nt|nq|n3|rdf|owl|jsonld)(\.gz)?$/i;
+
+/** A reading flag holds for every file, so it can be given only if the files that it bears on agree. */
+function readingFlags(files: FileRecipe[]): { given: string[]; disputed: string[] } {
+  const [given, disputed]: [string[], string[]] = [[], []];
+  for (const { option, flag, isForTables } of READING_FLAGS) {
+    const concerned = files.filter(({ name }) => !(isForTables && RDF_NAME.test(name)));
+    const [value, ...others] = new Set(concerned.map(({ reading }) => reading[option]));
+    if (others.length > 0) disputed.push(flag);
+    else if (value === true) given.push(flag);
+    else if (value !== undefined) given.push(`${flag} ${value === "\t" ? "tab" : word(String(value))}`);
+  }
+  return { given, disputed };
+}
+
 export function asCommandLine({ query, sources, files, options, endpoints }: Recipe): string {
   const { strategy, optimise, verify, partial, limits = {} } = options;
   // An endpoint's flags belong to the --source or --endpoint before them.
@@ -31,7 +53,8 @@ export function asCommandLine({ query, sources, files, options, endpoints }: Rec
     "tributary query -",
     ...sources.map((iri) => [`--source ${word(iri)}`, ...(flags.get(iri) ?? [])].join(" ")),
     ...others.map(([iri, own]) => [`--endpoint ${word(iri)}`, ...own].join(" ")),
-    ...files.map((name) => `--data ${word(name.startsWith("-") ? `./${name}` : name)}`),
+    ...files.map(({ name }) => `--data ${word(name.startsWith("-") ? `./${name}` : name)}`),
+    ...readingFlags(files).given,
     strategy && `--strategy ${strategy}`,
     optimise === false && "--no-optimise",
     verify && `--verify ${verify}`,
@@ -42,5 +65,14 @@ export function asCommandLine({ query, sources, files, options, endpoints }: Rec
 }
 
 /** What the recipe holds that no flag can say. */
-export const commandLineNotes = ({ endpoints }: Recipe) =>
-  endpoints.some(({ tuning }) => tuning.strategy) ? ["The command line has no flag for one endpoint’s strategy."] : [];
+export function commandLineNotes({ endpoints, files, sources }: Recipe): string[] {
+  const { given, disputed } = readingFlags(files);
+  return [
+    endpoints.some(({ tuning }) => tuning.strategy) && "The command line has no flag for one endpoint’s strategy.",
+    disputed.length > 0 &&
+      `Your files differ in ${disputed.join(", ")}, which the command line cannot set for one file. That is left out, so the answer may differ: use the JavaScript.`,
+    sources.length > 0 &&
+      given.some((flag) => !flag.startsWith("--encoding")) &&
+      "Unlike on the page, --lenient, --delimiter and --skip-rows also hold for a source that is a document.",
+  ].filter((note) => typeof note === "string");
+}

@@ -17,10 +17,10 @@ function endpointLine({ iri, tuning, headers }: EndpointRecipe): string {
 
 /** A module for Node. It reads any form of result, so it still runs after the query is edited. */
 export function asJavaScript({ query, sources, files, options, endpoints }: Recipe): string {
-  const data = files.map(
-    (name) =>
-      `    { bytes: await readFile(${quoted(name)}), name: ${quoted(name)}, baseIRI: ${quoted(`file:///${encodeURIComponent(name)}`)} },\n`,
-  );
+  const data = files.map(({ name, reading }) => {
+    const details = members({ name, baseIRI: `file:///${encodeURIComponent(name)}`, ...reading });
+    return `    { bytes: await readFile(${quoted(name)}), ${details.join(", ")} },\n`;
+  });
   const settings = [
     ...(sources.length > 0 ? [`sources: [${sources.map(quoted).join(", ")}]`] : []),
     ...(data.length > 0 ? [`data: [\n${data.join("")}  ]`] : []),

@@ -1,6 +1,6 @@
 // What a program needs to repeat a job, with every secret taken out.
 import type { EndpointOptions, Options } from "tributary-sparql";
-import type { Job } from "../engine/messages.ts";
+import type { Job, ReadingOptions } from "../engine/messages.ts";
 import { definedMembers } from "../lib/collections.ts";
 import { KEY_STAND_IN, withoutKeys, withoutPasswords } from "../lib/secrets.ts";
 
@@ -9,10 +9,12 @@ export type Tuning = Pick<EndpointOptions, "strategy" | "batchSize" | "maxRows" 
 /** `headers` gives, for each header's name, the environment variable that is to hold its value. */
 export type EndpointRecipe = { iri: string; tuning: Tuning; headers: Record<string, string> };
 
+export type FileRecipe = { name: string; reading: ReadingOptions };
+
 export type Recipe = {
   query: string;
   sources: string[];
-  files: string[];
+  files: FileRecipe[];
   /** Only those that differ from the defaults. */
   options: Pick<Options, "strategy" | "optimise" | "verify" | "partial" | "limits">;
   endpoints: EndpointRecipe[];
@@ -23,8 +25,14 @@ export type Recipe = {
 const clean = (text: string) => withoutKeys(withoutPasswords(text));
 const hasMembers = (object: object) => Object.keys(object).length > 0;
 
+function fileRecipe(name: string, { files }: Job): FileRecipe {
+  const { lenient, delimiter, skipRows, encoding } = files.find(({ file }) => file.name === name)?.reading ?? {};
+  return { name, reading: definedMembers({ lenient: lenient || undefined, delimiter, skipRows, encoding }) };
+}
+
 /** Settings go in by name, so that one that is added later cannot slip through with a secret in it. */
-export function recipeOf({ query, options }: Job, files: string[], usedEndpoints: string[]): Recipe {
+export function recipeOf(job: Job, files: string[], usedEndpoints: string[]): Recipe {
+  const { query, options } = job;
   const { sources = [], strategy, optimise, verify, partial, limits = {} } = options;
   const used = Object.entries(options.endpoints ?? {}).filter(([iri]) => usedEndpoints.includes(iri));
   const variables: string[] = [];
@@ -50,7 +58,7 @@ export function recipeOf({ query, options }: Job, files: string[], usedEndpoints
   return {
     query: clean(query).trim(),
     sources: sources.map(clean),
-    files,
+    files: files.map((name) => fileRecipe(name, job)),
     options: definedMembers({
       strategy: strategy === "auto" ? undefined : strategy,
       optimise: optimise === false ? false : undefined,
