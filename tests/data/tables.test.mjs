@@ -101,6 +101,41 @@ test("a row that may be units, a header or a total is kept, and its line is name
   }
 });
 
+test("a title as wide as a table of text is left out or doubted, wherever something gives it away", async () => {
+  const table = "town;canton;river\nBern;BE;Aare\nBasel;BS;Rhine\nSion;VS;Rhône\n";
+  const readCsv = (text, details) => read({ data: { text, format: "csv", ...details } });
+  const { triples } = await readCsv(table);
+  for (const title of ["Sales 2024;;\n", ";Sales 2024;\n", ";;Sales 2024\n", "Sales 2024;;\n;;\n"]) {
+    assertHolds(await readCsv(title + table), triples, ["table-layout"]);
+  }
+  for (const title of [
+    "Sales;2024;draft\n\n",
+    "Sales;2024;draft\n;;\n",
+    "Sales;2024;draft\nby;Ann;Lee\n;;\n",
+    "Sales;2024;draft\n\nby;Ann;Lee\n\n",
+    "Sales 2024;;draft\n",
+    "Sales;Sales;Sales\n",
+    "Sales;Unnamed: 1;Unnamed: 2\n",
+  ]) {
+    const skipRows = title.split("\n").length - 1;
+    const { warnings } = await readCsv(title + table);
+    assert.match(warnings[0]?.message ?? title, new RegExp(`line ${skipRows + 1}\\b.*skipRows`));
+    assertHolds(await readCsv(title + table, { skipRows }), triples);
+  }
+  const sparse = await readCsv("Sales 2024;;\ntown;canton;river\nBern;;\nBasel;;\n;VS;\nChur;;\n");
+  assert.match(sparse.warnings[0].message, /line 2\b.*skipRows/);
+});
+
+test("a header above text is not doubted for row labels, a line break, or groups of rows", async () => {
+  for (const text of [
+    ";canton;river\nBern;BE;Aare\nBasel;BS;Rhine\n",
+    'town;"its\ncanton"\nBern;BE\nBasel;BS\n',
+    "town;canton\nBern;BE\nThun;BE\n\nSion;VS\nBrig;VS\n\nChur;GR\nDavos;GR\n",
+  ]) {
+    assert.deepEqual((await read({ data: { text, format: "csv" } })).warnings, []);
+  }
+});
+
 test("equal rows stay apart", async () => {
   assert.equal((await read({ data: { text: "a,b\n1,2\n1,2\n" } })).triples.length, 4);
 });
