@@ -71,3 +71,11 @@ test("kept terms do not break a join with an endpoint, or the results' writers",
   const json = await (await execute("SELECT ?o { ?s ?p ?o }", { data })).serialise("json");
   assert.equal(JSON.parse(json).results.bindings.length, 1 + IRIS.length + TAGS.length);
 });
+
+test("N3 is read as far as it is RDF", async () => {
+  const readN3 = (text) => read({ data: { text, format: "n3", baseIRI: "http://example.org/" } });
+  assertHolds(await readN3("<s> <p> 1 . [] <p> <o> ."), [":s :p 1", "_ :p :o"]);
+  await assert.rejects(readN3("1 <p> <o> ."), failure("invalid-data", /a subject must be/));
+  await assert.rejects(readN3("<s> [] <o> ."), failure("invalid-data", /a predicate must be/));
+  await assert.rejects(readN3("<s> <p> ?o ."), failure("invalid-data", /variables/));
+});

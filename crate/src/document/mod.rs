@@ -1,7 +1,7 @@
 //! Reads a document's bytes into quads: all of them, or the reason why not.
 //!
 //! `gzip` and `encoding` make text of the bytes, and `format` says which reader takes it: `turtle`, `xml`, `jsonld`
-//! or `table`. The first three drive an oxrdfio `parser`, and make up for what it passes over. Each hands its quads
+//! or `table`. The first two drive a library's `parser`, and make up for what it passes over. Each hands its quads
 //! to an `intake`.
 
 mod encoding;

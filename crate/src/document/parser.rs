@@ -1,11 +1,14 @@
-//! Runs oxrdfio's parsers. In their lenient mode they check no term, so that `take_checked` can decide.
+//! Runs the parsers of oxttl and oxrdfxml. In their lenient mode they check no term, so that `take_checked` can decide.
 
 use super::flaw::Flaw;
 use super::intake::Intake;
 use super::{Data, excerpt};
 use crate::error::Error;
-use oxrdf::{Literal, Quad, Term};
-use oxrdfio::{RdfFormat, RdfParseError, RdfParser, ReaderQuadParser};
+use oxrdf::{GraphName, Literal, Quad, Term, Triple};
+use oxrdfio::{RdfFormat, RdfParseError};
+use oxrdfxml::RdfXmlParser;
+use oxttl::n3::{N3Quad, N3Term};
+use oxttl::{N3Parser, NQuadsParser, NTriplesParser, TriGParser, TurtleParser};
 use std::cell::Cell;
 
 /// Why a parser's quads were not all taken.
@@ -52,6 +55,8 @@ pub fn place_of(error: &RdfParseError) -> Option<String> {
     Some(format!("line {}, column {}", start.line + 1, start.column + 1))
 }
 
+type Quads<'a> = Box<dyn Iterator<Item = Result<Quad, RdfParseError>> + 'a>;
+
 pub struct Input<'a> {
     text: &'a [u8],
     read: usize,
@@ -64,12 +69,48 @@ impl<'a> Input<'a> {
         Self { text, read: 0, progress }
     }
 
-    pub fn parse(self, format: RdfFormat, is_lenient: bool, data: &Data<'_>) -> ReaderQuadParser<Self> {
-        let parser = RdfParser::from_format(format);
-        // The intake has checked the base.
-        let based = data.base_iri.and_then(|base| parser.clone().with_base_iri(base).ok());
-        let parser = based.unwrap_or(parser);
-        if is_lenient { parser.lenient() } else { parser }.for_reader(self)
+    /// Not by oxrdfio's `RdfParser`, which would bring a second JSON-LD reader into the module.
+    pub fn parse(self, format: RdfFormat, is_lenient: bool, data: &Data<'_>) -> Quads<'a> {
+        macro_rules! quads {
+            (based $parser:expr, $as_quad:expr) => {{
+                // The intake has checked the base.
+                let based = data.base_iri.and_then(|base| $parser.with_base_iri(base).ok());
+                quads!(based.unwrap_or_default(), $as_quad)
+            }};
+            ($parser:expr, $as_quad:expr) => {{
+                let parser = if is_lenient { $parser.lenient() } else { $parser };
+                Box::new(parser.for_reader(self).map(move |item| $as_quad(item?)))
+            }};
+        }
+        let in_default_graph = |triple: Triple| Ok(triple.in_graph(GraphName::DefaultGraph));
+        match format {
+            RdfFormat::NTriples => quads!(NTriplesParser::new(), in_default_graph),
+            RdfFormat::NQuads => quads!(NQuadsParser::new(), Ok),
+            RdfFormat::Turtle => quads!(based TurtleParser::new(), in_default_graph),
+            RdfFormat::N3 => quads!(based N3Parser::new(), from_n3),
+            RdfFormat::RdfXml => quads!(based RdfXmlParser::new(), in_default_graph),
+            _ => quads!(based TriGParser::new(), Ok),
+        }
+    }
+}
+
+fn from_n3(quad: N3Quad) -> Result<Quad, RdfParseError> {
+    let term = |term| match term {
+        N3Term::NamedNode(iri) => Some(Term::from(iri)),
+        N3Term::BlankNode(node) => Some(node.into()),
+        N3Term::Literal(literal) => Some(literal.into()),
+        N3Term::Triple(triple) => Some(Term::Triple(triple)),
+        N3Term::Variable(_) => None,
+    };
+    let refuse = |what: &str| Err(std::io::Error::other(what).into());
+    match (term(quad.subject), term(quad.predicate), term(quad.object)) {
+        (Some(subject), Some(Term::NamedNode(predicate)), Some(object)) => match subject {
+            Term::NamedNode(iri) => Ok(Quad::new(iri, predicate, object, quad.graph_name)),
+            Term::BlankNode(node) => Ok(Quad::new(node, predicate, object, quad.graph_name)),
+            _ => refuse("in RDF a subject must be an IRI or a blank node"),
+        },
+        (Some(_), Some(_), Some(_)) => refuse("in RDF a predicate must be an IRI"),
+        _ => refuse("variables are not allowed in RDF"),
     }
 }
 

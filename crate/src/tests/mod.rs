@@ -9,6 +9,8 @@ mod formatting;
 mod functions;
 mod generate;
 mod generate_everyday;
+mod generate_jsonld;
+mod jsonld;
 mod layering;
 mod limits;
 mod naive;

@@ -53,16 +53,11 @@ impl Contexts {
         self.0.values().fold(0, |sum, context| sum.saturating_add(context.expansion_bytes))
     }
 
-    /// Whether each holds for the nodes within the one that names it, as it does by default.
-    pub(super) fn all_propagate(&self) -> bool {
-        self.0.values().all(|context| !context.json.windows(10).any(|word| word == b"@propagate"))
-    }
-
     pub(super) fn get(&self, url: &str) -> Option<&Context> {
         self.0.get(url).map(|context| &**context)
     }
 
-    /// Refuses contexts that the parser would not get through.
+    /// Refuses contexts that include each other without end, or nearly so.
     pub(super) fn check_inclusions(&self) -> Result<(), String> {
         self.0.keys().try_for_each(|url| self.follow(&mut vec![(url, true)], &mut 0))
     }

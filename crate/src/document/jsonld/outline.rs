@@ -3,14 +3,11 @@
 use crate::document::excerpt;
 use json_event_parser::{JsonEvent, SliceJsonParser};
 use oxiri::Iri;
-use std::collections::BTreeSet;
 
 /// Of objects and arrays. Expansion recurses.
 const MAX_DEPTH: usize = 128;
-/// Expansion holds an outermost object's events in up to three lists at once, and each text on the heap.
+/// Expansion holds an outermost object as a tree and as items, in lists with room to grow, and each text on the heap.
 const BYTES_PER_EVENT: usize = 3 * size_of::<JsonEvent<'_>>() + 16;
-const KEYWORDS: &str = "base container context direction graph id import included index json language list nest none \
-    prefix propagate protected reverse set type value version vocab";
 
 /// A place where a context is named by URL.
 pub struct Reference {
@@ -25,12 +22,6 @@ pub struct Outline {
     pub has_context: bool,
     /// Whether it is one object with a `@context`, as a context's own document must be.
     pub is_context: bool,
-    /// Such as `@ID`. JSON-LD reserves them, and ignores whatever they are in.
-    pub false_keywords: BTreeSet<String>,
-    /// Other values of that form, such as `@ada`. Those that their term makes IRIs are ignored too.
-    pub keyword_like_values: BTreeSet<String>,
-    /// Whether a `@value` or `@list` is no property's value.
-    pub has_loose_values: bool,
     pub expansion_bytes: usize,
 }
 
@@ -38,8 +29,6 @@ pub struct Outline {
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
     Context,
-    Identifier,
-    Nodes,
     Other,
 }
 
@@ -55,7 +44,7 @@ impl Outline {
                 let start = error.location().start;
                 format!("line {}, column {}: {}", start.line + 1, start.column + 1, excerpt(error.message()))
             })?;
-            let role = roles.last().copied().unwrap_or(Role::Nodes);
+            let role = roles.last().copied().unwrap_or(Role::Other);
             let length = if let JsonEvent::String(text) | JsonEvent::ObjectKey(text) = &event {
                 text.len()
             } else {
@@ -79,14 +68,9 @@ impl Outline {
                 JsonEvent::ObjectKey(key) => {
                     outline.has_context |= key == "@context";
                     outline.is_context |= key == "@context" && roles.len() == 1;
-                    outline.note_if_false_keyword(&key);
                     roles.pop();
-                    outline.has_loose_values |= matches!(&*key, "@value" | "@list")
-                        && matches!(roles.last(), None | Some(Role::Nodes));
                     roles.push(match &*key {
-                        "@graph" => Role::Nodes,
                         "@context" | "@import" => Role::Context,
-                        "@id" | "@type" => Role::Identifier,
                         _ => Role::Other,
                     });
                 }
@@ -99,26 +83,8 @@ impl Outline {
                     let url = resolved.map_or_else(|| url.into_owned(), Iri::into_inner);
                     outline.references.push(Reference { url, is_outermost: open_objects == 1 });
                 }
-                JsonEvent::String(value) if role == Role::Identifier => outline.note_if_false_keyword(&value),
-                JsonEvent::String(value) if is_false_keyword(&value) => {
-                    outline.keyword_like_values.insert(value.into_owned());
-                }
                 _ => {}
             }
         }
     }
-
-    fn note_if_false_keyword(&mut self, text: &str) {
-        if is_false_keyword(text) {
-            self.false_keywords.insert(text.to_owned());
-        }
-    }
-}
-
-fn is_false_keyword(text: &str) -> bool {
-    text.strip_prefix('@').is_some_and(|word| {
-        !word.is_empty()
-            && word.bytes().all(|byte| byte.is_ascii_alphabetic())
-            && !KEYWORDS.split(' ').any(|keyword| keyword == word)
-    })
 }

@@ -1,4 +1,4 @@
-//! RDF/XML. oxrdfio knows the RDF grammar, but little of XML: it takes a document that is cut short for whole,
+//! RDF/XML. oxrdfxml knows the RDF grammar, but little of XML: it takes a document that is cut short for whole,
 //! misreads the DOCTYPE, and loses or refuses text that a comment or CDATA breaks up. So it is given `plain` XML.
 
 mod cursor;
