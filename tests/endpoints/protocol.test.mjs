@@ -248,6 +248,11 @@ describe("an endpoint that cannot be reached", () => {
     return assertFails(runOn({ a: { before } }, SCAN), "endpoint-unreachable", { message: /^(?!.*down).*CORS/s });
   });
 
+  test("outside a browser, the cause is named and CORS is not", () => {
+    const before = () => Promise.reject(new TypeError("connection refused"));
+    return assertFails(runOn({ a: { before } }, SCAN), "endpoint-unreachable", { message: /^(?!.*CORS).*refused/s });
+  });
+
   test("from a page, a host that does not answer at all is not put down to CORS", (t) => {
     onPage(t, "http://page.example");
     return assertFails(runOn({}, SCAN), "endpoint-unreachable", { message: /^(?!.*CORS)/s });

@@ -178,7 +178,10 @@ impl Session {
             let mut watchdog = Watchdog::new(self, endpoint);
             let sent = watchdog.guard(self.transport.send(http)).await;
             let sent = sent.and_then(|sent| {
-                sent.map_err(|detail| Failure::of_network(&endpoint.iri, &detail, Obstacle::Unknown))
+                // Only a browser hides why a request failed.
+                let obstacle =
+                    if self.transport.is_browser() { Obstacle::Unknown } else { Obstacle::Unreachable };
+                sent.map_err(|detail| Failure::of_network(&endpoint.iri, &detail, obstacle))
             });
             let response = sent.map_err(|failure| entry.fail(failure))?;
             self.note_yield();

@@ -205,7 +205,7 @@ impl Failure {
             Obstacle::MixedContent => "is plain http, which an https page may not fetch (mixed content); use its https address, or a proxy".to_owned(),
             Obstacle::Unreachable => format!("could not be reached ({}); check its address and your connection", excerpt(detail)),
             Obstacle::Unknown => format!(
-                "could not be reached ({}); it may be down, or in a browser it may not allow cross-origin requests (CORS)", excerpt(detail)),
+                "could not be reached ({}); it may be down, or it may not allow cross-origin requests (CORS)", excerpt(detail)),
         };
         Self::new(Fault::Network, ErrorCode::EndpointUnreachable, endpoint, what)
     }
