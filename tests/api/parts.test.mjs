@@ -18,11 +18,17 @@ const STORE = `{ data: { match: (s) => [{ termType: "Quad", subject: s, predicat
 
 describe("loads only what it uses", { concurrency: 2 }, () => {
   for (const [expression, value, parts] of [
-    [run(`SELECT ?n { ${JOIN} FILTER(?age > 40 && LANG(?n) = "") }`), ['n="Alan"'], []],
+    [run(`SELECT ?n { ${JOIN} FILTER(?age > 40 && isLiteral(?n)) }`), ['n="Alan"'], []],
     [run('SELECT ?n { ?s :name ?n FILTER REGEX(?n, "l") }', `{ sources: ["${A}"] }`), ['n="Alan"'], []],
     [run(`SELECT ?n { ${JOIN} FILTER REGEX(?n, STR(?age) + 0) }`), [], ["regex"]],
     [run(`SELECT ?n { ${JOIN} FILTER(STRLEN(?n) + ?age = 45) }`), ['n="Alan"'], ["functions"]],
     [run("SELECT (:f(1) AS ?v) {}", '{ functions: { "http://example.org/f": ([a]) => a } }'), ["v=1"], ["functions"]],
+    [run('SELECT ?n { VALUES ?n { "a"@en-GB } FILTER(LANG(?n) = "en-GB") }'), ['n="a"@en-gb'], ["functions"]],
+    [
+      '(await T.diagnose("ASK { ?s <urn:q> ?o }", { data: { text: "<urn:s> <urn:p> 1 ." } })).isEmpty',
+      true,
+      ["diagnosis", "documents", "local", "sorting"],
+    ],
     [run(`SELECT (MAX(?age) AS ?m) { ${JOIN} }`), ["m=41"], ["sorting"]],
     [
       run("SELECT ?o { :ada (:knows|:age)+ ?o }", `{ sources: ["${A}", "${B}"] }`),

@@ -145,6 +145,28 @@ describe("SERVICE <a document>", () => {
   });
 });
 
+test("a table's columns keep their names across pages and redirects", async () => {
+  const csv = (text, headers) => new Response(text, { headers: { "content-type": "text/csv", ...headers } });
+  const replies = {
+    "/t.csv": () => new Response("", { status: 302, headers: { location: "/cdn?signature=1" } }),
+    "/cdn?signature=1": () => csv("a\n1\n", { link: '</cdn?page=2>; rel="next"' }),
+    "/cdn?page=2": () => csv("a\n2\n"),
+  };
+  const options = { sources: [`${SITE}/t.csv`], fetch: async (url) => replies[url.replace(SITE, "")]() };
+  assertWhole(await run(`SELECT ?o { ?s <${SITE}/t.csv#a> ?o }`, options), ['o="1"', 'o="2"']);
+});
+
+test("a part of a document is not taken for the whole", async () => {
+  const { fetch } = site({ "/a.ttl": { text: ":a :p 1 .", status: 206 } });
+  await assert.rejects(run(VALUES, { sources: [`${SITE}/a.ttl`], fetch }), { code: "invalid-reply", message: /206/ });
+});
+
+test("DESCRIBE finds out that a source beside an endpoint is a document", async () => {
+  const { fetch } = site({ "/data": ":a :p 1 ." }, { a: { data: ":a :q 2 ." } });
+  const { solutions } = await run("DESCRIBE :a", { sources: [A, `${SITE}/data`], fetch });
+  assert.deepEqual(solutions.map(({ object }) => object.value).sort(), ["1", "2"]);
+});
+
 describe("a declared type", () => {
   test("a file is asked for RDF, and never sent a query", async () => {
     const { fetch, requests } = site({ "/sparql": ":a :p 1 ." });

@@ -130,6 +130,7 @@ describe("an RDF/JS source", () => {
 
   const store = storeOf(times(300, (i) => `:a :p ${i} .`));
   for (const [kind, wrap] of Object.entries({
+    "a promise": async (quads) => quads,
     "a list with repeats": (quads) => [...quads, ...quads],
     "a Node stream": (quads) => Readable.from(quads),
     "a bare emitter": (quads) => {

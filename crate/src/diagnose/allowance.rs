@@ -4,6 +4,7 @@
 //! is a document. So a reply that was read to its end is played back to later queries, at no cost.
 
 use crate::endpoint::{HttpRequest, HttpResponse, Obstacle, RunEvent, Transport};
+use crate::parts::Part;
 use crate::solutions::RowBatch;
 use futures::future::{LocalBoxFuture, pending, ready};
 use futures::{StreamExt, stream};
@@ -124,6 +125,10 @@ impl Transport for Allowance {
 
     fn now(&self) -> f64 {
         self.inner.now()
+    }
+
+    fn load_part(&self, part: Part) -> LocalBoxFuture<'static, ()> {
+        self.inner.load_part(part)
     }
 
     fn is_browser(&self) -> bool {

@@ -90,6 +90,10 @@ impl Data<'_> {
             .then_some(extension)
     }
 
+    pub(crate) fn is_table(format: &str) -> bool {
+        matches!(Format::named(format), Some(Format::Table { .. }))
+    }
+
     /// The `format` of what a server sent. It keeps the media type's parameters, for the charset.
     pub(crate) fn format_of_reply(url: &str, media_type: &str, bytes: &[u8]) -> Result<String> {
         if bytes.len() < 2 && file_name(url).is_some_and(|name| without_gz(name) != name) {

@@ -80,6 +80,10 @@ impl Session {
             priority: Priority::Needed,
         };
         let read = async |exchange: &mut Exchange<'_>| {
+            if exchange.response.status == 206 {
+                let what = "sent only a part of the document (status 206)";
+                return Err(Failure::new(Fault::Final, ErrorCode::InvalidReply, &link.endpoint.iri, what));
+            }
             let freshness = Freshness::of(&exchange.response, self.transport.now());
             let is_unchanged =
                 exchange.response.status == 304 || kept.is_some_and(|kept| kept.has_same_tag(&freshness));

@@ -73,12 +73,14 @@ impl Session {
         }
     }
 
-    /// They are fetched side by side.
-    pub async fn load_parts(&self, parts: impl IntoIterator<Item = Part>) {
+    /// They are fetched side by side, from now on.
+    pub fn load_parts(&self, parts: impl IntoIterator<Item = Part>) -> LocalBoxFuture<'static, ()> {
         let loading: Vec<_> = parts.into_iter().map(|part| self.transport.load_part(part)).collect();
-        for part in loading {
-            part.await;
-        }
+        Box::pin(async move {
+            for part in loading {
+                part.await;
+            }
+        })
     }
 
     pub fn elapsed(&self) -> f64 {

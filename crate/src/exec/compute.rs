@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::expression::{Compiled, ROWS_BETWEEN_YIELDS};
 use crate::plan::{Existence, Formula, Stage};
 use crate::solutions::{Batches, Held, RowSet, Rows, TermId, assign, generate};
+use futures::future::LocalBoxFuture;
 use futures::{StreamExt, TryStreamExt};
 use std::rc::Rc;
 
@@ -14,6 +15,8 @@ const TESTS_AT_ONCE: usize = 8;
 pub struct Computation {
     formula: Rc<Formula>,
     compiled: Compiled,
+    /// The parts that it calls are fetched while its first rows are on their way.
+    loading: Option<LocalBoxFuture<'static, ()>>,
     /// For each EXISTS, the inputs that it has been tested on and its answers.
     tested: Vec<(RowSet, Vec<bool>, Held)>,
 }
@@ -24,8 +27,10 @@ impl Computation {
             (RowSet::new(existence.inputs.len()), Vec::new(), scope.session().budget.share())
         };
         scope.context.functions.warn_of_unknown(&formula.expr);
+        let compiled = scope.context.evaluator.compile(&formula.expr, &scope.session().options.functions);
         Self {
-            compiled: scope.context.evaluator.compile(&formula.expr, &scope.session().options.functions),
+            loading: Some(scope.session().load_parts(compiled.parts.iter().copied())),
+            compiled,
             tested: formula.exists.iter().map(memory).collect(),
             formula: Rc::clone(formula),
         }
@@ -45,7 +50,7 @@ impl Computation {
     pub async fn values(&mut self, rows: &mut Rows, scope: &Scope) -> Result<Vec<TermId>> {
         let Context { evaluator, functions, .. } = &*scope.context;
         if self.compiled.is_staged() {
-            self.answer_exists(rows, scope).await?;
+            self.prepare(rows, scope).await?;
             return evaluator.staged_values(&self.compiled, rows, functions).await;
         }
         self.each(rows, scope, |compiled, row, index| evaluator.value(compiled, row, index)).await
@@ -57,7 +62,7 @@ impl Computation {
         scope: &Scope,
         evaluate: impl Fn(&Compiled, &[TermId], usize) -> T,
     ) -> Result<Vec<T>> {
-        self.answer_exists(rows, scope).await?;
+        self.prepare(rows, scope).await?;
         let mut results = Vec::with_capacity(rows.len());
         for (index, row) in rows.iter().enumerate() {
             results.push(evaluate(&self.compiled, row, index));
@@ -67,6 +72,14 @@ impl Computation {
             }
         }
         Ok(results)
+    }
+
+    async fn prepare(&mut self, rows: &mut Rows, scope: &Scope) -> Result<()> {
+        if let Some(loading) = &mut self.loading {
+            loading.await;
+            self.loading = None;
+        }
+        self.answer_exists(rows, scope).await
     }
 
     async fn answer_exists(&mut self, rows: &mut Rows, scope: &Scope) -> Result<()> {

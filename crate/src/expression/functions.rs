@@ -1,7 +1,7 @@
 //! Calls of functions: those on terms here, and the rest in the module for their type.
 
 use super::{Evaluator, Number, Solution, Value, casts, math, strings, wikibase};
-use crate::parts::{in_functions, in_regex};
+use crate::parts::{Part, in_functions, in_regex};
 use crate::solutions::Kind;
 use crate::syntax::{Function, LibraryFunction, LibraryKind};
 use oxrdf::vocab::{rdf, xsd};
@@ -9,6 +9,17 @@ use oxrdf::{Literal, NamedNode, Term};
 
 pub(super) fn string(text: impl Into<String>) -> Value {
     Value::Computed(Literal::new_simple_literal(text).into())
+}
+
+/// The part that `call` enters for a function. Those on terms are always loaded.
+pub(super) fn part_with(function: &Function) -> Option<Part> {
+    use Function::*;
+    match function {
+        IsIri | IsBlank | IsTriple | IsLiteral | IsNumeric | HasLang | HasLangDir | LangDir | Str | Lang
+        | Datatype | StrDt | Iri | BNode | Now | Triple | Subject | Predicate | Object => None,
+        Regex | Replace => Some(Part::Regex),
+        _ => Some(Part::Functions),
+    }
 }
 
 impl Evaluator {

@@ -22,6 +22,7 @@ pub use staged::{Caller, ROWS_BETWEEN_YIELDS};
 pub use temporal::Temporal;
 
 use crate::error::{Error, ErrorCode, Result};
+use crate::parts::Part;
 use crate::solutions::{Dictionary, Kind, TermId, UNBOUND};
 use crate::syntax::{Arithmetic, Expr, LibraryFunction, LibraryKind, Operator, caseless_comparison};
 use crate::warning::Warning;
@@ -38,6 +39,8 @@ const MAX_STRING_BYTES: usize = 64 << 20;
 
 pub struct Compiled {
     root: Code,
+    /// Those that must be loaded before it is evaluated.
+    pub parts: Vec<Part>,
     /// What BNODE has made, by the row's place in its batch and the label.
     pub blank_nodes: Rc<RefCell<FxHashMap<(usize, String), TermId>>>,
 }
@@ -108,12 +111,13 @@ impl Evaluator {
 
     /// `own_functions` are the caller's, which come before any that is built in.
     pub fn compile(&self, expr: &Expr, own_functions: &[String]) -> Compiled {
-        Compiled { root: self.code(expr, own_functions), blank_nodes: Rc::default() }
+        let mut parts = Vec::new();
+        Compiled { root: self.code(expr, own_functions, &mut parts), parts, blank_nodes: Rc::default() }
     }
 
-    fn code(&self, expr: &Expr, own_functions: &[String]) -> Code {
+    fn code(&self, expr: &Expr, own_functions: &[String], parts: &mut Vec<Part>) -> Code {
         if let Some(caseless) = caseless_comparison(expr, false) {
-            return self.code(&caseless, own_functions);
+            return self.code(&caseless, own_functions, parts);
         }
         let (operator, operands) = match expr {
             Expr::Term(term) => return Code::Constant(self.terms.borrow_mut().constant(term)),
@@ -122,7 +126,11 @@ impl Evaluator {
             Expr::Apply(operator, operands) => (operator, operands),
             Expr::Exists(_) | Expr::Aggregate(_) => unreachable!("the plan puts variables in their place"),
         };
-        let operands: Vec<Code> = operands.iter().map(|operand| self.code(operand, own_functions)).collect();
+        let operands: Vec<Code> =
+            operands.iter().map(|operand| self.code(operand, own_functions, parts)).collect();
+        if let Operator::Call(function) = operator {
+            parts.extend(functions::part_with(function).filter(|part| !parts.contains(part)));
+        }
         let mut built_in = None;
         if let Some((function, _)) = expr.as_extension_call() {
             built_in = LibraryFunction::called(function.as_str(), operands.len())

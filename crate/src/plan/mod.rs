@@ -24,7 +24,6 @@ pub use shapes::{Holder, Holdings, TripleShape, triple_shapes};
 use crate::dialect::{Dialects, spell_out_labels};
 use crate::error::Result;
 use crate::options::Options;
-use crate::parts::Part;
 use crate::syntax::*;
 use std::collections::BTreeSet;
 
@@ -43,7 +42,6 @@ struct Planner<'a> {
     next_source: usize,
     /// Whether this is the plan for a SERVICE whose endpoint refuses the SERVICE inside it.
     in_fallback: bool,
-    parts_for_calls: BTreeSet<Part>,
 }
 
 pub fn plan(mut query: Query, home: &Home, options: &Options, dialects: &Dialects) -> Result<Program> {
@@ -53,20 +51,9 @@ pub fn plan(mut query: Query, home: &Home, options: &Options, dialects: &Dialect
     let root = planner.lower_root(&select, home)?;
     let description = (planner.query.form == QueryForm::Describe).then(|| planner.lower_description(home));
     let spare = planner.fresh();
-    let Planner { rewrites, placed, next_id, parts_for_calls, .. } = planner;
+    let Planner { rewrites, placed, next_id, .. } = planner;
     let endpoints = home.with_called_endpoints(&query.whole());
-    Ok(Program {
-        query,
-        select,
-        root,
-        description,
-        rewrites,
-        placed,
-        endpoints,
-        node_count: next_id,
-        spare,
-        parts_for_calls,
-    })
+    Ok(Program { query, select, root, description, rewrites, placed, endpoints, node_count: next_id, spare })
 }
 
 /// The query after every pass that keeps it algebra, for the tests to evaluate.
@@ -93,7 +80,6 @@ impl<'a> Planner<'a> {
             next_id: 0,
             next_source: options.sources.len(),
             in_fallback: false,
-            parts_for_calls: BTreeSet::new(),
         }
     }
 

@@ -2,9 +2,7 @@
 
 use super::{PatternSources, Rewrite};
 use crate::analysis::Anchor;
-use crate::parts::Part;
 use crate::syntax::*;
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
 pub struct Program {
@@ -20,7 +18,6 @@ pub struct Program {
     pub node_count: usize,
     /// A variable that no operator uses.
     pub spare: Var,
-    pub(super) parts_for_calls: BTreeSet<Part>,
 }
 
 /// For DESCRIBE: every triple, to be looked up by subject.

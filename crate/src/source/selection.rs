@@ -102,7 +102,13 @@ impl Sources {
     pub async fn survey(&mut self, query: &Query, knowledge: &Knowledge) -> Result<(Home, Merge)> {
         let shapes = triple_shapes(query);
         let has_choice = self.endpoints.len() + usize::from(self.has_data) > 1;
-        let asked = if has_choice { &shapes[..] } else { &[] };
+        // DESCRIBE reads every source, so it too must find out which of them are documents.
+        let anything = [TripleShape { in_named_graph: false, terms: [None, None, None] }];
+        let asked = match &shapes[..] {
+            _ if !has_choice => &[],
+            [] if !query.described.is_empty() => &anything[..],
+            shapes => shapes,
+        };
         let surveys =
             join_all(self.endpoints.iter().map(|url| self.survey_one(url, asked, query, knowledge))).await;
         let mut held_at = Vec::new();

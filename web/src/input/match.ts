@@ -46,7 +46,8 @@ async function* piecesOf(
     return taken;
   };
   for (const pattern of patternsOf(patterns, graph, isDefault)) {
-    const quads = asIterable(source.match(...pattern) as Quads);
+    const matched = source.match(...pattern);
+    const quads = asIterable((matched instanceof Promise ? await matched : matched) as Quads);
     if (Symbol.iterator in quads) {
       for (const quad of quads) if (isFullWith(quad)) yield take();
     } else {

@@ -1,7 +1,6 @@
 use super::ties::Equality;
 use super::*;
 use crate::analysis::can_substitute;
-use crate::plan::needed_parts::note_calls;
 
 impl Planner<'_> {
     /// `initial` holds the variables that the rows have before the first step.
@@ -158,7 +157,6 @@ impl Planner<'_> {
     ) -> Result<Rc<Formula>> {
         let (mut expr, mut exists) = (original.clone(), Vec::new());
         self.extract_exists(&mut expr, scope, demand, &mut exists)?;
-        note_calls(&expr, &mut self.parts_for_calls);
         Ok(Rc::new(Formula { id: self.next_id(), span, expr, exists, original: original.clone() }))
     }
 

@@ -2,6 +2,7 @@
 
 use super::form::Form;
 use super::graph::{Graph, HYDRA, VOID};
+use crate::credentials::split_login;
 use crate::document::{self, Data, ReadOptions};
 use crate::endpoint::{Download, Session};
 use crate::error::{Error, ErrorCode, Result};
@@ -73,7 +74,9 @@ async fn parse(
         ));
     }
     let format = Data::format_of_reply(source, media_type, bytes)?;
-    let data = Data { bytes, format: &format, name: source, base_iri: Some(url), ..Data::default() };
+    // A table's columns are named after it, and must not change with a redirect or from page to page.
+    let base = if Data::is_table(&format) { split_login(source).1 } else { url.into() };
+    let data = Data { bytes, format: &format, name: source, base_iri: Some(&base), ..Data::default() };
     let options = session.options.endpoints.get(source).map(ReadOptions::of).unwrap_or_default();
     Box::pin(read_document(&data, &options, Author::server(download.is_private), session, terms))
         .await
