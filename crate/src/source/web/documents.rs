@@ -48,7 +48,9 @@ impl Documents {
 
     /// For an address at which a query has failed.
     pub async fn proves_document(&self, endpoint: &Endpoint) -> bool {
-        let is_open_question = endpoint.options.source_type.is_none() && !endpoint.has_answered();
+        let is_open_question = endpoint.options.source_type.is_none()
+            && endpoint.options.method.is_none()
+            && !endpoint.has_answered();
         if is_open_question && endpoint.last_fault() == Some(Fault::WrongMethod) && !endpoint.has_sent_rdf() {
             // An endpoint also serves RDF at its bare address, about itself. Only a document does so when asked a query.
             let request = Request {
