@@ -33,6 +33,8 @@ struct Index {
     columns: Vec<usize>,
     heads: IdTable,
     next: Vec<u32>,
+    /// The highest id in the first column. Ids rise, so a term that has only just arrived needs no look-up.
+    newest: TermId,
 }
 
 #[inline(always)]
@@ -61,6 +63,7 @@ impl JoinTable {
     }
 
     /// Replaces `found` with the numbers of at most `most` rows that agree with `probe` on the join variables.
+    #[inline(never)]
     pub fn candidates(&mut self, probe: &[TermId], most: usize, found: &mut Vec<u32>) {
         self.group_new_rows();
         found.clear();
@@ -80,12 +83,21 @@ impl JoinTable {
                     .filter(|(bit, _)| common >> bit & 1 == 1)
                     .map(|(_, var)| var.0)
                     .collect();
-                indexes.push(Index { mask: common, columns, heads: IdTable::default(), next: Vec::new() });
+                indexes.push(Index {
+                    mask: common,
+                    columns,
+                    heads: IdTable::default(),
+                    next: Vec::new(),
+                    newest: UNBOUND,
+                });
                 indexes.len() - 1
             });
             let index = &mut indexes[at];
             let member = |position: u32| self.rows.row(members[position as usize - 1] as usize);
             index.catch_up(members.len(), member);
+            if probe[index.columns[0]] > index.newest {
+                continue;
+            }
             let mut position = index.find(probe, member).map_or(END, |place| index.heads.at(place));
             while position != END && found.len() < most {
                 found.push(members[position as usize - 1]);
@@ -95,14 +107,18 @@ impl JoinTable {
     }
 
     /// Reads what `candidates` will read for the next few of these probes, so that the waits for memory overlap.
+    #[inline(never)]
     pub fn warm(&self, probes: &Rows, first: usize) {
         let Some(Group { members, indexes, .. }) = self.groups.first() else { return };
         let Some(index) = indexes.first().filter(|index| index.next.len() >= FEWEST_WARMED) else { return };
         let mut found = [END; GROUP];
-        let found = &mut found[..GROUP.min(probes.len() - first)];
-        for (at, position) in found.iter_mut().enumerate() {
-            *position = hash(&index.columns, probes.row(first + at));
+        let mut count = 0;
+        for number in first..probes.len().min(first + GROUP) {
+            let probe = probes.row(number);
+            found[count] = hash(&index.columns, probe);
+            count += usize::from(probe[index.columns[0]] <= index.newest);
         }
+        let found = &mut found[..count];
         index.heads.warm(found);
         let mut sum = 0;
         for position in &mut *found {
@@ -164,6 +180,7 @@ impl Index {
                     }
                 };
                 self.next.push(earlier);
+                self.newest = self.newest.max(row[self.columns[0]]);
             }
         }
     }

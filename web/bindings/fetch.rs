@@ -137,15 +137,26 @@ fn request_init(request: &HttpRequest) -> RequestInit {
     init
 }
 
+/// Of one piece of a body, or of the list of them that the package has gathered.
+fn bytes_of(value: &JsValue) -> Vec<u8> {
+    let list = value.dyn_ref::<Array>().cloned().unwrap_or_else(|| Array::of1(value));
+    let pieces: Vec<Uint8Array> = list.iter().map(JsCast::unchecked_into).collect();
+    let mut bytes = vec![0; pieces.iter().map(|piece| piece.length() as usize).sum()];
+    let mut rest = &mut bytes[..];
+    for piece in pieces {
+        let (own, later) = rest.split_at_mut(piece.length() as usize);
+        piece.copy_to(own);
+        rest = later;
+    }
+    bytes
+}
+
 async fn next_chunk(response: &Duck, in_flight: &mut InFlight) -> Result<Option<Vec<u8>>, JsValue> {
     let chunk = match &in_flight.reader {
         _ if in_flight.finished => None,
         Some(reader) => {
             let value = settle(reader.read()).await?.unchecked_into::<Duck>().value();
-            value
-                .as_string()
-                .map(String::into_bytes)
-                .or_else(|| value.is_object().then(|| value.unchecked_into::<Uint8Array>().to_vec()))
+            value.is_object().then(|| bytes_of(&value))
         }
         // A response without a stream: one with no body, or from a polyfill.
         None => settle(response.text()).await?.as_string().map(String::into_bytes),

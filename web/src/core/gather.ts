@@ -1,12 +1,12 @@
 // Servers send a reply in pieces of a few kilobytes, and waking the core for a piece costs more than reading it.
-// So pieces that come close together are handed over as one.
+// So pieces that come close together are handed over in one list.
 
 /** Nothing is read beyond this until the core takes it, so a slow reader still holds the server back. */
 const MOST_BYTES = 256 << 10;
 const GATHER_MS = 6;
 
 type Piece = Uint8Array | string;
-type Read = { done: boolean; value?: Uint8Array };
+type Read = { done: boolean; value?: Uint8Array[] };
 
 /** What the core uses of a response. The caller's own `fetch` may give anything, and the core reports that. */
 export function withGatheredBody(response: Response): unknown {
@@ -69,8 +69,9 @@ class GatheringReader {
   }
 
   #add(piece: Piece): void {
-    const bytes = typeof piece === "string" ? new TextEncoder().encode(piece) : piece;
-    if (!ArrayBuffer.isView(bytes)) throw new TypeError("the body is neither bytes nor text");
+    const view = typeof piece === "string" ? new TextEncoder().encode(piece) : piece;
+    if (!ArrayBuffer.isView(view)) throw new TypeError("the body is neither bytes nor text");
+    const bytes = new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
     this.#pieces.push(bytes);
     this.#bytes += bytes.length;
   }
@@ -88,17 +89,8 @@ class GatheringReader {
     else waiting.resolve({ done: true });
   }
 
-  #take(): Uint8Array {
-    const pieces = this.#pieces.splice(0);
-    const bytes = this.#bytes;
+  #take(): Uint8Array[] {
     this.#bytes = 0;
-    if (pieces.length === 1) return pieces[0] as Uint8Array;
-    const whole = new Uint8Array(bytes);
-    let offset = 0;
-    for (const piece of pieces) {
-      whole.set(piece, offset);
-      offset += piece.length;
-    }
-    return whole;
+    return this.#pieces.splice(0);
   }
 }
