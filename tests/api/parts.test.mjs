@@ -27,7 +27,7 @@ describe("loads only what it uses", { concurrency: 2 }, () => {
     [
       '(await T.diagnose("ASK { ?s <urn:q> ?o }", { data: { text: "<urn:s> <urn:p> 1 ." } })).isEmpty',
       true,
-      ["diagnosis", "documents", "local", "sorting"],
+      ["diagnosis", "documents", "local"],
     ],
     [run(`SELECT (MAX(?age) AS ?m) { ${JOIN} }`), ["m=41"], ["sorting"]],
     [
