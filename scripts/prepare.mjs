@@ -7,4 +7,5 @@ import { script } from "./lib/programs.mjs";
 // It also runs after `npm install` in a checkout, which should not set off a build of the Rust toolchain.
 const { npm_command: command, INIT_CWD: startedIn = "" } = process.env;
 const isPlainInstall = ["install", "ci"].includes(command ?? "") && (resolve(startedIn) + sep).startsWith(root + sep);
-if (!isPlainInstall) await script(buildAll);
+// npm 10 runs it for `npm pack --ignore-scripts` too.
+if (!isPlainInstall && process.env.npm_config_ignore_scripts !== "true") await script(buildAll);

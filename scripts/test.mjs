@@ -1,5 +1,6 @@
 // `npm test` runs every suite; `npm test -- rust cli` only those named: rust, wasm, or a folder of tests/.
 import { existsSync, readdirSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { buildAll } from "./lib/build.mjs";
 import { filesUnder } from "./lib/folders.mjs";
@@ -12,6 +13,13 @@ import { runWasmTests } from "./lib/wasm-tests.mjs";
 
 process.env.TRIBUTARY_SHARED = shared;
 
+/** They start first, so that none of them is left running alone at the end. */
+const LONGEST = ["browser", "servers", "package"];
+// One more than the cores, since suites often wait for a server or a timer.
+const AT_ONCE = process.argv.length === 3 ? 1 : Math.min(availableParallelism() + 1, 5);
+/** @type {Parameters<typeof run>[2]} Suites that run side by side must not mix their lines. */
+const output = AT_ONCE === 1 ? { stdio: "inherit" } : { showsOutput: true };
+
 /** @type {Promise<void> | undefined} */
 let built;
 
@@ -19,16 +27,16 @@ let built;
 async function runNodeTests(files) {
   built ??= buildAll();
   await built;
-  await run(process.execPath, ["--test", "--test-reporter=spec", ...files], { stdio: "inherit" });
+  await run(process.execPath, ["--test", "--test-reporter=spec", ...files], output);
 }
 
 function runRustTests() {
   const hasCorpora = ["w3c", "real-queries"].every((name) => existsSync(join(shared, name)));
   const corpusTests = hasCorpora || process.env.CI ? ["--", "--include-ignored"] : [];
-  return run("cargo", ["test", "--workspace", "--features", "tributary/http", ...corpusTests], { stdio: "inherit" });
+  return run("cargo", ["test", "--workspace", "--features", "tributary/http", ...corpusTests], output);
 }
 
-const nodeSuites = readdirSync(join(root, "tests")).flatMap((folder) => {
+const nodeSuites = [...new Set([...LONGEST, ...readdirSync(join(root, "tests"))])].flatMap((folder) => {
   const files = filesUnder(join(root, "tests", folder)).filter((file) => file.endsWith(".test.mjs"));
   return files.length > 0 ? [[folder, () => runNodeTests(files)]] : [];
 });
@@ -36,9 +44,5 @@ const nodeSuites = readdirSync(join(root, "tests")).flatMap((folder) => {
 await script(async () => {
   await ensureNpmDependencies();
   await ensureRust();
-  await runSteps({
-    rust: runRustTests,
-    wasm: runWasmTests,
-    ...Object.fromEntries(nodeSuites),
-  });
+  await runSteps({ rust: runRustTests, wasm: () => runWasmTests(output), ...Object.fromEntries(nodeSuites) }, AT_ONCE);
 });

@@ -54,13 +54,14 @@ function endRunning() {
 }
 
 /**
- * Runs a program, and throws if it fails. Unless `options.stdio` says otherwise, its output is shown only then.
+ * Runs a program, and throws if it fails. Unless `options.stdio` says otherwise, its output is shown only then, or
+ * with `showsOutput` in one piece when it ends.
  * @param {string} program
  * @param {string[]} args
- * @param {import("node:child_process").SpawnOptions} [options]
+ * @param {import("node:child_process").SpawnOptions & { showsOutput?: boolean }} [options]
  * @returns {Promise<void>}
  */
-export function run(program, args, options = {}) {
+export function run(program, args, { showsOutput = false, ...options } = {}) {
   return new Promise((resolve, reject) => {
     const child = spawn(program, args, { cwd: root, stdio: ["ignore", "pipe", "pipe"], ...options });
     /** @type {Buffer[]} */
@@ -72,8 +73,8 @@ export function run(program, args, options = {}) {
     child.on("close", (status, signal) => {
       running.delete(child);
       if (running.size === 0) process.off("SIGTERM", endRunning);
+      if (showsOutput || status !== 0) (showsOutput ? process.stdout : process.stderr).write(Buffer.concat(output));
       if (status === 0) return resolve();
-      process.stderr.write(Buffer.concat(output));
       reject(new SetupError(`${[program, ...args].join(" ")} ended with ${signal ?? `status ${status}`}`));
     });
   });

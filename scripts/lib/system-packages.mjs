@@ -1,3 +1,4 @@
+import { alone } from "./lock.mjs";
 import { isRoot, run, SetupError, say, which } from "./programs.mjs";
 
 /**
@@ -11,10 +12,12 @@ export async function ensureSystemPackages(packages, isPresent) {
   if (!which("apt-get")) throw new SetupError(`Install your system's equivalent of these Debian packages: ${names}`);
   if (!isRoot) throw new SetupError(`Some system packages are missing. Run:\n\n  sudo apt-get install ${names}\n`);
 
-  say(`Installing system packages: ${names}`);
   const env = { ...process.env, DEBIAN_FRONTEND: "noninteractive" };
   const waitForLock = ["-o", "DPkg::Lock::Timeout=600"];
-  await run("apt-get", [...waitForLock, "update", "-qq"], { env });
-  await run("apt-get", [...waitForLock, "install", "-qq", "--yes", "--no-install-recommends", ...packages], { env });
+  await alone("apt", async () => {
+    say(`Installing system packages: ${names}`);
+    await run("apt-get", [...waitForLock, "update", "-qq"], { env });
+    await run("apt-get", [...waitForLock, "install", "-qq", "--yes", "--no-install-recommends", ...packages], { env });
+  });
   if (!isPresent()) throw new SetupError(`Installed ${names}, but the programs that they should bring are not found.`);
 }

@@ -33,7 +33,8 @@ async function startEndpoint() {
   return { server, url: `http://127.0.0.1:${port}/sparql` };
 }
 
-export async function runWasmTests() {
+/** @param {Parameters<typeof run>[2]} output How the runner's output is shown. */
+export async function runWasmTests(output) {
   const env = await wasmEnvironment({ wasmPack: true });
   const driver = await ensureChromedriver();
   const browser = { binary: await ensureChromium(), args: [...quietFlags, ...(isRoot ? ["--no-sandbox"] : [])] };
@@ -55,7 +56,7 @@ export async function runWasmTests() {
           WASM_BINDGEN_TEST_TIMEOUT: "120",
           WASM_BINDGEN_TEST_DRIVER_TIMEOUT: "60",
         },
-        stdio: "inherit",
+        ...output,
       },
     );
   } finally {

@@ -4,6 +4,7 @@ import { existsSync } from "node:fs";
 import { mkdir, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
+import { alone } from "../../scripts/lib/lock.mjs";
 import { cache } from "../../scripts/lib/paths.mjs";
 import { outputOf, say } from "../../scripts/lib/programs.mjs";
 import { ensureSystemPackages } from "../../scripts/lib/system-packages.mjs";
@@ -16,7 +17,9 @@ const OXIGRAPH = join(VENV, "bin", "oxigraph");
 /** A Python that can import pyoxigraph, once `installOxigraph` has run. */
 export const PYTHON = join(VENV, "bin", "python");
 
-export async function installOxigraph() {
+export const installOxigraph = () => alone("oxigraph", installUnlessPresent);
+
+async function installUnlessPresent() {
   const marker = join(VENV, "installed");
   if (existsSync(marker)) return;
   say(`Installing Oxigraph ${OXIGRAPH_VERSION} from PyPI into ${VENV}`);
