@@ -8,4 +8,5 @@ import { script } from "./lib/programs.mjs";
 const { npm_command: command, INIT_CWD: startedIn = "" } = process.env;
 const isPlainInstall = ["install", "ci"].includes(command ?? "") && (resolve(startedIn) + sep).startsWith(root + sep);
 // npm 10 runs it for `npm pack --ignore-scripts` too.
-if (!isPlainInstall && process.env.npm_config_ignore_scripts !== "true") await script(buildAll);
+const isDeclined = command === "pack" && process.env.npm_config_ignore_scripts === "true";
+if (!isPlainInstall && !isDeclined) await script(buildAll);
