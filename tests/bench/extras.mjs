@@ -32,8 +32,10 @@ async function measurePair(pair, { profile = NEAR, repeats = 1 } = {}) {
       trials.push({ query, trial: await startTrial(federation, query, contender, LIMIT_MS) });
     }
     for (let turn = 1; turn < repeats; turn++) for (const { trial } of trials) await trial.repeat();
-    for (const { query, trial } of trials) {
-      const { status, note, ms, sentAgain, wasmBytes = 0, peakBytes = 0 } = await trial.finish();
+    // All are finished before any is judged, or a failure would leave the others' processes running.
+    const outcomes = [];
+    for (const { query, trial } of trials) outcomes.push({ query, ...(await trial.finish()) });
+    for (const { query, status, note, ms, sentAgain, wasmBytes = 0, peakBytes = 0 } of outcomes) {
       if (status !== "ok") throw new Error(`${query.name}: ${status} ${note ?? ""}`);
       if (sentAgain) throw new Error(`${query.name}: a request was sent twice`);
       results.push({ ms, wasmBytes, peakBytes });

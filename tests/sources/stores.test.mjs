@@ -4,7 +4,7 @@ import { EventEmitter } from "node:events";
 import { Readable } from "node:stream";
 import { describe, test } from "node:test";
 import { DataFactory, Parser, Store } from "n3";
-import { diagnose, load, wasmMemoryBytes } from "tributary-sparql";
+import { diagnose, load, QueryEngine, wasmMemoryBytes } from "tributary-sparql";
 import { assertWhole, run, start } from "../support/answers.mjs";
 import { NAMESPACE, PREFIXES, times, turtle } from "../support/example-data.mjs";
 import { A, mockNetwork } from "../support/mock-network.mjs";
@@ -48,6 +48,11 @@ describe("load", () => {
       await run(VALUES, { data }),
       [1, 2, 3, 3, 4, 5, 6].map((value) => `o=${value}`),
     );
+  });
+
+  test("it can be a source of a QueryEngine", async () => {
+    const sources = [await load({ text: "<urn:s> <urn:p> 1 ." })];
+    assert.equal(await new QueryEngine().queryBoolean("ASK { <urn:s> <urn:p> 1 }", { sources }), true);
   });
 
   test("its terms join with an endpoint's", async () => {

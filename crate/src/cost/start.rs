@@ -20,6 +20,8 @@ pub struct Candidate {
     pub meets_first_remote: bool,
     /// Whether keys from the other operands would spare it any work.
     pub takes_keys: bool,
+    /// Whether some of its rows may leave every join variable unbound, and so need all the rows of the others.
+    pub may_lack_keys: bool,
     pub channel: KeyChannel,
 }
 
@@ -231,6 +233,7 @@ impl CostModel<'_> {
         let why = match facts.lead {
             Lead::Failed if is_ready => "failed without keys".to_owned(),
             _ if !takes_keys || (lead.basis == Basis::InHand && !is_local) => return None,
+            _ if rival.may_lack_keys && !is_ready => return None,
             _ if *is_local && is_ready && own.rows < lead.rows => format!("has {lead}"),
             Lead::Unopened if self.is_small(own) && (is_cut_off || rival.anchor < *anchor) => {
                 if lead.rows == 0 { "is less restricted".to_owned() } else { format!("has {lead}") }
@@ -300,6 +303,7 @@ mod tests {
             is_bare_triple: false,
             meets_first_remote: true,
             takes_keys: true,
+            may_lack_keys: false,
             channel: VALUES,
         }
     }
@@ -346,6 +350,23 @@ mod tests {
             [starts(400, 2), starts(600, 2), starts(600, 400), starts(1500, 400)],
             [false, true, false, true]
         );
+    }
+
+    #[test]
+    fn a_large_rival_that_may_lack_keys_does_not_overtake() {
+        let overtakes = |may_lack_keys| {
+            let rival = Candidate { may_lack_keys, ..remote(Anchor::None, Cardinality::about(600)) };
+            let facts = StartFacts {
+                candidates: &[remote(Anchor::None, Cardinality::about(1_000_000)), rival],
+                lead: Lead::Reading(Some(0.0)),
+                wants_few: false,
+                has_followers: true,
+                elapsed_ms: 300.0,
+                counted_at_ms: &[100.0],
+            };
+            matches!(MODEL.next_move(&facts), Move::Start(1, _))
+        };
+        assert_eq!([overtakes(false), overtakes(true)], [true, false]);
     }
 
     #[test]

@@ -90,6 +90,7 @@ impl<'a> Group<'a> {
             meets_first_remote: first_remote.is_some_and(|first| first.possible.meets(&operand.possible)),
             takes_keys: operand.is_restricted_by(&self.shared, false)
                 && self.route(index).strategy.sends_keys(),
+            may_lack_keys: operand.possible.meets(&self.shared) && !operand.certain.meets(&self.shared),
             channel: self.route(index).channel(),
         }
     }

@@ -3,6 +3,7 @@ import type * as RDF from "@rdfjs/types";
 import { invalidOption, kindOf, TributaryError } from "../errors.js";
 import type { SourceType } from "../generated/core.js";
 import { checkData, type DataItem } from "../input/data.js";
+import { Dataset } from "../input/dataset.js";
 import { isQuads, type Quads } from "../input/quads.js";
 import type { EndpointSettings, QueryOptions, Source } from "../options.js";
 import { COMUNICA_PREFIXES } from "./prefixes.js";
@@ -10,6 +11,7 @@ import { COMUNICA_PREFIXES } from "./prefixes.js";
 export type QuerySource =
   | Source
   | Quads
+  | Dataset
   // The wider `value` lets the types of libraries that name all of Comunica's sources accept this engine.
   | { type?: string; value: string | URL | Quads | readonly unknown[]; mediaType?: string; baseIRI?: string };
 
@@ -109,6 +111,7 @@ const base64 = (text: string) => btoa(String.fromCharCode(...new TextEncoder().e
 function readSource(source: QuerySource, index: number): Address | DataItem {
   const name = `sources[${index}]`;
   if (typeof source === "string" || source instanceof URL) return { url: String(source) };
+  if (source instanceof Dataset) return source;
   if (isQuads(source)) return { quads: source, name };
   if (typeof source !== "object" || source === null || !("value" in source || "url" in source)) {
     throw invalidOption(`${name} must be a URL, an RDF/JS source or { type, value }, not ${kindOf(source)}.`);
