@@ -1,4 +1,6 @@
 use super::id_table::{GROUP, IdTable};
+use super::rows::Rows;
+use super::texts::{Span, Texts, is_same_text};
 use oxrdf::vocab::xsd;
 use oxrdf::{BaseDirection, BlankNode, Literal, NamedNode, Term, TermRef, Triple};
 use std::borrow::Cow;
@@ -24,32 +26,28 @@ pub enum Kind {
 
 const KINDS: [Kind; 6] = [Kind::Iri, Kind::Blank, Kind::String, Kind::Typed, Kind::Tagged, Kind::Triple];
 const KIND_BITS: u32 = 3;
-const CHUNK_BITS: u32 = 16;
-const CHUNK: usize = 1 << CHUNK_BITS;
 
 #[derive(Clone, Copy, Default)]
 struct Entry {
-    /// The chunk, then the offset within it.
-    place: u32,
-    length: u32,
+    text: Span,
     /// The kind, below the datatype's or tag's id, a triple's depth and blankness, or a blank node's origin.
     tag: u32,
 }
 
-/// An IRI or a simple string, and the cell that its id is for.
-pub struct PlainTerm<'a> {
+/// A term that is yet to be interned, and the cell that its id is for.
+pub(super) struct PendingTerm<'a> {
     pub kind: Kind,
+    /// The id of a literal's datatype or tag.
+    pub extra: TermId,
     pub text: &'a str,
     pub cell: usize,
 }
 
-/// Every term of one run, exactly as it was written. Text is kept in chunks that never move, so growing
-/// never needs twice the memory.
+/// Every term of one run, exactly as it was written.
 pub struct Dictionary {
     entries: Vec<Entry>,
     table: IdTable,
-    chunks: Vec<String>,
-    text_bytes: usize,
+    texts: Texts,
     /// Made-up blank node labels start with this, and no label that was kept does.
     label_prefix: String,
 }
@@ -59,8 +57,7 @@ impl Default for Dictionary {
         Self {
             entries: vec![Entry::default()],
             table: IdTable::default(),
-            chunks: vec![String::new()],
-            text_bytes: 0,
+            texts: Texts::default(),
             label_prefix: "b".to_owned(),
         }
     }
@@ -76,93 +73,79 @@ fn hash_of(tag: u32, text: &str) -> u32 {
 }
 
 #[inline(always)]
-fn text_of<'a>(chunks: &'a [String], entry: &Entry) -> &'a str {
-    let start = entry.place as usize % CHUNK;
-    &chunks[(entry.place >> CHUNK_BITS) as usize][start..start + entry.length as usize]
-}
-
-/// In WebAssembly, `==` compares a byte at a time.
-#[inline(always)]
-fn is_same_text(a: &[u8], b: &[u8]) -> bool {
-    let ((a_words, a_rest), (b_words, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    a.len() == b.len()
-        && a_words.iter().zip(b_words).all(|(a, b)| u64::from_ne_bytes(*a) == u64::from_ne_bytes(*b))
-        && a_rest.iter().zip(b_rest).all(|(a, b)| a == b)
+fn tag_of(kind: Kind, extra: u32) -> u32 {
+    extra << KIND_BITS | kind as u32
 }
 
 impl Dictionary {
     pub fn intern(&mut self, kind: Kind, text: &str, extra: u32) -> TermId {
-        let tag = extra << KIND_BITS | kind as u32;
-        self.intern_hashed(tag, text, hash_of(tag, text))
+        let tag = tag_of(kind, extra);
+        let hash = hash_of(tag, text);
+        self.table.reserve(1);
+        self.intern_from(self.table.home(hash), tag, text, hash)
     }
 
     /// Interns many terms, much faster than one by one, and writes their ids to `cells`.
-    pub fn intern_all(&mut self, terms: &[PlainTerm<'_>], cells: &mut [TermId]) {
-        let mut hashes = [0; GROUP];
+    pub(super) fn intern_all(&mut self, terms: &[PendingTerm<'_>], cells: &mut [TermId]) {
+        let (mut hashes, mut places, mut known) = ([0; GROUP], [0; GROUP], [UNBOUND; GROUP]);
         for group in terms.chunks(GROUP) {
             for (hash, term) in hashes.iter_mut().zip(group) {
-                *hash = hash_of(term.kind as u32, term.text);
+                *hash = hash_of(tag_of(term.kind, term.extra), term.text);
             }
-            let found = &mut { hashes }[..group.len()];
-            self.table.warm(found);
-            self.warm(found);
-            for (hash, term) in hashes.iter().zip(group) {
-                cells[term.cell] = self.intern_hashed(term.kind as u32, term.text, *hash);
+            self.table.reserve(group.len());
+            self.table.approach(&hashes[..group.len()], &mut places);
+            let mut count = 0;
+            for place in &places[..group.len()] {
+                known[count] = self.table.at(*place);
+                count += usize::from(known[count] != UNBOUND);
+            }
+            self.warm(&known[..count]);
+            for ((term, hash), place) in group.iter().zip(&hashes).zip(&places) {
+                cells[term.cell] = self.intern_from(*place, tag_of(term.kind, term.extra), term.text, *hash);
             }
         }
     }
 
-    /// Reads the start of these terms' texts, and leaves the ids spoilt. Within a loop no read depends on another, so
-    /// the processor waits for them all at once.
-    pub(super) fn warm(&self, found: &mut [TermId]) {
-        for id in &mut *found {
-            *id = self.entries[*id as usize].place;
-        }
-        for place in &mut *found {
-            let chunk = self.chunks[(*place >> CHUNK_BITS) as usize].as_bytes();
-            *place = chunk.get(*place as usize % CHUNK).map_or(0, |byte| u32::from(*byte));
-        }
-        black_box(found);
+    /// Reads these terms into the cache. Within a loop no read depends on another, so the processor waits for them all
+    /// at once.
+    pub(super) fn warm(&self, ids: &[TermId]) {
+        let entry = |id: &TermId| &self.entries[*id as usize];
+        black_box(ids.iter().fold(0, |sum, id| sum ^ entry(id).tag));
+        black_box(ids.iter().fold(0, |sum, id| sum ^ self.texts.touch(entry(id).text)));
     }
 
     #[inline(always)]
-    fn look_up(&self, tag: u32, text: &str, hash: u32) -> Result<TermId, usize> {
-        let place = self.table.find(hash, |id| {
-            let entry = &self.entries[id as usize];
-            entry.tag == tag && is_same_text(text_of(&self.chunks, entry).as_bytes(), text.as_bytes())
-        });
+    fn look_up(&self, start: usize, tag: u32, text: &str, hash: u32) -> Result<TermId, usize> {
+        let place = self.table.find_from(
+            start,
+            hash,
+            #[inline(always)]
+            |id| {
+                let entry = &self.entries[id as usize];
+                entry.tag == tag && is_same_text(self.texts.get(entry.text), text)
+            },
+        );
         place.map(|place| self.table.at(place))
     }
 
     /// The id that `intern` would give, if the term is here already.
     pub fn find(&self, kind: Kind, text: &str, extra: u32) -> Option<TermId> {
-        let tag = extra << KIND_BITS | kind as u32;
-        self.look_up(tag, text, hash_of(tag, text)).ok()
+        let tag = tag_of(kind, extra);
+        let hash = hash_of(tag, text);
+        self.look_up(self.table.home(hash), tag, text, hash).ok()
     }
 
-    fn intern_hashed(&mut self, tag: u32, text: &str, hash: u32) -> TermId {
-        match self.look_up(tag, text, hash) {
+    #[inline(always)]
+    fn intern_from(&mut self, start: usize, tag: u32, text: &str, hash: u32) -> TermId {
+        match self.look_up(start, tag, text, hash) {
             Ok(id) => id,
             Err(free) => {
-                let (id, place) = (self.entries.len() as TermId, self.keep(text));
-                self.entries.push(Entry { place, length: text.len() as u32, tag });
+                let id = self.entries.len() as TermId;
+                self.entries.push(Entry { text: self.texts.keep(text), tag });
                 self.table.insert(free, hash, id);
                 id
             }
         }
-    }
-
-    #[inline(always)]
-    fn keep(&mut self, text: &str) -> u32 {
-        if self.chunks.last().is_none_or(|chunk| chunk.len() + text.len() >= chunk.capacity().min(CHUNK)) {
-            let capacity = text.len().max(self.text_bytes.clamp(1024, CHUNK));
-            self.chunks.push(String::with_capacity(capacity));
-            self.text_bytes += capacity;
-        }
-        let index = self.chunks.len() - 1;
-        let place = (index << CHUNK_BITS | self.chunks[index].len()) as u32;
-        self.chunks[index].push_str(text);
-        place
     }
 
     pub fn iri(&mut self, iri: &str) -> TermId {
@@ -174,28 +157,36 @@ impl Dictionary {
     }
 
     pub fn typed(&mut self, value: &str, datatype: &str) -> TermId {
-        if datatype == xsd::STRING.as_str() {
-            return self.string(value);
-        }
-        let datatype = self.iri(datatype);
-        self.intern(Kind::Typed, value, datatype)
+        let (kind, extra) = self.datatype(datatype);
+        self.intern(kind, value, extra)
     }
 
     /// `tag` is a language, perhaps followed by `--ltr` or `--rtl`. Its case does not matter.
     pub fn tagged(&mut self, value: &str, tag: &str) -> TermId {
-        let tag = if tag.bytes().any(|b| b.is_ascii_uppercase()) {
-            Cow::Owned(tag.to_ascii_lowercase())
-        } else {
-            tag.into()
-        };
-        let tag = self.string(&tag);
+        let tag = self.language_tag(tag);
         self.intern(Kind::Tagged, value, tag)
+    }
+
+    /// The kind and the extra id of the literals that have this datatype.
+    pub(super) fn datatype(&mut self, iri: &str) -> (Kind, TermId) {
+        if is_same_text(iri, xsd::STRING.as_str()) {
+            (Kind::String, UNBOUND)
+        } else {
+            (Kind::Typed, self.iri(iri))
+        }
+    }
+
+    pub(super) fn language_tag(&mut self, tag: &str) -> TermId {
+        if tag.bytes().any(|byte| byte.is_ascii_uppercase()) {
+            self.string(&tag.to_ascii_lowercase())
+        } else {
+            self.string(tag)
+        }
     }
 
     /// A blank node that equals no other.
     pub fn blank(&mut self, remote: bool) -> TermId {
-        self.entries
-            .push(Entry { tag: u32::from(remote) << KIND_BITS | Kind::Blank as u32, ..Entry::default() });
+        self.entries.push(Entry { tag: tag_of(Kind::Blank, remote.into()), ..Entry::default() });
         (self.entries.len() - 1) as TermId
     }
 
@@ -266,7 +257,7 @@ impl Dictionary {
     /// The IRI or the lexical form.
     #[inline(always)]
     pub fn text(&self, id: TermId) -> &str {
-        text_of(&self.chunks, &self.entries[id as usize])
+        self.texts.get(self.entries[id as usize].text)
     }
 
     /// The id of a literal's datatype or tag.
@@ -286,6 +277,25 @@ impl Dictionary {
             Kind::Triple => self.extra(id) % 2 == 1,
             _ => false,
         }
+    }
+
+    /// Whether one of the terms is a blank node or holds one. It is quick, so that rows with none can skip slower work.
+    #[inline(never)]
+    pub fn any_has_blank(&self, ids: &[TermId]) -> bool {
+        ids.iter().any(|id| self.has_blank(*id))
+    }
+
+    /// The datatypes of the typed literals in a column. One may be listed twice, but never twice running.
+    #[inline(never)]
+    pub fn datatypes_in(&self, rows: &Rows, column: usize) -> Vec<TermId> {
+        let mut datatypes = Vec::new();
+        for number in 0..rows.len() {
+            let id = rows.row(number)[column];
+            if self.kind(id) == Kind::Typed && datatypes.last() != Some(&self.extra(id)) {
+                datatypes.push(self.extra(id));
+            }
+        }
+        datatypes
     }
 
     /// A blank node without a label of its own, which no other dictionary or source can name.
@@ -323,7 +333,7 @@ impl Dictionary {
     }
 
     pub fn bytes(&self) -> usize {
-        self.text_bytes + self.entries.capacity() * size_of::<Entry>() + self.table.bytes()
+        self.texts.bytes() + self.entries.capacity() * size_of::<Entry>() + self.table.bytes()
     }
 }
 
@@ -370,8 +380,11 @@ mod tests {
     fn a_term_keeps_one_id_however_it_is_interned_and_however_the_table_grows() {
         let texts: Vec<String> = (0..30_000).map(|n| format!("é{}", n * 7 % 9001)).collect();
         let kind = |cell: usize| if cell.is_multiple_of(3) { Kind::Iri } else { Kind::String };
-        let plain: Vec<_> =
-            texts.iter().enumerate().map(|(cell, text)| PlainTerm { kind: kind(cell), text, cell }).collect();
+        let plain: Vec<_> = texts
+            .iter()
+            .enumerate()
+            .map(|(cell, text)| PendingTerm { kind: kind(cell), extra: UNBOUND, text, cell })
+            .collect();
         let (mut terms, mut ids) = (Dictionary::default(), vec![UNBOUND; texts.len()]);
         terms.intern_all(&plain, &mut ids);
         let distinct: std::collections::HashSet<_> =

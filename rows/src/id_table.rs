@@ -8,6 +8,8 @@ use std::hint::black_box;
 
 /// How many look-ups overlap.
 pub const GROUP: usize = 64;
+/// How far past its home a search often goes, which may be in the next line of the cache.
+const USUAL_STEPS: usize = 4;
 
 #[derive(Clone, Copy, Default)]
 struct Slot {
@@ -29,23 +31,37 @@ impl Default for IdTable {
 
 impl IdTable {
     #[inline(always)]
-    fn home(&self, hash: u32) -> usize {
+    pub fn home(&self, hash: u32) -> usize {
         ((u64::from(hash) * self.slots.len() as u64) >> 32) as usize
     }
 
-    /// Reads where these hashes lead, and replaces each with the first id that has it. The first loop's reads do not
-    /// depend on each other, so the processor waits for them all at once.
-    pub fn warm(&self, hashes: &mut [u32]) {
-        black_box(hashes.iter().fold(0, |sum, hash| sum ^ self.slots[self.home(*hash)].id));
-        for hash in hashes {
-            *hash = self.find(*hash, |_| true).map_or(UNBOUND, |place| self.at(place));
+    /// For each hash, the first place that has it or is free, from which `find_from` can go on until the table grows.
+    /// The first loop's reads do not depend on each other, so the processor waits for them all at once.
+    pub fn approach(&self, hashes: &[u32], places: &mut [usize; GROUP]) {
+        let touch = |place: usize| self.slots[place & (self.slots.len() - 1)].id;
+        black_box(
+            hashes
+                .iter()
+                .fold(0, |sum, hash| sum ^ touch(self.home(*hash)) ^ touch(self.home(*hash) + USUAL_STEPS)),
+        );
+        for (place, hash) in places.iter_mut().zip(hashes) {
+            *place = self.find(*hash, |_| true).unwrap_or_else(|free| free);
         }
     }
 
     /// The place of the id with this hash that `is_it` accepts, or else the free place where it belongs.
     #[inline(always)]
     pub fn find(&self, hash: u32, is_it: impl Fn(TermId) -> bool) -> Result<usize, usize> {
-        let mut place = self.home(hash);
+        self.find_from(self.home(hash), hash, is_it)
+    }
+
+    #[inline(always)]
+    pub fn find_from(
+        &self,
+        mut place: usize,
+        hash: u32,
+        is_it: impl Fn(TermId) -> bool,
+    ) -> Result<usize, usize> {
         loop {
             let slot = self.slots[place];
             if slot.id == UNBOUND {
@@ -69,14 +85,19 @@ impl IdTable {
         std::mem::replace(&mut self.slots[place].id, id)
     }
 
-    /// `place` is what `find` has just given.
+    /// Makes room for so many inserts. Places that were found before it no longer hold.
+    #[inline(always)]
+    pub fn reserve(&mut self, more: usize) {
+        while self.filled + more > self.slots.len() / 4 * 3 {
+            self.grow();
+        }
+    }
+
+    /// `place` is what `find` has just given, and room has been reserved.
     #[inline(always)]
     pub fn insert(&mut self, place: usize, hash: u32, id: TermId) {
         self.slots[place] = Slot { hash, id };
         self.filled += 1;
-        if self.filled > self.slots.len() / 4 * 3 {
-            self.grow();
-        }
     }
 
     #[cold]

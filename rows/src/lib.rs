@@ -10,9 +10,10 @@ mod packed;
 mod reply;
 mod rows;
 mod store;
+mod texts;
 mod translation;
 
-pub use dictionary::{Dictionary, Kind, MAX_TRIPLE_DEPTH, PlainTerm, TermId, UNBOUND};
+pub use dictionary::{Dictionary, Kind, MAX_TRIPLE_DEPTH, TermId, UNBOUND};
 pub use id_table::GROUP;
 pub use join_table::JoinTable;
 pub use packed::{Packer, RowBatch};

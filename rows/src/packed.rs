@@ -1,5 +1,6 @@
 use super::dictionary::{kind_numbered, simple_term, split_parts, triple_term};
 use super::id_table::GROUP;
+use super::texts::push_text;
 use super::{Dictionary, Kind, Rows, TermId, UNBOUND};
 use oxrdf::Term;
 
@@ -120,7 +121,7 @@ impl Packer {
                 ids[count] = rows.row(number)[*column];
                 count += usize::from(self.cells[ids[count] as usize] == 0);
             }
-            terms.warm(&mut ids[..count]);
+            terms.warm(&ids[..count]);
         }
     }
 
@@ -146,11 +147,9 @@ impl Packer {
                 batch.text.push_str(&cells.join(" "));
             }
             None if kind == Kind::Blank => batch.text.push_str(&terms.label(id)),
-            None => batch.text.push_str(terms.text(id)),
+            None => push_text(&mut batch.text, terms.text(id)),
         }
-        for number in [kind as u32, batch.text.len() as u32, extra] {
-            batch.terms.push(number);
-        }
+        batch.terms.extend_from_slice(&[kind as u32, batch.text.len() as u32, extra]);
         self.used.push(id);
         self.cells[id as usize] = self.used.len() as u32;
         self.used.len() as u32

@@ -1,5 +1,6 @@
 use super::{TermId, UNBOUND};
 use hashbrown::HashTable;
+use std::ops::Range;
 
 /// A variable of one query, and its column in every row.
 ///
@@ -92,6 +93,25 @@ impl Rows {
         self.cells.truncate(self.count * width);
     }
 
+    /// Adds a copy of `seed` for each of these rows of `narrow`, with the row's cells in the given columns. A row that
+    /// disagrees with the seed is left out.
+    #[inline(never)]
+    pub fn push_widened(&mut self, seed: &[TermId], columns: &[Var], narrow: &Self, numbers: Range<usize>) {
+        let (width, seed) = (self.width, &seed[..self.width]);
+        self.cells.resize((self.count + numbers.len()) * width, UNBOUND);
+        for number in numbers {
+            let (wide, mut clash) = (&mut self.cells[self.count * width..][..width], false);
+            // An assignment would become a call to copy memory.
+            wide.iter_mut().zip(seed).for_each(|(cell, id)| *cell |= id);
+            for (var, id) in columns.iter().zip(narrow.row(number)) {
+                clash |= (wide[var.0] != UNBOUND) & (*id != UNBOUND) & (wide[var.0] != *id);
+                wide[var.0] |= id;
+            }
+            if clash { wide.fill(UNBOUND) } else { self.count += 1 }
+        }
+        self.cells.truncate(self.count * width);
+    }
+
     pub fn pop(&mut self) {
         self.truncate(self.count - 1);
     }
@@ -106,7 +126,7 @@ impl Rows {
         self.count += other.count;
     }
 
-    pub fn slice(&self, range: std::ops::Range<usize>) -> Self {
+    pub fn slice(&self, range: Range<usize>) -> Self {
         Self {
             width: self.width,
             count: range.len(),

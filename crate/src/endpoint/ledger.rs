@@ -83,7 +83,7 @@ impl<'a> Pass<'a> {
         }
         // These rows keep their order, so those with blank nodes stay among them; an empty entry marks the reply.
         for rows in withheld {
-            if rows.cells().iter().any(|id| terms.has_blank(*id)) {
+            if terms.any_has_blank(rows.cells()) {
                 self.reading.blank_rows.borrow_mut().push(Rows::new(rows.width()));
             }
             self.confirmed += rows.len();
@@ -126,6 +126,10 @@ impl Sink for Pass<'_> {
         let (terms, streams) = (self.subquery.session.terms.borrow(), streams(self.subquery));
         let reply = self.withheld.len() - 1;
         self.reading.note_arrival(&rows, &terms);
+        if streams && self.delivered.total == 0 && !terms.any_has_blank(rows.cells()) {
+            self.confirmed += rows.len();
+            return self.deliver(&rows);
+        }
         rows.retain(|row| {
             if !streams || row.iter().any(|id| terms.has_blank(*id)) {
                 self.withheld[reply].push(row);

@@ -34,10 +34,11 @@ enum Datatype {
 }
 
 fn datatype_of(id: TermId, terms: &Dictionary) -> Option<Datatype> {
-    if terms.kind(id) != Kind::Typed {
-        return None;
-    }
-    match terms.text(terms.extra(id)).strip_prefix("http://www.w3.org/2001/XMLSchema#")? {
+    (terms.kind(id) == Kind::Typed).then(|| datatype_named(terms.text(terms.extra(id))))?
+}
+
+fn datatype_named(iri: &str) -> Option<Datatype> {
+    match iri.strip_prefix("http://www.w3.org/2001/XMLSchema#")? {
         "int" => Some(Datatype::Int),
         "decimal" => Some(Datatype::Decimal),
         "double" | "float" => Some(Datatype::Floating),
@@ -145,11 +146,13 @@ impl NumberWatch {
         for (column, var) in subquery.select().projected().enumerate() {
             let is_key = keys.is_some_and(|batch| batch.keys.vars.contains(&var));
             let is_joined = is_key || subquery.remote().joined_on.contains(var);
-            let mut numbers =
-                rows.iter().map(|row| row[column]).filter(|id| may_be_respelt(*id, &terms)).peekable();
-            if numbers.peek().is_none() {
+            let mut datatypes = terms.datatypes_in(rows, column).into_iter();
+            if !datatypes.any(|id| {
+                datatype_named(terms.text(id)).is_some_and(|datatype| Respelling::WORST.gives(datatype))
+            }) {
                 continue;
             }
+            let numbers = rows.iter().map(|row| row[column]).filter(|id| may_be_respelt(*id, &terms));
             let mut given = self.given.borrow_mut();
             let new = || Given { endpoint: Rc::clone(endpoint), numbers: FxHashMap::default() };
             let given = &mut given.entry(endpoint.iri.clone()).or_insert_with(new).numbers;

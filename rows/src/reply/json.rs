@@ -3,7 +3,8 @@
 use super::columns::Lookup;
 use super::json_cursor::{Cursor, Stop};
 use super::{Cells, ReadError, is_node_id};
-use crate::{Dictionary, Kind, MAX_TRIPLE_DEPTH, PlainTerm, Rows, TermId, UNBOUND};
+use crate::dictionary::PendingTerm;
+use crate::{Dictionary, Kind, MAX_TRIPLE_DEPTH, Rows, TermId, UNBOUND};
 use std::borrow::Cow;
 
 #[derive(Default)]
@@ -31,7 +32,7 @@ struct Reader<'r, 'a, 'c> {
     last: bool,
     row: Vec<TermId>,
     /// The cells that are interned together, once the chunk has been read.
-    deferred: Vec<PlainTerm<'a>>,
+    deferred: Vec<PendingTerm<'a>>,
 }
 
 /// Reads as many whole pieces as there are, and says how many bytes they took.
@@ -122,8 +123,9 @@ impl<'a> Reader<'_, 'a, '_> {
         // Most servers write the cells in the order of the columns, and then no name has to be read and looked up.
         for column in 0..self.row.len() {
             let is_next = self.cursor.skip_name(&self.cells.columns.asked[column]);
+            let cell = first_cell + column;
             self.row[column] =
-                if is_next && !self.defer(first_cell + column) { self.term(0)? } else { UNBOUND };
+                if is_next && !self.defer_plain(cell) { self.term(0, Some(cell))? } else { UNBOUND };
         }
         if self.cursor.skip(b"}") {
             return Ok(());
@@ -132,7 +134,9 @@ impl<'a> Reader<'_, 'a, '_> {
         while let Some(name) = self.cursor.member()? {
             let next = self.cursor.peek()?;
             match (self.cells.columns.find(&name), next) {
-                (Lookup::Column(column), b'{') => self.row[column] = self.term(0)?,
+                (Lookup::Column(column), b'{') => {
+                    self.row[column] = self.term(0, Some(first_cell + column))?;
+                }
                 (Lookup::Column(_), _) if next != b'n' => return Err(Stop::Invalid),
                 (Lookup::NeedsHead, b'{') if !self.last => return Err(Stop::Short),
                 (Lookup::NeedsHead, b'{') => {
@@ -161,7 +165,7 @@ impl<'a> Reader<'_, 'a, '_> {
 
     /// Takes the next term if it is an IRI or a simple string, spelt as most servers spell them.
     #[inline(always)]
-    fn defer(&mut self, cell: usize) -> bool {
+    fn defer_plain(&mut self, cell: usize) -> bool {
         let start = self.cursor.at;
         let is_iri = self.cursor.skip(br#"{"type":"uri","value":""#);
         if (is_iri || self.cursor.skip(br#"{"type":"literal","value":""#))
@@ -169,14 +173,16 @@ impl<'a> Reader<'_, 'a, '_> {
             && self.cursor.skip(b"}")
             && !is_node_id(text)
         {
-            self.deferred.push(PlainTerm { kind: if is_iri { Kind::Iri } else { Kind::String }, text, cell });
+            let kind = if is_iri { Kind::Iri } else { Kind::String };
+            self.deferred.push(PendingTerm { kind, extra: UNBOUND, text, cell });
             return true;
         }
         self.cursor.at = start;
         false
     }
 
-    fn term(&mut self, depth: u32) -> Result<TermId, Stop> {
+    /// A term that is for a `cell` may be deferred, and is unbound until then.
+    fn term(&mut self, depth: u32, cell: Option<usize>) -> Result<TermId, Stop> {
         self.cursor.expect(b'{')?;
         let (mut kind, mut notes) = (Cow::Borrowed(""), [const { Cow::Borrowed("") }; 3]);
         let (mut value, mut triple) = (None, None);
@@ -191,16 +197,25 @@ impl<'a> Reader<'_, 'a, '_> {
                 _ => self.cursor.skip_value()?,
             }
         }
-        match (&*kind, value) {
-            ("uri" | "iri", Some(iri)) => Ok(self.cells.iri(&iri, self.terms)),
-            ("literal" | "typed-literal", Some(value)) => Ok(self.cells.literal(
-                &value,
-                notes.each_ref().map(|note| &**note),
-                kind == "typed-literal",
-                self.terms,
-            )),
-            ("bnode", Some(label)) => Ok(self.cells.blank(&label, self.terms)),
-            ("" | "unbound", None) if triple.is_none() => Ok(UNBOUND),
+        let notes = notes.each_ref().map(|note| &**note);
+        let is_old_style = kind == "typed-literal";
+        match (&*kind, value, cell) {
+            ("uri" | "iri", Some(Cow::Borrowed(text)), Some(cell)) if !is_node_id(text) => {
+                self.deferred.push(PendingTerm { kind: Kind::Iri, extra: UNBOUND, text, cell });
+                Ok(UNBOUND)
+            }
+            ("literal" | "typed-literal", Some(Cow::Borrowed(value)), Some(cell)) => {
+                let (kind, text, extra) = self.cells.literal(value, notes, is_old_style, self.terms);
+                self.deferred.push(PendingTerm { kind, extra, text, cell });
+                Ok(UNBOUND)
+            }
+            ("uri" | "iri", Some(iri), _) => Ok(self.cells.iri(&iri, self.terms)),
+            ("literal" | "typed-literal", Some(value), _) => {
+                let (kind, text, extra) = self.cells.literal(&value, notes, is_old_style, self.terms);
+                Ok(self.terms.intern(kind, text, extra))
+            }
+            ("bnode", Some(label), _) => Ok(self.cells.blank(&label, self.terms)),
+            ("" | "unbound", None, _) if triple.is_none() => Ok(UNBOUND),
             _ => triple.ok_or(Stop::Invalid),
         }
     }
@@ -216,7 +231,7 @@ impl<'a> Reader<'_, 'a, '_> {
                 .iter()
                 .position(|part| *part == name)
                 .ok_or(Stop::Invalid)?;
-            parts[at] = self.term(depth)?;
+            parts[at] = self.term(depth, None)?;
         }
         self.terms.triple(parts).ok_or(Stop::Invalid)
     }

@@ -8,7 +8,7 @@ mod json;
 mod json_cursor;
 mod xml;
 
-use crate::{Dictionary, Rows, TermId};
+use crate::{Dictionary, Kind, Rows, TermId, UNBOUND};
 use columns::Columns;
 use oxrdf::vocab::xsd;
 use rustc_hash::FxHashMap;
@@ -165,27 +165,32 @@ impl Cells<'_> {
         }
     }
 
+    /// A literal's kind, text, and datatype or tag, ready to be interned.
+    ///
     /// Empty strings stand for what is absent. `old_style` marks the `typed-literal` of before 2013.
-    fn literal(
-        &mut self,
-        value: &str,
+    fn literal<'v>(
+        &self,
+        value: &'v str,
         [datatype, language, direction]: [&str; 3],
         old_style: bool,
         terms: &mut Dictionary,
-    ) -> TermId {
+    ) -> (Kind, &'v str, TermId) {
         match (datatype, language, direction) {
-            ("", "", _) => terms.string(value),
-            // Virtuoso writes true as "1".
-            (_, "", _)
-                if (old_style || self.quirks.is_rdf_1_0)
-                    && datatype == xsd::BOOLEAN.as_str()
-                    && matches!(value, "0" | "1") =>
-            {
-                terms.typed(if value == "1" { "true" } else { "false" }, datatype)
+            ("", "", _) => (Kind::String, value, UNBOUND),
+            (_, "", _) => {
+                // Virtuoso writes true as "1".
+                let is_old_boolean =
+                    (old_style || self.quirks.is_rdf_1_0) && datatype == xsd::BOOLEAN.as_str();
+                let text = match value {
+                    "1" if is_old_boolean => "true",
+                    "0" if is_old_boolean => "false",
+                    _ => value,
+                };
+                let (kind, extra) = terms.datatype(datatype);
+                (kind, text, extra)
             }
-            (_, "", _) => terms.typed(value, datatype),
-            (_, _, "") => terms.tagged(value, language),
-            _ => terms.tagged(value, &format!("{language}--{direction}")),
+            (_, _, "") => (Kind::Tagged, value, terms.language_tag(language)),
+            _ => (Kind::Tagged, value, terms.language_tag(&format!("{language}--{direction}"))),
         }
     }
 }

@@ -160,7 +160,11 @@ impl Row {
         let id = match name {
             b"uri" => cells.iri(self.text.trim(), terms),
             b"bnode" => cells.blank(self.text.trim(), terms),
-            b"literal" => cells.literal(&self.text, self.notes.each_ref().map(String::as_str), false, terms),
+            b"literal" => {
+                let notes = self.notes.each_ref().map(String::as_str);
+                let (kind, text, extra) = cells.literal(&self.text, notes, false, terms);
+                terms.intern(kind, text, extra)
+            }
             b"triple" => terms.triple(self.triples.pop()?.try_into().ok()?)?,
             _ => return Some(()),
         };

@@ -3,7 +3,7 @@
 use super::pattern::RemotePattern;
 use crate::endpoint::{Extent, Reading};
 use crate::error::Result;
-use crate::solutions::{Kind, Output, Rows, TermId, assign};
+use crate::solutions::{Kind, Output, Rows, TermId};
 use crate::source::relation::Opening;
 use crate::syntax::{Origin, Var};
 use futures::future::select;
@@ -46,18 +46,22 @@ impl RemotePattern {
         let columns: Vec<Var> = remote.select.projected().collect();
         let relabels = matches!(remote.origin, Origin::Merged(_))
             || (remote.origin == Origin::Written && owner != self.subquery.node.id);
-        let (mut wide, full) = (opening.rows(), opening.batch_rows());
-        for row in rows.iter() {
-            let target = wide.push(&opening.seed);
-            if !columns.iter().zip(row).all(|(var, id)| {
-                assign(&mut target[var.0], if relabels { self.own_term(*id, *var) } else { *id })
-            }) {
-                wide.pop();
-            } else if wide.len() >= full {
-                out.emit(wide.take()).await;
+        let own = (relabels && self.session().terms.borrow().any_has_blank(rows.cells())).then(|| {
+            let mut own = rows.clone();
+            for number in 0..own.len() {
+                own.row_mut(number)
+                    .iter_mut()
+                    .zip(&columns)
+                    .for_each(|(id, var)| *id = self.own_term(*id, *var));
             }
+            own
+        });
+        let (rows, full) = (own.as_ref().unwrap_or(rows), opening.batch_rows());
+        for start in (0..rows.len()).step_by(full) {
+            let mut wide = opening.rows();
+            wide.push_widened(&opening.seed, &columns, rows, start..rows.len().min(start + full));
+            out.emit(wide).await;
         }
-        out.emit(wide).await;
     }
 
     /// Each SERVICE clause has blank nodes of its own, even when one reply serves several.
