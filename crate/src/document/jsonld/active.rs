@@ -1,6 +1,7 @@
 //! The active context: what the keys and values at one place in a document mean.
 
 use super::json::Json;
+use super::relative::resolve;
 use oxiri::Iri;
 use oxrdf::BaseDirection;
 use rustc_hash::FxHashMap;
@@ -113,7 +114,7 @@ impl Active {
         Some(match (&self.vocabulary, &self.base) {
             _ if names_a_node(text) => text.to_owned(),
             (Some(vocabulary), _) if against != Against::Base => [vocabulary, text].concat(),
-            (_, Some(base)) if against != Against::Vocabulary => base.resolve_unchecked(text).into_inner(),
+            (_, Some(base)) if against != Against::Vocabulary => resolve(base, text).into_inner(),
             _ => text.to_owned(),
         })
     }

@@ -12,6 +12,7 @@ mod json;
 mod literals;
 mod outline;
 mod processor;
+mod relative;
 mod terms;
 
 pub use contexts::{Context, Contexts};

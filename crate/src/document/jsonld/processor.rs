@@ -3,6 +3,7 @@
 use super::active::{Active, Against, Omissions, Scoped, has_scheme, looks_like_keyword};
 use super::json::{Json, by_key};
 use super::literals;
+use super::relative::resolve;
 use super::terms::Definer;
 use crate::document::excerpt;
 use json_event_parser::SliceJsonParser;
@@ -239,7 +240,7 @@ impl<'a> Processor<'a> {
         if let Some(base) = entries.remove("@base").filter(|_| !origin.is_remote) {
             active.base = base.string_or_null("@base")?.and_then(|base| match &active.base {
                 _ if has_scheme(base) => Some(Iri::parse_unchecked(base.to_owned())),
-                outer => outer.as_ref().map(|outer| outer.resolve_unchecked(base)),
+                outer => outer.as_ref().map(|outer| resolve(outer, base)),
             });
         }
         if let Some(vocabulary) = entries.remove("@vocab") {
