@@ -25,7 +25,7 @@ function asFactory(glue) {
     if (text.search(pattern) < 0) throw new SetupError(`wasm-bindgen's output has changed: ${pattern} is not in it.`);
     return text.replace(pattern, replacement);
   }, glue);
-  return `export async function instantiate(compiled, guard) {
+  return `export async function instantiate(compiled, guard, { setTimeout, clearTimeout } = {}) {
 ${body}
 await __wbg_init({ module_or_path: compiled });
 return { ${names.join(", ")} };
@@ -35,8 +35,7 @@ return { ${names.join(", ")} };
 
 export async function buildPackage() {
   const wasm = join(root, "web/wasm");
-  if (!existsSync(join(wasm, "geometry.js")))
-    throw new SetupError("web/wasm is missing or out of date. Run `node scripts/build-wasm.mjs` first.");
+  if (!existsSync(wasm)) throw new SetupError("web/wasm is missing. Run `node scripts/build-wasm.mjs` first.");
   await ensureNpmDependencies();
   say("Building the package");
   await replaceFolder(join(root, "web/dist"), async (dist) => {

@@ -105,13 +105,14 @@ test("a dropped result is ended, and one that is being read is not", async () =>
   assert.deepEqual(await runProgram("dropped.mjs"), { droppedOpen: 0, keptOpen: 1 });
 });
 
-test("a trap fails the running queries, and the next query works", async () => {
+test("a trap fails the running queries and clears their timers, and the next query works", async () => {
   assert.deepEqual(await runProgram("trap.mjs"), {
     duringCall: "internal-error",
     duringReply: "internal-error",
     bystander: "internal-error",
     complete: false,
     afterwards: ["Ada", "Alan"],
+    timersLeft: 0,
   });
 });
 

@@ -47,5 +47,5 @@ const duringReply = await codeOf(
 
 const { complete } = await other.report;
 const afterwards = await column(NAMES, local(), "name");
-console.log(JSON.stringify({ duringCall, duringReply, bystander: await bystander, complete, afterwards }));
-process.exit();
+const timersLeft = process.getActiveResourcesInfo().filter((resource) => resource === "Timeout").length;
+console.log(JSON.stringify({ duringCall, duringReply, bystander: await bystander, complete, afterwards, timersLeft }));

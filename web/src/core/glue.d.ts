@@ -128,9 +128,16 @@ export interface Exports {
   ) => Serialiser;
 }
 
-/** Makes an instance with a memory of its own. Every call into it goes through what `guard` returns. */
 /** The public types lead here, so these do not name `WebAssembly`, which only the DOM library declares. */
 export type CompiledModule = object;
 export type RawExports = Record<string, unknown>;
 
-export function instantiate(module: CompiledModule, guard: (exports: RawExports) => RawExports): Promise<Exports>;
+/**
+ * Makes an instance with a memory of its own. Every call into it goes through what `guard` returns, and it uses the
+ * `setTimeout` and `clearTimeout` of `timeouts`.
+ */
+export function instantiate(
+  module: CompiledModule,
+  guard: (exports: RawExports) => RawExports,
+  timeouts: object,
+): Promise<Exports>;

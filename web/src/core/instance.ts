@@ -4,6 +4,7 @@ import { type ErrorCode, type ErrorDetails, messageOf, TributaryError } from "..
 import { type CompiledModule, type Exports, instantiate, type RawExports } from "./glue.js";
 import { compileModule } from "./module.js";
 import { type Part, Parts } from "./parts.js";
+import { Timeouts } from "./timeouts.js";
 
 type WasmFunction = (...args: unknown[]) => unknown;
 
@@ -14,16 +15,18 @@ export class Core {
   /** Told when the instance traps, as a promise that it made will then never settle. */
   readonly trapListeners = new Set<(error: TributaryError) => void>();
   parts!: Parts;
+  readonly #timeouts = new Timeouts();
   #exports!: Exports;
   #trap: TributaryError | undefined;
   #depth = 0;
 
   static async start(module: CompiledModule): Promise<Core> {
     const core = new Core();
-    core.#exports = await instantiate(module, (exports) => {
+    const guard = (exports: RawExports) => {
       core.parts = new Parts(exports);
       return core.#guardAll(exports);
-    });
+    };
+    core.#exports = await instantiate(module, guard, core.#timeouts);
     return core;
   }
 
@@ -77,6 +80,7 @@ export class Core {
       { cause },
     );
     this.#trap = trap;
+    this.#timeouts.clearAll();
     queueMicrotask(() => {
       for (const listener of this.trapListeners) listener(trap);
     });
