@@ -6,7 +6,7 @@ import { buildAll } from "./lib/build.mjs";
 import { filesUnder } from "./lib/folders.mjs";
 import { ensureNpmDependencies } from "./lib/npm-dependencies.mjs";
 import { root, shared } from "./lib/paths.mjs";
-import { run, script } from "./lib/programs.mjs";
+import { onlyOnce, run, script } from "./lib/programs.mjs";
 import { ensureRust } from "./lib/rust.mjs";
 import { runSteps } from "./lib/steps.mjs";
 import { runWasmTests } from "./lib/wasm-tests.mjs";
@@ -20,13 +20,11 @@ const AT_ONCE = process.argv.length === 3 ? 1 : Math.min(availableParallelism() 
 /** @type {Parameters<typeof run>[2]} Suites that run side by side must not mix their lines. */
 const output = AT_ONCE === 1 ? { stdio: "inherit" } : { showsOutput: true };
 
-/** @type {Promise<void> | undefined} */
-let built;
+const ensureBuilt = onlyOnce(buildAll);
 
 /** @param {string[]} files */
 async function runNodeTests(files) {
-  built ??= buildAll();
-  await built;
+  await ensureBuilt();
   await run(process.execPath, ["--test", "--test-reporter=spec", ...files], output);
 }
 

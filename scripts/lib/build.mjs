@@ -1,14 +1,13 @@
 import { buildElement } from "./element.mjs";
 import { ensureNpmDependencies } from "./npm-dependencies.mjs";
 import { buildPackage } from "./package.mjs";
-import { runTool, say } from "./programs.mjs";
+import { allOf, runTool, say } from "./programs.mjs";
 import { buildWasm } from "./wasm.mjs";
 import { packWorkbench } from "./workbench.mjs";
 
 /** From a fresh clone to the library and the command line in web/dist. */
 export async function buildLibrary() {
-  await ensureNpmDependencies();
-  await buildWasm();
+  await allOf([ensureNpmDependencies(), buildWasm()]);
   await buildPackage();
 }
 

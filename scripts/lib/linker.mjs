@@ -13,7 +13,9 @@ export async function ensureLinker() {
   if (!existsSync(folder)) {
     say("Building the linker");
     const target = resolve(root, process.env.CARGO_TARGET_DIR || "target");
-    await run("cargo", ["build", "--package", "tributary-linker", "--profile", "tool", "--target-dir", target]);
+    await run("cargo", ["build", "--package", "tributary-linker", "--profile", "tool", "--target-dir", target], {
+      yields: true,
+    });
     await replaceFolder(folder, (scratch) => copyFileSync(join(target, "tool", PROGRAM), join(scratch, PROGRAM)));
   }
   return join(folder, PROGRAM);

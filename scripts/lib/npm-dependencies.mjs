@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { root } from "./paths.mjs";
-import { run, say } from "./programs.mjs";
+import { onlyOnce, run, say } from "./programs.mjs";
 
 /** @param {string} path */
 const readJson = (path) => JSON.parse(readFileSync(join(root, path), "utf8"));
@@ -17,10 +17,10 @@ function isUpToDate() {
 }
 
 /** Installs what the lock file lists, if any of it is missing or at another version. */
-export async function ensureNpmDependencies() {
+export const ensureNpmDependencies = onlyOnce(async () => {
   if (isUpToDate()) return;
   say("Installing the npm dependencies");
   // No dependency needs an install script, and our own `prepare` would come back here.
   // The last two flags undo what `npm pack --dry-run` and `npm install --global` pass down.
-  await run("npm", ["ci", "--include=dev", "--ignore-scripts", "--dry-run=false", "--global=false"]);
-}
+  await run("npm", ["ci", "--include=dev", "--ignore-scripts", "--dry-run=false", "--global=false"], { yields: true });
+});

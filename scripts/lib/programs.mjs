@@ -1,6 +1,7 @@
 // Finding and running other programs. Progress goes to standard error, so that `npm pack --json` stays readable.
 import { spawn, spawnSync } from "node:child_process";
 import { accessSync, constants, statSync } from "node:fs";
+import { constants as os, setPriority } from "node:os";
 import { delimiter, join } from "node:path";
 import { root } from "./paths.mjs";
 
@@ -55,15 +56,16 @@ function endRunning() {
 
 /**
  * Runs a program, and throws if it fails. Unless `options.stdio` says otherwise, its output is shown only then, or
- * with `showsOutput` in one piece when it ends.
+ * with `showsOutput` in one piece when it ends. With `yields` it runs on what time other programs leave.
  * @param {string} program
  * @param {string[]} args
- * @param {import("node:child_process").SpawnOptions & { showsOutput?: boolean }} [options]
+ * @param {import("node:child_process").SpawnOptions & { showsOutput?: boolean, yields?: boolean }} [options]
  * @returns {Promise<void>}
  */
-export function run(program, args, { showsOutput = false, ...options } = {}) {
+export function run(program, args, { showsOutput = false, yields = false, ...options } = {}) {
   return new Promise((resolve, reject) => {
     const child = spawn(program, args, { cwd: root, stdio: ["ignore", "pipe", "pipe"], ...options });
+    if (yields && child.pid) setPriority(child.pid, os.priority.PRIORITY_BELOW_NORMAL);
     /** @type {Buffer[]} */
     const output = [];
     for (const stream of [child.stdout, child.stderr]) stream?.on("data", (piece) => output.push(piece));
@@ -98,6 +100,20 @@ export function runTool(name, args, options) {
 export async function allOf(tasks) {
   await Promise.allSettled(tasks);
   return Promise.all(tasks);
+}
+
+/**
+ * Gives a function that runs the task at its first call, and lets later calls wait for that run.
+ * @template Result
+ * @param {() => Promise<Result>} task
+ */
+export function onlyOnce(task) {
+  /** @type {Promise<Result> | undefined} */
+  let result;
+  return () => {
+    result ??= task();
+    return result;
+  };
 }
 
 /**

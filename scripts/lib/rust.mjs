@@ -3,7 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
 import { debianWasmEnvironment, ensureDebianRust, hasDebianSysroot, WASM_TARGET } from "./debian-sysroot.mjs";
 import { cache, root } from "./paths.mjs";
-import { outputOf, run, SetupError, say, which } from "./programs.mjs";
+import { onlyOnce, outputOf, run, SetupError, say, which } from "./programs.mjs";
 
 const WASM_PACK_VERSION = "0.15.1";
 
@@ -73,11 +73,11 @@ async function ensureWasmPack() {
 }
 
 /** The settings under which `cargo` can build for WebAssembly. */
-async function ensureWasmCompiler() {
+const ensureWasmCompiler = onlyOnce(async () => {
   await ensureRust();
   if (hasWasmLibrary() || (!hasDebianSysroot() && addTargetWithRustup())) return {};
   return debianWasmEnvironment();
-}
+});
 
 /**
  * The environment for WebAssembly builds: a compiler with that target and, if wanted, the tools that run tests.

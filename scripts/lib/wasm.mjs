@@ -68,26 +68,28 @@ async function compile({ name, crate, flags }, profile, env) {
   return join(env.CARGO_TARGET_DIR, WASM_TARGET, profile, `${crate.replace("-", "_")}.wasm`);
 }
 
-/** @param {string} folder */
-async function optimise(folder) {
+/** @param {string} name @param {string} folder */
+async function optimise(name, folder) {
   await ensureNpmDependencies();
-  say("Optimising them with wasm-opt");
-  const files = filesUnder(folder).filter((file) => file.endsWith(".wasm"));
-  await allOf(files.map((file) => runTool("wasm-opt", [...WASM_OPT_FLAGS, file, "--output", file])));
+  say(`Optimising ${name}.wasm`);
+  const files = readdirSync(folder).filter((file) => file.startsWith(name) && file.endsWith(".wasm"));
+  await allOf(files.map((file) => runTool("wasm-opt", [...WASM_OPT_FLAGS, file, "--output", file], { cwd: folder })));
 }
 
 /** @param {Profile} profile @param {Environment} env @param {string} folder */
 async function buildModules(profile, env, folder) {
-  const compileAll = async () => {
-    const linked = [];
-    for (const module of MODULES) linked.push([await compile(module, profile, env), module.name]);
-    return linked;
-  };
-  // Most of a module's build keeps only one core busy.
-  const [linker, linked] = await allOf([ensureLinker(), compileAll()]);
-  say("Making their bindings, and splitting off the parts");
-  await allOf(linked.map((module) => run(linker, [...module, folder])));
-  if (profile === "wasm") await optimise(folder);
+  // Most of a module's build keeps only one core busy, so the other work goes on beside it.
+  const linker = ensureLinker();
+  /** @type {Promise<unknown>} */
+  let earlier = Promise.resolve();
+  const modules = MODULES.map(async (module) => {
+    const compiled = earlier.then(() => compile(module, profile, env));
+    earlier = compiled;
+    const [program, file] = await allOf([linker, compiled]);
+    await run(program, [file, module.name, folder]);
+    if (profile === "wasm") await optimise(module.name, folder);
+  });
+  await allOf(modules);
   writeFileSync(join(folder, NOTICES_FILE), thirdPartyNotices(MODULES, env));
 }
 
