@@ -15,6 +15,9 @@ macro_rules! parts {
         }
 
         impl Part {
+            /// A fetched document is read, and then matched here.
+            pub(crate) const FOR_DOCUMENTS: [Self; 2] = [Self::Documents, Self::Local];
+
             /// What its file is named after.
             pub fn name(self) -> &'static str {
                 match self {

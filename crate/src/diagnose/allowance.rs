@@ -105,6 +105,8 @@ impl Tape {
     }
 }
 
+// A default method would silently bypass the transport within.
+#[deny(clippy::missing_trait_methods)]
 impl Transport for Allowance {
     fn send(&self, request: HttpRequest) -> LocalBoxFuture<'static, Result<HttpResponse, String>> {
         if let Some(response) = self.tape.play(&request) {

@@ -109,7 +109,7 @@ fn from_endpoint_or_document(node: &Rc<Node>, scope: &Scope, keys: Option<Rc<Key
                 }
             }
         }
-        scope.session().load_parts([Part::Documents, Part::Local]).await;
+        scope.session().load_parts(Part::FOR_DOCUMENTS).await;
         in_documents(|| document::run(node.id, remote, &endpoint, &scope, keys, out).boxed_local()).await
     })
 }

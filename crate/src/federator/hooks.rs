@@ -1,6 +1,7 @@
 //! A transport with the caller's closures laid over it.
 
 use crate::endpoint::{HttpRequest, HttpResponse, Obstacle, RunEvent, Transport};
+use crate::parts::Part;
 use crate::solutions::RowBatch;
 use futures::future::{LocalBoxFuture, join_all, ok};
 use oxrdf::Term;
@@ -25,6 +26,8 @@ impl Hooks {
     }
 }
 
+// A default method would silently bypass the transport within.
+#[deny(clippy::missing_trait_methods)]
 impl Transport for Hooks {
     fn send(&self, request: HttpRequest) -> LocalBoxFuture<'static, Result<HttpResponse, String>> {
         self.transport.send(request)
@@ -36,6 +39,10 @@ impl Transport for Hooks {
 
     fn now(&self) -> f64 {
         self.transport.now()
+    }
+
+    fn load_part(&self, part: Part) -> LocalBoxFuture<'static, ()> {
+        self.transport.load_part(part)
     }
 
     fn is_browser(&self) -> bool {

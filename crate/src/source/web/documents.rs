@@ -68,7 +68,7 @@ impl Documents {
 
     pub async fn open(&self, endpoint: &Rc<Endpoint>) -> Result<Member> {
         let cell = Rc::clone(self.opened.borrow_mut().entry(endpoint.iri.clone()).or_default());
-        self.session.load_parts([Part::Documents, Part::Local]).await;
+        self.session.load_parts(Part::FOR_DOCUMENTS).await;
         cell.get_or_init(|| in_documents(|| self.read(endpoint).boxed_local())).await.clone()
     }
 
