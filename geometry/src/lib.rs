@@ -53,3 +53,39 @@ pub fn evaluate(function: &str, texts: &[String], calls: &[u32]) -> Vec<f64> {
 pub fn evaluate_for_javascript(name: &str, texts: Vec<String>, calls: &[u32]) -> Vec<f64> {
     evaluate(name, &texts, calls)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn value(function: &str, texts: &[&str]) -> f64 {
+        let calls: Vec<u32> = (0..texts.len() as u32).collect();
+        evaluate(function, &texts.iter().copied().map(String::from).collect::<Vec<_>>(), &calls)[0]
+    }
+
+    #[test]
+    fn a_degree_of_the_equator_has_its_length_on_the_ellipsoid() {
+        let metres = 6_378_137.0 * 1f64.to_radians();
+        let latitude_first = "<http://www.opengis.net/def/crs/EPSG/0/4326> POINT(0 1)";
+        for other in ["POINT(1 0)", latitude_first, "LINESTRING(1 -5, 1 5)"] {
+            assert!((value("metricDistance", &["POINT(0 0)", other]) - metres).abs() < 0.01, "{other}");
+        }
+    }
+
+    #[test]
+    fn a_hole_is_not_part_of_its_polygon() {
+        let frame = "POLYGON((0 0, 9 0, 9 9, 0 9, 0 0), (3 3, 6 3, 6 6, 3 6, 3 3))";
+        assert_eq!(
+            ["POINT(1 1)", "POINT(4 4)"].map(|point| value("sfContains", &[frame, point])),
+            [1.0, 0.0]
+        );
+    }
+
+    #[test]
+    fn bad_text_is_an_error_and_another_system_is_unsupported() {
+        for bad in ["POINT(0 0) more", "POINT(0 91)", "POLYGON((0 0, 1 1, 0 0))", "POINT EMPTY"] {
+            assert!(value("metricDistance", &["POINT(0 0)", bad]).is_nan(), "{bad}");
+        }
+        assert_eq!(value("sfEquals", &["POINT(0 0)", "<urn:moon> POINT(0 0)"]), -1.0);
+    }
+}

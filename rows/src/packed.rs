@@ -155,3 +155,22 @@ impl Packer {
         self.used.len() as u32
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn terms_of_every_kind_come_out_of_a_batch_as_they_went_in() {
+        let mut terms = Dictionary::default();
+        let (iri, tagged) = (terms.iri("urn:🌊"), terms.tagged("語", "ar--rtl"));
+        let triple = terms.triple([iri, iri, tagged]).unwrap();
+        let ids = [triple, UNBOUND, terms.typed("1", "urn:type"), terms.string(""), terms.blank(true), iri];
+        let (mut rows, mut packer) = (Rows::new(2), Packer::default());
+        ids.iter().for_each(|id| _ = rows.push(&[iri, *id]));
+        for start in 0..ids.len() {
+            let expected = ids[start..].iter().map(|id| vec![(*id != UNBOUND).then(|| terms.to_term(*id))]);
+            assert_eq!(packer.pack(&rows, start, &[1], &terms).to_terms(), Some(expected.collect()));
+        }
+    }
+}

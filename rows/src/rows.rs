@@ -229,3 +229,33 @@ impl RowSet {
         self.rows.bytes() + self.table.allocation_size()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rows_of<const WIDTH: usize>(cells: &[[TermId; WIDTH]]) -> Rows {
+        Rows { width: WIDTH, count: cells.len(), cells: cells.concat() }
+    }
+
+    #[test]
+    fn widening_drops_the_rows_that_disagree_with_the_seed() {
+        let (narrow, mut wide) = (rows_of(&[[1, 1], [5, 2], [6, 3], [0, 4], [5, 0]]), Rows::new(3));
+        wide.push_widened(&[0, 9, 5], &[Var(2), Var(0)], &narrow, 1..5);
+        assert_eq!(wide.iter().collect::<Vec<_>>(), [[2, 9, 5], [4, 9, 5], [0, 9, 5]]);
+    }
+
+    #[test]
+    fn unions_are_made_only_of_rows_that_agree() {
+        let (others, mut unions, mut picks) =
+            (rows_of(&[[1, 2], [3, 4], [0, 5]]), Rows::new(2), vec![0, 1, 2]);
+        unions.push_unions(&[1, 0], &others, &mut picks);
+        assert_eq!((unions.cells(), picks), (&[1, 2, 1, 5][..], vec![0, 2]));
+    }
+
+    #[test]
+    fn a_set_holds_the_row_with_no_columns_once() {
+        let mut set = RowSet::new(0);
+        assert_eq!([set.insert(&[]), set.insert(&[])], [(0, true), (0, false)]);
+    }
+}

@@ -120,3 +120,30 @@ impl Iterator for Matches<'_> {
 }
 
 impl ExactSizeIterator for Matches<'_> {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::collections::BTreeSet;
+
+    #[test]
+    fn every_kind_of_pattern_finds_what_a_scan_finds_and_each_triple_once() {
+        let quads: Vec<Quad> = (0..400).map(|n| [n % 3, n % 4 + 1, n / 7 % 3 + 1, n % 5 + 1]).collect();
+        let mut store = Store::default();
+        for some in quads.chunks(150) {
+            store.add(some.to_vec(), None);
+            store.index();
+        }
+        for graph in [UNBOUND, 1, 9, ANY_GRAPH] {
+            for pattern in (0..216).map(|n| [n % 6, n / 6 % 6, n / 36]) {
+                let fits =
+                    |triple: &[TermId; 3]| (0..3).all(|at| [UNBOUND, triple[at]].contains(&pattern[at]));
+                let in_graph = quads.iter().filter(|quad| [quad[0], ANY_GRAPH].contains(&graph));
+                let scanned: BTreeSet<_> = in_graph.map(|[_, triple @ ..]| *triple).filter(fits).collect();
+                let mut found: Vec<_> = store.matching(graph, pattern).collect();
+                found.sort_unstable();
+                assert_eq!(found, Vec::from_iter(scanned), "{pattern:?} in {graph}");
+            }
+        }
+    }
+}

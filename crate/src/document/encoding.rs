@@ -76,3 +76,36 @@ pub fn as_str<'a>(bytes: &'a [u8], data: &Data<'_>) -> Result<&'a str> {
         ))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn decoded(bytes: &[u8], format: &str) -> Option<String> {
+        String::from_utf8(to_utf8(bytes, &Data { format, ..Data::default() }).ok()?.into()).ok()
+    }
+
+    #[test]
+    fn text_is_decoded_as_it_is_marked_unless_it_is_valid_utf_8() {
+        let latin = "text/turtle; charset=ISO-8859-1";
+        for (bytes, format, expected) in [
+            (&b"\xef\xbb\xbfa"[..], "", Some("a")),
+            (b"\xff\xfe\xe9\0", "", Some("é")),
+            (b"\xfe\xff\0\xe9\0", "", None),
+            (b"\xe9\x80", latin, Some("é€")),
+            ("é".as_bytes(), latin, Some("é")),
+            (b"<?xml encoding='latin1'?>\xe9", "", Some("<?xml encoding='latin1'?>é")),
+            (b"\xe9", "text/turtle; charset=koi8-r", None),
+        ] {
+            assert_eq!(decoded(bytes, format).as_deref(), expected, "{bytes:?}");
+        }
+    }
+
+    #[test]
+    fn a_cut_within_a_character_is_seen() {
+        let text = "aé語🌊";
+        for length in 0..=text.len() {
+            assert_eq!(ends_inside_character(&text.as_bytes()[..length]), !text.is_char_boundary(length));
+        }
+    }
+}

@@ -88,3 +88,37 @@ fn checksum(bytes: &[u8]) -> u32 {
     static CRC_32: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
     CRC_32.checksum(bytes)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// With a file name, and its contents in one stored block.
+    fn member(contents: &[u8]) -> Vec<u8> {
+        let length = contents.len() as u16;
+        let header = [0x1f, 0x8b, 8, HAS_NAME, 0, 0, 0, 0, 0, 3, b'a', 0];
+        let block = [&[1][..], &length.to_le_bytes(), &(!length).to_le_bytes(), contents].concat();
+        [&header[..], &block, &checksum(contents).to_le_bytes(), &u32::from(length).to_le_bytes()].concat()
+    }
+
+    fn code_of(bytes: &[u8], limit: usize) -> ErrorCode {
+        gunzip(bytes, "the file", limit).unwrap_err().code
+    }
+
+    #[test]
+    fn every_member_is_read_and_counts_towards_the_limit() {
+        let file = [member(b"one "), member(b"two"), vec![0; 9]].concat();
+        assert_eq!(gunzip(&file, "the file", 7).unwrap(), b"one two");
+        assert_eq!(code_of(&file, 6), ErrorCode::LimitExceeded);
+    }
+
+    #[test]
+    fn a_file_that_is_cut_or_altered_is_refused() {
+        let mut file = member(b"some text");
+        for length in 1..file.len() {
+            assert_eq!(code_of(&file[..length], 99), ErrorCode::InvalidData, "cut at {length}");
+        }
+        file[20] ^= 1;
+        assert_eq!(code_of(&file, 99), ErrorCode::InvalidData);
+    }
+}

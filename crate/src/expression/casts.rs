@@ -60,3 +60,31 @@ pub fn cast(term: Term, datatype: &NamedNode) -> Option<Literal> {
             .map(Temporal::to_literal),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cast_gives_the_canonical_form_or_an_error() {
+        for (term, name, expected) in [
+            (r#"" 042 ""#, "integer", Some("42")),
+            (r#""1.5""#, "integer", None),
+            ("-1.9", "integer", Some("-1")),
+            ("true", "decimal", Some("1")),
+            ("300", "byte", None),
+            (r#""1"@en"#, "integer", None),
+            ("0.0", "boolean", Some("false")),
+            (r#""yes""#, "boolean", None),
+            ("+01", "string", Some("1")),
+            ("<urn:a>", "string", Some("urn:a")),
+            ("<urn:1>", "integer", None),
+            ("_:b", "string", None),
+            (r#""2021-02-29""#, "date", None),
+        ] {
+            let datatype = NamedNode::new_unchecked(format!("http://www.w3.org/2001/XMLSchema#{name}"));
+            let expected = expected.map(|text| Literal::new_typed_literal(text, datatype.clone()));
+            assert_eq!(cast(term.parse().unwrap(), &datatype), expected, "{term} as {name}");
+        }
+    }
+}

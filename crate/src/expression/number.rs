@@ -222,3 +222,72 @@ impl Number {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(text: &str, name: &str) -> Option<Number> {
+        Number::parse(text, &format!("http://www.w3.org/2001/XMLSchema#{name}"))
+    }
+
+    fn shown(number: Option<Number>) -> Option<String> {
+        let literal = number?.to_literal();
+        Some(format!("{} {}", literal.value(), xsd_name(literal.datatype().as_str())?))
+    }
+
+    #[test]
+    fn only_what_its_datatype_allows_is_a_number() {
+        for (text, name, expected) in [
+            ("+007", "integer", Some("7 integer")),
+            ("18446744073709551615", "unsignedLong", Some("18446744073709551615 integer")),
+            ("-128", "byte", Some("-128 integer")),
+            ("128", "byte", None),
+            ("0", "positiveInteger", None),
+            ("1.0", "integer", None),
+            ("1e3", "decimal", None),
+            ("-INF", "double", Some("-INF double")),
+            ("infinity", "double", None),
+            ("nan", "float", None),
+            ("", "decimal", None),
+        ] {
+            assert_eq!(shown(read(text, name)).as_deref(), expected, "{text} as {name}");
+        }
+    }
+
+    #[test]
+    fn arithmetic_promotes_to_the_wider_type_and_fails_rather_than_wrap() {
+        use Arithmetic::*;
+        use Number::{Double, Float, Integer};
+        let tenth = read("0.1", "decimal").unwrap();
+        for (a, operation, b, expected) in [
+            (Integer(1), Divide, Integer(4), Some("0.25 decimal")),
+            (tenth, Multiply, Integer(3), Some("0.3 decimal")),
+            (Integer(1), Add, Float(0.5), Some("1.5 float")),
+            (Float(0.5), Subtract, Double(2.0), Some("-1.5 double")),
+            (Double(1.0), Divide, Integer(0), Some("INF double")),
+            (Integer(1), Divide, Integer(0), None),
+            (Integer(i128::MAX), Add, Integer(1), None),
+        ] {
+            assert_eq!(shown(a.apply(operation, b)).as_deref(), expected, "{a:?} {operation:?} {b:?}");
+        }
+    }
+
+    #[test]
+    fn halves_are_rounded_upwards() {
+        for name in ["decimal", "float", "double"] {
+            for (text, rounded) in [("2.5", 3), ("-2.5", -2), ("-2.6", -3), ("0.49", 0)] {
+                let round = read(text, name).unwrap().rounded(&Function::Round);
+                assert_eq!(shown(round), Some(format!("{rounded} {name}")));
+            }
+        }
+    }
+
+    #[test]
+    fn integers_and_decimals_are_compared_exactly() {
+        let odd = Number::Integer((1 << 53) + 1);
+        assert_eq!(odd.compare(read("9007199254740992.0", "decimal").unwrap()), Some(Ordering::Greater));
+        assert_eq!(odd.compare(Number::Double(9_007_199_254_740_992.0)), Some(Ordering::Equal));
+        assert_eq!(odd.compare(Number::Double(f64::NAN)), None);
+    }
+}

@@ -130,3 +130,32 @@ impl Evaluator {
         Some(strings::like(&text, replaced).into())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn flags_mean_what_they_do_in_xpath() {
+        for (pattern, flags, text, matches) in [
+            ("a.c", "q", "abc", false),
+            ("A.C", "qi", "a.c", true),
+            ("a b[ ]c", "x", "ab c", true),
+            ("a#b", "x", "a", false),
+            ("a.b", "", "a\nb", false),
+            ("a.b", "s", "a\nb", true),
+            ("^b$", "m", "a\nb", true),
+        ] {
+            assert_eq!(compile(pattern, flags).unwrap().is_match(text), matches, "/{pattern}/{flags}");
+        }
+        assert_eq!(compile("a", "g").unwrap_err(), "there is no flag g");
+    }
+
+    #[test]
+    fn a_replacement_names_only_groups_that_exist() {
+        assert_eq!(template("$12x", 3).as_deref(), Some("${1}2x"));
+        assert_eq!(template("$12x", 13).as_deref(), Some("${12}x"));
+        assert_eq!(template(r"\$1\\", 2).as_deref(), Some(r"$$1\"));
+        assert_eq!([template("$", 2), template("$x", 2), template(r"\n", 2)], [None, None, None]);
+    }
+}

@@ -112,3 +112,50 @@ fn hash(function: &Function, bytes: &[u8]) -> Option<String> {
     };
     Some(digest.iter().map(|byte| format!("{byte:02x}")).collect())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_result_keeps_a_language_only_where_the_recommendation_says() {
+        for (function, arguments, expected) in [
+            (Function::Concat, [r#""a"@en"#, r#""b"@en"#], Some(r#""ab"@en"#)),
+            (Function::Concat, [r#""a"@en"#, r#""b""#], Some(r#""ab""#)),
+            (Function::StrBefore, [r#""abc"@en"#, r#""""#], Some(r#"""@en"#)),
+            (Function::StrBefore, [r#""abc"@en"#, r#""x""#], Some(r#""""#)),
+            (Function::StrAfter, [r#""abc"@en"#, r#""b"@en"#], Some(r#""c"@en"#)),
+            (Function::StrAfter, [r#""abc"@en"#, r#""b"@cy"#], None),
+            (Function::Contains, [r#""abc""#, r#""b"@en"#], None),
+            (Function::Concat, [r#""a""#, "1"], None),
+        ] {
+            let result = call(&function, &arguments.map(|text| text.parse().unwrap()));
+            assert_eq!(
+                result.map(|literal| literal.to_string()).as_deref(),
+                expected,
+                "{function} {arguments:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_substring_counts_characters_from_one() {
+        for (start, length, expected) in [
+            (2.0, Some(2.0), "🌊c"),
+            (0.0, Some(2.0), "a"),
+            (1.5, None, "🌊cd"),
+            (2.0, Some(-1.0), ""),
+            (f64::NAN, None, ""),
+        ] {
+            assert_eq!(substring(&"a🌊cd".into(), start, length).value(), expected);
+        }
+    }
+
+    #[test]
+    fn a_language_range_matches_whole_subtags() {
+        assert!(language_matches("de-CH", "DE") && language_matches("de", "*"));
+        assert!(
+            !language_matches("den", "de") && !language_matches("de", "de-CH") && !language_matches("", "*")
+        );
+    }
+}

@@ -151,3 +151,53 @@ impl Temporal {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(text: &str, name: &str) -> Temporal {
+        Temporal::parse(text, name).unwrap()
+    }
+
+    #[test]
+    fn a_time_with_no_zone_has_no_order_within_fourteen_hours() {
+        let noon = read("2020-03-01T12:00:00Z", "dateTime");
+        for (other, order) in [
+            ("2020-03-01T13:00:00+01:00", Some(Ordering::Equal)),
+            ("2020-03-01T20:00:00", None),
+            ("2020-03-02T03:00:00", Some(Ordering::Less)),
+        ] {
+            assert_eq!(noon.compare(read(other, "dateTime")), Some(order), "{other}");
+        }
+        assert_eq!(noon.compare(read("P1D", "duration")), None);
+    }
+
+    #[test]
+    fn arithmetic_follows_the_calendar() {
+        use Arithmetic::{Add, Multiply, Subtract};
+        let (date, month) = (read("2020-01-31", "date"), read("P1M", "yearMonthDuration"));
+        for (a, operation, b, expected) in [
+            (date, Add, month, Some("2020-02-29")),
+            (date, Subtract, month, Some("2019-12-31")),
+            (read("2020-03-01", "date"), Subtract, date, Some("P30D")),
+            (read("23:30:00", "time"), Add, read("PT1H", "dayTimeDuration"), Some("00:30:00")),
+            (read("23:30:00", "time"), Add, month, None),
+            (date, Add, date, None),
+            (month, Multiply, month, None),
+        ] {
+            let result = a.apply(operation, b).map(Temporal::to_literal);
+            assert_eq!(result.as_ref().map(Literal::value), expected);
+        }
+    }
+
+    #[test]
+    fn a_part_is_that_of_the_local_time() {
+        let part = |value: Temporal, function| value.part(&function).map(|part| part.destruct().0);
+        let late = read("-0044-03-15T23:05:00-05:00", "dateTime");
+        assert_eq!(part(late, Function::Year).as_deref(), Some("-44"));
+        assert_eq!(part(late, Function::Day).as_deref(), Some("15"));
+        assert_eq!(part(late, Function::Timezone).as_deref(), Some("-PT5H"));
+        assert_eq!(part(read("2020-01-31", "date"), Function::Hours), None);
+    }
+}

@@ -202,3 +202,38 @@ fn is_label_start(c: char) -> bool {
 fn is_name_char(c: char) -> bool {
     is_label_start(c) || matches!(c, '-' | '\u{b7}' | '\u{300}'..='\u{36f}' | '\u{203f}'..='\u{2040}')
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn pieces(text: &str) -> Vec<(TokenKind, &str)> {
+        let tokens = tokenise(text).into_iter().filter(|token| token.kind != TokenKind::End);
+        tokens.map(|Token { kind, span }| (kind, &text[span.start as usize..span.end as usize])).collect()
+    }
+
+    #[test]
+    fn a_token_ends_where_the_grammar_ends_it() {
+        use TokenKind::*;
+        for (text, expected) in [
+            ("ex:a.b.", &[(PrefixedName, "ex:a.b"), (Symbol, ".")][..]),
+            (r"ex:a\.%20", &[(PrefixedName, r"ex:a\.%20")]),
+            ("1. .5 1.e2", &[(Integer, "1"), (Symbol, "."), (Decimal, ".5"), (Double, "1.e2")]),
+            ("?a<5", &[(Var, "?a"), (Symbol, "<"), (Integer, "5")]),
+            ("?a<<urn:b>", &[(Var, "?a"), (Symbol, "<"), (Iri, "<urn:b>")]),
+            ("?a-?b", &[(Var, "?a"), (Symbol, "-"), (Var, "?b")]),
+            ("<urn:a#b> # c", &[(Iri, "<urn:a#b>")]),
+            ("\"\"\"a\"\n\"\"\"@ar--rtl", &[(String, "\"\"\"a\"\n\"\"\""), (LangTag, "@ar--rtl")]),
+            ("'a\\'\nb", &[(UnclosedString, "'a\\'"), (Word, "b")]),
+            ("\u{feff}a\u{a0}“", &[(Word, "a"), (Unknown, "“")]),
+        ] {
+            assert_eq!(pieces(text), expected);
+        }
+    }
+
+    #[test]
+    fn a_span_counts_both_bytes_and_utf_16_units() {
+        let Span { start, end, from, to } = tokenise("'🌊' ?é")[1].span;
+        assert_eq!((start..end, from..to), (7..10, 5..7));
+    }
+}

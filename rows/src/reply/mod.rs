@@ -194,3 +194,58 @@ impl Cells<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const ROWS: [&str; 3] = [
+        r#"<urn:a> "é""#,
+        r#""1"^^<urn:type> "a\nb"@en-gb"#,
+        r#"- "true"^^<http://www.w3.org/2001/XMLSchema#boolean>"#,
+    ];
+    const JSON: &str = r#"{"head":{"vars":["a","b"]},"results":{"bindings":[
+        {"a":{"type":"uri","value":"urn:a"},"b":{"type":"literal","value":"é"}},
+        { "b" : { "xml:lang" : "en-GB", "type" : "literal", "value" : "a\nb" },
+          "a" : { "datatype" : "urn:type", "type" : "literal", "value" : "1" } },
+        {"b":{"type":"typed-literal","datatype":"http://www.w3.org/2001/XMLSchema#boolean","value":"1"}}]}}"#;
+    const XML: &str = r#"<sparql xmlns="http://www.w3.org/2005/sparql-results#">
+        <head><variable name="a"/><variable name="b"/></head><results>
+        <result><binding name="a"><uri>urn:a</uri></binding><binding name="b"><literal>é</literal></binding></result>
+        <result><binding name="b"><literal xml:lang="en-GB">a&#10;b</literal></binding>
+          <binding name="a"><literal datatype="urn:type">1</literal></binding></result>
+        <result><binding name="b"><literal datatype="http://www.w3.org/2001/XMLSchema#boolean">true</literal></binding>
+        </result></results></sparql>"#;
+
+    fn read(reply: &[u8], chunk_bytes: usize) -> Result<Vec<String>, ReadError> {
+        let (columns, mut terms, mut lines) =
+            (["a", "b"].map(String::from), Dictionary::default(), Vec::new());
+        let mut reader = ReplyReader::new(&columns);
+        reader.accept_xml();
+        for chunk in reply.chunks(chunk_bytes).map(Some).chain([None]) {
+            let (rows, outcome) = reader.read(chunk, &mut terms);
+            outcome?;
+            let show = |id| if id == UNBOUND { "-".to_owned() } else { terms.to_term(id).to_string() };
+            lines.extend(rows.iter().map(|row| format!("{} {}", show(row[0]), show(row[1]))));
+        }
+        Ok(lines)
+    }
+
+    #[test]
+    fn the_rows_are_the_same_wherever_the_chunks_end() {
+        for reply in [JSON, XML] {
+            for chunk_bytes in 1..=reply.len() {
+                assert_eq!(read(reply.as_bytes(), chunk_bytes).unwrap(), ROWS, "chunks of {chunk_bytes}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_reply_that_is_cut_anywhere_is_not_taken_for_whole() {
+        for reply in [JSON, XML] {
+            for length in 0..reply.len() {
+                assert!(read(&reply.as_bytes()[..length], 64).is_err(), "cut at {length}");
+            }
+        }
+    }
+}

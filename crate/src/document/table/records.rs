@@ -130,3 +130,27 @@ impl<'a> Iterator for Records<'a> {
         (!self.rest.is_empty()).then(|| self.record())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Each record as its line, then its cells between bars.
+    fn split(text: &str, delimiter: u8) -> Result<Vec<String>, String> {
+        let show = |record: Record<'_>| format!("{}: {}", record.line, record.cells.join("|"));
+        Records::new(text).split_at(delimiter).map(|record| record.map(show)).collect()
+    }
+
+    #[test]
+    fn quotes_hold_delimiters_and_line_ends() {
+        let records = split("a, \"b,\"\"c\"\"\" ,\r\n\"d\r\ne\",=\"007\"\rf", b',');
+        assert_eq!(records.unwrap(), ["1: a|b,\"c\"|", "2: d\ne|007", "4: f"]);
+    }
+
+    #[test]
+    fn a_stray_quote_is_refused_with_its_line_except_in_tsv() {
+        assert!(split("a\n\"b,c\n", b',').unwrap_err().starts_with("line 2: a quote is never closed"));
+        assert!(split("\"Low\" (album),b", b',').unwrap_err().starts_with("line 1: text follows"));
+        assert_eq!(split("\"Low\" (album)\tb", b'\t').unwrap(), ["1: \"Low\" (album)|b"]);
+    }
+}
