@@ -41,10 +41,11 @@ export async function execute<Type extends ResultType = ResultType>(
   return result as Extract<QueryResult, { type: Type }>;
 }
 
-export async function start(query: string, options: QueryOptions): Promise<Result> {
+/** `coreWith` gives the instance to run on, with these parts loaded. */
+export async function start(query: string, options: QueryOptions, coreWith = loadCore): Promise<Result> {
   const coreOptions = toCoreOptions(query, options);
   const data = checkData(options.data);
-  const core = await (data.some(needsLoading) ? loadCore("documents", "local") : loadCore());
+  const core = await (data.some(needsLoading) ? coreWith("documents", "local") : coreWith());
   const execution = new Execution(core, query, coreOptions, options);
   await execution.wait(async () => execution.withRun((run) => attach(core, data, options.fetch, run)));
   await loadInto(execution, data.filter(needsLoading), coreOptions.limits?.memoryBytes);
