@@ -22,5 +22,7 @@ export const ensureNpmDependencies = onlyOnce(async () => {
   say("Installing the npm dependencies");
   // No dependency needs an install script, and our own `prepare` would come back here.
   // The last two flags undo what `npm pack --dry-run` and `npm install --global` pass down.
-  await run("npm", ["ci", "--include=dev", "--ignore-scripts", "--dry-run=false", "--global=false"], { yields: true });
+  await run("npm", ["ci", "--include=dev", "--ignore-scripts", "--no-audit", "--dry-run=false", "--global=false"], {
+    yields: true,
+  });
 });

@@ -65,7 +65,7 @@ function endRunning() {
 export function run(program, args, { showsOutput = false, yields = false, ...options } = {}) {
   return new Promise((resolve, reject) => {
     const child = spawn(program, args, { cwd: root, stdio: ["ignore", "pipe", "pipe"], ...options });
-    if (yields && child.pid) setPriority(child.pid, os.priority.PRIORITY_BELOW_NORMAL);
+    if (yields && child.pid) setPriority(child.pid, os.priority.PRIORITY_LOW);
     /** @type {Buffer[]} */
     const output = [];
     for (const stream of [child.stdout, child.stderr]) stream?.on("data", (piece) => output.push(piece));

@@ -1,7 +1,7 @@
 // Builds the Rust into web/wasm. Results are cached by a digest of their sources, so other clones skip the build.
 import { cpSync, existsSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { WASM_TARGET } from "./debian-sysroot.mjs";
 import { digest, filesUnder, replaceFolder } from "./folders.mjs";
@@ -35,7 +35,7 @@ const MODULES = [
 ];
 // Each of these passes makes a file smaller, but its gzip larger.
 const SKIPPED_PASSES = ["inlining-optimizing", "memory-packing", "reorder-functions"];
-const WASM_OPT_FLAGS = ["-O2", ...SKIPPED_PASSES.map((pass) => `--skip-pass=${pass}`), "--strip-debug"];
+const WASM_OPT_FLAGS = ["-O2", ...SKIPPED_PASSES.map((pass) => `--skip-pass=${pass}`)];
 const BUILDS_KEPT = 8;
 const builds = join(cache, "wasm");
 
@@ -68,12 +68,11 @@ async function compile({ name, crate, flags }, profile, env) {
   return join(env.CARGO_TARGET_DIR, WASM_TARGET, profile, `${crate.replace("-", "_")}.wasm`);
 }
 
-/** @param {string} name @param {string} folder */
-async function optimise(name, folder) {
+/** @param {string} file */
+async function optimise(file) {
   await ensureNpmDependencies();
-  say(`Optimising ${name}.wasm`);
-  const files = readdirSync(folder).filter((file) => file.startsWith(name) && file.endsWith(".wasm"));
-  await allOf(files.map((file) => runTool("wasm-opt", [...WASM_OPT_FLAGS, file, "--output", file], { cwd: folder })));
+  say(`Optimising ${basename(file)}`);
+  await runTool("wasm-opt", [...WASM_OPT_FLAGS, file, "--output", file]);
 }
 
 /** @param {Profile} profile @param {Environment} env @param {string} folder */
@@ -86,8 +85,9 @@ async function buildModules(profile, env, folder) {
     const compiled = earlier.then(() => compile(module, profile, env));
     earlier = compiled;
     const [program, file] = await allOf([linker, compiled]);
-    await run(program, [file, module.name, folder]);
-    if (profile === "wasm") await optimise(module.name, folder);
+    await run(program, [file, module.name, folder, ...(profile === "quick" ? ["--names"] : [])]);
+    // wasm-opt saves only a hundredth or two, which is worth its time for the one file that every page fetches.
+    if (profile === "wasm" && module === MODULES[0]) await optimise(join(folder, `${module.name}.wasm`));
   });
   await allOf(modules);
   writeFileSync(join(folder, NOTICES_FILE), thirdPartyNotices(MODULES, env));

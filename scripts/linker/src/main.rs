@@ -1,5 +1,5 @@
-//! `tributary-linker MODULE NAME FOLDER` writes `NAME.js`, `NAME.wasm`, and a `NAME-PART.wasm` for each part that
-//! `crate/src/parts.rs` declares.
+//! `tributary-linker MODULE NAME FOLDER [--names]` writes `NAME.js`, `NAME.wasm`, and a `NAME-PART.wasm` for each part
+//! that `crate/src/parts.rs` declares. `--names` keeps the functions' names, for profiles and stack traces.
 //!
 //! ```text
 //! linked module ─▶ wasm-bindgen ─▶ bound module ─▶ owners ─▶ pieces
@@ -25,8 +25,11 @@ use std::path::Path;
 use wasm_bindgen_cli_support::Bindgen;
 
 fn main() -> Result<()> {
-    let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let [input, name, folder] = &arguments[..] else { bail!("usage: tributary-linker MODULE NAME FOLDER") };
+    let mut arguments: Vec<String> = std::env::args().skip(1).collect();
+    let keeps_names = arguments.pop_if(|last| last == "--names").is_some();
+    let [input, name, folder] = &arguments[..] else {
+        bail!("usage: tributary-linker MODULE NAME FOLDER [--names]")
+    };
     let (linked, folder) = (fs::read(input)?, Path::new(folder));
 
     let mut bindgen = Bindgen::new();
@@ -39,7 +42,7 @@ fn main() -> Result<()> {
     let module = Module::read(&bound)?;
     let code = Code::of_all(&module)?;
     let owners = Owners::find(&module, &code, &References::read(&Module::read(&linked)?)?)?;
-    for (part, bytes) in pieces::split(&module, &code, &owners)? {
+    for (part, bytes) in pieces::split(&module, &code, &owners, keeps_names)? {
         let file = part.map_or_else(|| format!("{name}.wasm"), |part| format!("{name}-{part}.wasm"));
         fs::write(folder.join(file), bytes)?;
     }

@@ -36,11 +36,12 @@ pub fn split<'o, 'a>(
     module: &Module<'a>,
     code: &[Code<'a>],
     owners: &'o Owners,
+    keeps_names: bool,
 ) -> Result<Vec<(Option<&'o String>, Vec<u8>)>> {
     let layout = Layout::new(module, code, owners)?;
     let parts = owners.parts.iter().map(|(name, part)| (Some(name), part));
     let pieces = [(None, &owners.main)].into_iter().chain(parts);
-    pieces.map(|(name, piece)| Ok((name, layout.write(piece, name.is_none())?))).collect()
+    pieces.map(|(name, piece)| Ok((name, layout.write(piece, name.is_none(), keeps_names)?))).collect()
 }
 
 /// The index that each of a piece's functions has within it.
@@ -94,7 +95,7 @@ impl<'l, 'a> Layout<'l, 'a> {
         own
     }
 
-    fn write(&self, piece: &Piece, is_main: bool) -> Result<Vec<u8>> {
+    fn write(&self, piece: &Piece, is_main: bool, keeps_names: bool) -> Result<Vec<u8>> {
         let (module, own) = (self.module, self.functions_of(piece));
         let imported = 0..if is_main { module.imports.len() as u32 } else { 0 };
         let mut numbers = Renumbering(imported.chain(own.iter().copied()).zip(0..).collect());
@@ -118,12 +119,12 @@ impl<'l, 'a> Layout<'l, 'a> {
             out.section(&imports).section(&signatures);
             self.write_state(&mut out, &mut numbers)?;
         }
-        let mut name_section = NameSection::new();
-        name_section.functions(&names);
-        out.section(&self.elements(&numbers))
-            .section(&code)
-            .section(&self.data(piece, is_main))
-            .section(&name_section);
+        out.section(&self.elements(&numbers)).section(&code).section(&self.data(piece, is_main));
+        if keeps_names {
+            let mut name_section = NameSection::new();
+            name_section.functions(&names);
+            out.section(&name_section);
+        }
         // This tells wasm-opt which instructions it may use.
         for section in module.custom.iter().filter(|section| section.name() == "target_features") {
             out.section(&CustomSection { name: section.name().into(), data: section.data().into() });
