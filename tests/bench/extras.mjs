@@ -37,7 +37,7 @@ async function measurePair(pair, { profile = NEAR, repeats = 1 } = {}) {
     for (const { query, trial } of trials) outcomes.push({ query, ...(await trial.finish()) });
     for (const { query, status, note, ms, sentAgain, wasmBytes = 0, peakBytes = 0 } of outcomes) {
       if (status !== "ok") throw new Error(`${query.name}: ${status} ${note ?? ""}`);
-      if (sentAgain) throw new Error(`${query.name}: a request was sent twice`);
+      if (sentAgain?.length) throw new Error(`${query.name}: a request was sent twice (${sentAgain[0]})`);
       results.push({ ms, wasmBytes, peakBytes });
     }
   } finally {

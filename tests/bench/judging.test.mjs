@@ -55,8 +55,9 @@ test("targets are met or missed by the ratios, and a wrong answer meets none", (
 
 test("a repeated request is a miss, and is named", () => {
   const verdict = (sentAgain) => repeatVerdicts([{ query: { name: "B0" }, by: { auto: { sentAgain } } }])[0];
-  assert.equal(verdict(0).isMet, true);
-  assert.deepEqual([verdict(1).isMet, verdict(1).result], [false, "missed on B0 auto"]);
+  assert.equal(verdict([]).isMet, true);
+  const { isMet, result } = verdict(["count, try 1: SELECT"]);
+  assert.deepEqual([isMet, result], [false, "missed on B0 auto (count, try 1: SELECT)"]);
 });
 
 test("the everyday targets are the floor's, and Oxigraph's time", () => {

@@ -77,7 +77,9 @@ function fasterOnAverage(target, pairs, factor) {
  */
 export function repeatVerdicts(results) {
   const repeats = results.flatMap(({ query, by }) =>
-    Object.entries(by).flatMap(([name, { sentAgain }]) => (sentAgain ? [`${query.name} ${name}`] : [])),
+    Object.entries(by).flatMap(([name, { sentAgain }]) =>
+      sentAgain?.length ? [`${query.name} ${name} (${sentAgain[0]})`] : [],
+    ),
   );
   const result = repeats.length > 0 ? `missed on ${repeats.join(", ")}` : "none in any run that finished";
   return results.length > 0 ? [{ target: "No request is sent twice", result, isMet: repeats.length === 0 }] : [];

@@ -61,7 +61,7 @@ function medianOf({ runs, note }) {
   const median = /** @type {Run} */ (runs.toSorted((a, b) => a.ms - b.ms)[Math.floor((runs.length - 1) / 2)]);
   // Memory is that of a single query, before repeats have left garbage about.
   const { peakBytes, wasmBytes } = /** @type {Run} */ (runs[0]);
-  const sentAgain = runs.reduce((sum, run) => sum + (run.sentAgain ?? 0), 0);
+  const sentAgain = runs.flatMap((run) => run.sentAgain ?? []);
   return { ...median, status: "ok", note, sentAgain, peakBytes, wasmBytes, times: runs.map(({ ms }) => ms) };
 }
 

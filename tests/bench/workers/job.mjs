@@ -17,7 +17,7 @@ import { addRow, emptyFingerprint } from "../digest.mjs";
  * @property {import("../digest.mjs").Fingerprint} [fingerprint] Unless the job is a check, only its `rows` is set.
  * @property {number} [peakBytes] The most memory that the process has held.
  * @property {number} [wasmBytes]
- * @property {number} [sentAgain] How many requests repeated an earlier one.
+ * @property {string[]} [sentAgain] The requests that repeated an earlier one.
  * @property {import("tributary-sparql").Report} [report]
  */
 

@@ -29,7 +29,9 @@ export async function runTributary({ query, variables, sources, check, options, 
   if (!report.complete)
     throw new Error(`Reported incomplete: ${report.warnings.map(({ message }) => message).join(" ")}`);
   const requests = report.requests.map((request) => ({ ...request, query: request.query.slice(0, 4000) }));
-  const distinct = new Set(report.requests.map(({ endpoint, query }) => `${endpoint} ${query}`));
-  const sentAgain = requests.length - distinct.size;
+  const texts = report.requests.map(({ endpoint, query }) => `${endpoint} ${query}`);
+  const sentAgain = requests
+    .filter((_, at) => texts.indexOf(texts[at] ?? "") < at)
+    .map(({ purpose, attempt, query }) => `${purpose}, try ${attempt}: ${query.replace(/\s+/g, " ").slice(0, 120)}`);
   return { ...outcome, sentAgain, wasmBytes: await wasmMemoryBytes(), report: { ...report, requests } };
 }
