@@ -27,7 +27,10 @@ test("a dropped table gets a starter query, and the query that was being written
 
   await w.page.reload();
   await w.drop("my towns.csv", table);
-  await w.button("my towns.csv").waitFor();
+  await w.page
+    .getByRole("region", { name: "Query" })
+    .getByRole("button", { name: "my towns.csv", exact: true })
+    .waitFor();
   assert.equal((await w.tabTitles()).length, 2);
 
   await w.button("New tab").click();
