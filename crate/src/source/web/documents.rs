@@ -18,6 +18,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
 use std::rc::Rc;
 
+/// Each run sets its clock by a rounded date, so it may be this far behind that of the run that kept a document.
+const CLOCK_SLACK_MS: f64 = 100.0;
+
 /// Whether the settings or the address itself say that it is no endpoint.
 pub fn is_known_document(iri: &str, options: &Options) -> bool {
     match options.endpoints.get(iri).and_then(|settings| settings.source_type) {
@@ -74,7 +77,8 @@ impl Documents {
 
     async fn read(&self, endpoint: &Rc<Endpoint>) -> Result<Member> {
         let (session, kept) = (&self.session, self.cache.get(endpoint));
-        if let Some(kept) = kept.as_ref().filter(|kept| kept.freshness.until_ms > session.transport.now()) {
+        let latest_now = session.transport.now() + CLOCK_SLACK_MS;
+        if let Some(kept) = kept.as_ref().filter(|kept| kept.freshness.until_ms > latest_now) {
             endpoint.note_answer();
             return self.keep(endpoint, kept.clone());
         }
