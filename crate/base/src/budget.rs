@@ -100,6 +100,14 @@ impl Budget {
         self.stop.set(Some(stop));
     }
 
+    pub fn limit(&self) -> usize {
+        self.limit
+    }
+
+    pub fn used(&self) -> usize {
+        self.used.get()
+    }
+
     pub fn share(self: &Rc<Self>) -> Held {
         Held { budget: Rc::clone(self), bytes: Cell::new(0) }
     }

@@ -34,7 +34,7 @@ pub struct Exchange<'a> {
     pub route: Route,
     pub head: Head,
     pub entry: Entry<'a>,
-    transfer: Rc<Transfer>,
+    pub transfer: Rc<Transfer>,
 }
 
 impl Http {

@@ -8,9 +8,10 @@ use crate::request::{Priority, Request};
 use crate::server::Server;
 use futures::future::LocalBoxFuture;
 use std::cell::RefCell;
+use std::task::Context;
 use tributary_base::parts::{Loaded, Part, in_xml};
 use tributary_base::{Result, Warning};
-use tributary_rows::{Dictionary, ReadError, ReplyReader, Rows};
+use tributary_rows::{Dictionary, Lease, ReadError, ReplyReader, Rows};
 use tributary_syntax::dialect::{Dialect, Quirk};
 
 /// The query for which replies are read.
@@ -29,6 +30,16 @@ pub trait Sink {
     /// Called before each attempt: what came in an earlier one will come again.
     fn restart(&mut self);
     fn accept(&mut self, rows: Rows) -> Result<()>;
+
+    /// Whether it can take rows whose terms are freed when their lease ends.
+    fn takes_leases(&self) -> bool {
+        false
+    }
+
+    /// If not, the reply is left unread, and the task is woken when there may be.
+    fn has_room(&self, _: &Context<'_>) -> bool {
+        true
+    }
 }
 
 /// Keeps the rows of the last attempt.
@@ -111,7 +122,10 @@ pub(crate) async fn read_results(
             caller.load_part(Part::Xml).await;
             in_xml(Loaded::check()?, || reader.accept_xml());
         }
-        let (rows, outcome) = reader.read(chunk.as_deref(), &mut caller.terms().borrow_mut());
+        let lease = if sink.takes_leases() { caller.terms().borrow_mut().lease() } else { Lease::default() };
+        let (mut rows, outcome) =
+            caller.terms().borrow_mut().under(&lease, |terms| reader.read(chunk.as_deref(), terms));
+        rows.lease = lease;
         held.set(reader.bytes())?;
         if let Some((asked, given)) = reader.mismatch() {
             return Err(Failure::of_wrong_column(&endpoint.iri, asked, given));
@@ -140,6 +154,7 @@ pub(crate) async fn read_results(
             return Ok(Reply::new(count, &exchange.head));
         }
         caller.between_chunks().await?;
+        exchange.transfer.pause_until(&|context| sink.has_room(context)).await;
     }
 }
 

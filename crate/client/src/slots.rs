@@ -36,6 +36,8 @@ struct Ticket {
     limit: usize,
     state: Cell<State>,
     is_speculative: Cell<bool>,
+    /// Whether its reply is left unread until its query has used the rows so far.
+    is_paused: Cell<bool>,
     waker: Cell<Option<Waker>>,
     reply: RefCell<Option<Weak<dyn Drain>>>,
 }
@@ -69,7 +71,16 @@ impl Slots {
         network: &dyn Network,
     ) -> Slot {
         let (state, waker, reply) = (Cell::new(State::Absent), Cell::default(), RefCell::default());
-        let ticket = Rc::new(Ticket { query, limit, state, is_speculative: Cell::new(true), waker, reply });
+        let (is_speculative_now, is_paused) = (Cell::new(true), Cell::new(false));
+        let ticket = Rc::new(Ticket {
+            query,
+            limit,
+            state,
+            is_speculative: is_speculative_now,
+            is_paused,
+            waker,
+            reply,
+        });
         let slot = Slot { slots: Rc::clone(self), ticket };
         let (mut timer, mut check_ms) = (None, FIRST_CHECK_MS);
         poll_fn(|context| {
@@ -113,7 +124,10 @@ impl Slots {
             let next = self.first_needed(query).unwrap_or(first);
             let (mut queue, mut holders) = (self.queue.borrow_mut(), self.holders.borrow_mut());
             if holders.len() >= queue[next].limit {
-                return;
+                return holders
+                    .iter()
+                    .filter(|holder| holder.is_paused.get())
+                    .for_each(|holder| holder.wake());
             }
             let ticket = queue.remove(next);
             let own: Vec<_> = queue.extract_if(.., |other| other.query == query).collect();
@@ -179,6 +193,18 @@ impl Slot {
         self.ticket.is_speculative.set(is_speculative);
         self.ticket.waker.set(Some(context.waker().clone()));
         self.must_give_way()
+    }
+
+    /// Pauses or resumes its reply, and says whether that is paused. It is not if its own query would then wait for a
+    /// slot for ever.
+    pub fn pause(&self, wants_to: bool, context: &Context<'_>) -> bool {
+        let (slots, ticket) = (&self.slots, &self.ticket);
+        ticket.is_paused.set(wants_to);
+        ticket.waker.set(Some(context.waker().clone()));
+        if slots.holders.borrow().iter().all(|holder| holder.is_paused.get()) {
+            ticket.is_paused.set(slots.queue.borrow().iter().all(|other| other.query != ticket.query));
+        }
+        ticket.is_paused.get()
     }
 
     /// Lets those who wait drain the reply that it is used for.

@@ -99,6 +99,17 @@ impl Transfer {
         self.wire.borrow_mut().slot.take()
     }
 
+    /// Leaves the reply unread until `has_room`, which must wake the task when that changes.
+    pub async fn pause_until(&self, has_room: &dyn Fn(&Context<'_>) -> bool) {
+        poll_fn(|context| {
+            let wants_to = !has_room(context);
+            let is_paused =
+                self.wire.borrow().slot.as_ref().map_or(wants_to, |slot| slot.pause(wants_to, context));
+            if is_paused { Poll::Pending } else { Poll::Ready(()) }
+        })
+        .await
+    }
+
     pub async fn next(&self, is_speculative: &dyn Fn() -> bool) -> Piece {
         poll_fn(|context| {
             let wire = &mut *self.wire.borrow_mut();

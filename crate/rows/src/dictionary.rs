@@ -1,4 +1,5 @@
 use crate::id_table::{IdTable, PREFETCHED};
+use crate::lease::{FOR_EVER, Leases};
 use crate::rows::Rows;
 use crate::term_id::{TermId, UNBOUND};
 use crate::texts::{Span, Texts, is_same_text};
@@ -7,6 +8,7 @@ use oxrdf::{BaseDirection, BlankNode, Literal, NamedNode, Term, TermRef, Triple}
 use std::borrow::Cow;
 use std::hash::Hasher;
 use std::hint::black_box;
+use twox_hash::XxHash64;
 
 /// Triple terms within one another. Converting them recurses.
 pub const MAX_TRIPLE_DEPTH: u32 = 128;
@@ -26,10 +28,68 @@ const KINDS: [Kind; 6] = [Kind::Iri, Kind::Blank, Kind::String, Kind::Typed, Kin
 const KIND_BITS: u32 = 3;
 
 #[derive(Clone, Copy, Default)]
-struct Entry {
-    text: Span,
+pub(super) struct Entry {
+    pub text: Span,
     /// The kind, below the datatype's or tag's id, a triple's depth and blankness, or a blank node's origin.
     tag: u32,
+}
+
+impl Entry {
+    /// It is of no kind, so to read it is a panic and not a wrong answer.
+    pub const FREED: Self = Self { text: Span::EMPTY, tag: u32::MAX };
+}
+
+/// The terms that have come since freeing began, and may yet be freed: see `sweep.rs`.
+#[derive(Default)]
+pub(super) struct Young {
+    pub first_id: TermId,
+    /// By id, from the first: the latest lease under which the term was interned.
+    pub stamps: Vec<u32>,
+    /// Those whose texts are in the chunks from `first_chunk` on, with their hashes, in the order in which they came.
+    pub terms: Vec<(TermId, u32)>,
+    pub first_chunk: usize,
+    pub bytes: usize,
+    /// Of the terms that the last sweep had to leave.
+    pub surviving_bytes: usize,
+    /// The first to be given after that sweep.
+    pub next_lease: u32,
+    pub free: Vec<TermId>,
+}
+
+impl Young {
+    /// Besides its text.
+    const TERM_BYTES: usize = 40;
+
+    pub fn stamp(&self, id: TermId) -> u32 {
+        self.stamps.get(id.wrapping_sub(self.first_id) as usize).copied().unwrap_or(FOR_EVER)
+    }
+
+    #[inline(always)]
+    pub fn raise(&mut self, id: TermId, stamp: u32) {
+        if let Some(own) = self.stamps.get_mut(id.wrapping_sub(self.first_id) as usize) {
+            *own = stamp.max(*own);
+        }
+    }
+
+    pub fn note(&mut self, id: TermId, hash: u32, text: &str) {
+        self.terms.push((id, hash));
+        self.bytes += text.len() + Self::TERM_BYTES;
+    }
+
+    #[inline(never)]
+    fn add(&mut self, entries: &mut Vec<Entry>, entry: Entry, stamp: u32) -> TermId {
+        let id = self.free.pop().unwrap_or_else(|| {
+            entries.push(entry);
+            self.stamps.resize(entries.len() - self.first_id as usize, FOR_EVER);
+            (entries.len() - 1) as TermId
+        });
+        (entries[id as usize], self.stamps[(id - self.first_id) as usize]) = (entry, stamp);
+        id
+    }
+
+    fn own_bytes(&self) -> usize {
+        4 * (self.stamps.capacity() + self.free.capacity()) + 8 * self.terms.capacity()
+    }
 }
 
 /// A term that is yet to be interned, and the cell that its id is for.
@@ -41,11 +101,17 @@ pub(super) struct PendingTerm<'a> {
     pub cell: usize,
 }
 
-/// Every term of one run, exactly as it was written.
+/// The terms of one run, exactly as they were written.
 pub struct Dictionary {
-    entries: Vec<Entry>,
-    table: IdTable,
-    texts: Texts,
+    pub(super) entries: Vec<Entry>,
+    pub(super) table: IdTable,
+    pub(super) texts: Texts,
+    pub(super) leases: Leases,
+    /// How many leases were given while it was still small.
+    pub(super) early_leases: u32,
+    /// That of the lease under which terms are being interned.
+    pub(super) stamp: u32,
+    pub(super) young: Option<Young>,
     /// Made-up blank node labels start with this, and no label that was kept does.
     label_prefix: String,
     /// Other spellings by which a query may name the columns of a table.
@@ -58,6 +124,10 @@ impl Default for Dictionary {
             entries: vec![Entry::default()],
             table: IdTable::default(),
             texts: Texts::default(),
+            leases: Leases::default(),
+            early_leases: 0,
+            stamp: FOR_EVER,
+            young: None,
             label_prefix: "b".to_owned(),
             aliases: Vec::new(),
         }
@@ -139,10 +209,22 @@ impl Dictionary {
     #[inline(always)]
     fn intern_from(&mut self, start: usize, tag: u32, text: &str, hash: u32) -> TermId {
         match self.look_up(start, tag, text, hash) {
-            Ok(id) => id,
+            Ok(id) => {
+                if let Some(young) = &mut self.young {
+                    young.raise(id, self.stamp);
+                }
+                id
+            }
             Err(free) => {
-                let id = self.entries.len() as TermId;
-                self.entries.push(Entry { text: self.texts.keep(text), tag });
+                let (mut id, entry) =
+                    (self.entries.len() as TermId, Entry { text: self.texts.keep(text), tag });
+                match &mut self.young {
+                    None => self.entries.push(entry),
+                    Some(young) => {
+                        id = young.add(&mut self.entries, entry, self.stamp);
+                        young.note(id, hash, text);
+                    }
+                }
                 self.table.insert(free, hash, id);
                 id
             }
@@ -337,12 +419,38 @@ impl Dictionary {
         }
     }
 
+    /// Stands for the terms after they are freed. Other terms have the same only by a chance of one in 2⁶⁴.
+    pub fn fingerprint(&self, ids: &[TermId], seed: u64) -> u64 {
+        ids.iter().fold(seed, |seed, &id| {
+            let (kind, number) = (self.kind(id), id.to_le_bytes());
+            let (seed, text) = match (kind, self.parts(id)) {
+                (_, Some(parts)) => (self.fingerprint(&parts, seed), &[][..]),
+                _ if id == UNBOUND => (!seed, &[][..]),
+                // A blank node without a label is never freed.
+                (Kind::Blank, _) if self.is_anonymous(id) => (!seed, &number[..]),
+                (Kind::Typed | Kind::Tagged, _) => {
+                    (self.fingerprint(&[self.extra(id)], seed), self.text(id).as_bytes())
+                }
+                _ => (seed, self.text(id).as_bytes()),
+            };
+            // The hash adds the text's length to its seed, so the kind goes in bits that no length reaches.
+            XxHash64::oneshot(seed ^ (kind as u64) << 56, text)
+        })
+    }
+
+    /// The ids of all its terms.
+    pub fn ids(&self) -> impl Iterator<Item = TermId> {
+        (1..self.count() as TermId).filter(|id| self.entries[*id as usize].tag != Entry::FREED.tag)
+    }
+
+    /// Every id is less than this.
     pub fn count(&self) -> usize {
         self.entries.len()
     }
 
     pub fn bytes(&self) -> usize {
-        self.texts.bytes() + self.entries.capacity() * size_of::<Entry>() + self.table.bytes()
+        let young = self.young.as_ref().map_or(0, Young::own_bytes);
+        self.texts.bytes() + self.entries.capacity() * size_of::<Entry>() + self.table.bytes() + young
     }
 }
 

@@ -100,6 +100,23 @@ impl IdTable {
         self.filled += 1;
     }
 
+    /// Those after it move back into the gap, if a search for them would otherwise end there.
+    pub fn remove(&mut self, hash: u32, id: TermId) {
+        let Ok(mut gap) = self.find(hash, |other| other == id) else { return };
+        let mask = self.slots.len() - 1;
+        let mut place = (gap + 1) & mask;
+        while self.slots[place].id != UNBOUND {
+            let steps_from = |start: usize| place.wrapping_sub(start) & mask;
+            if steps_from(self.home(self.slots[place].hash)) >= steps_from(gap) {
+                self.slots[gap] = self.slots[place];
+                gap = place;
+            }
+            place = (place + 1) & mask;
+        }
+        self.slots[gap] = Slot::default();
+        self.filled -= 1;
+    }
+
     #[cold]
     fn grow(&mut self) {
         let doubled = vec![Slot::default(); 2 * self.slots.len()];

@@ -1,3 +1,4 @@
+use crate::dictionary::Dictionary;
 use crate::id_table::{IdTable, PREFETCHED};
 use crate::rows::{Rows, Var, mix_ids};
 use crate::term_id::{TermId, UNBOUND};
@@ -59,7 +60,7 @@ struct Index {
     /// It ends at the last member that has a successor, so a key that is unique needs none.
     next: Vec<u32>,
     indexed: u32,
-    /// The highest id in the first column. Ids rise, so a term that has only just arrived needs no look-up.
+    /// The highest id in the first column. Ids mostly rise, so a term that has only just arrived needs no look-up.
     newest: TermId,
 }
 
@@ -82,6 +83,11 @@ impl JoinTable {
 
     pub fn append(&mut self, rows: &Rows) {
         self.rows.append(rows);
+    }
+
+    /// Keeps the terms of its rows for ever, so that their lease holds back no others.
+    pub fn keep_terms(&mut self, terms: &mut Dictionary) {
+        terms.keep_rows(&mut self.rows);
     }
 
     pub fn clear(&mut self) {

@@ -1,3 +1,4 @@
+use crate::lease::Lease;
 use crate::term_id::{TermId, UNBOUND};
 use hashbrown::HashTable;
 use std::ops::Range;
@@ -15,15 +16,17 @@ pub struct Rows {
     width: usize,
     count: usize,
     cells: Vec<TermId>,
+    /// Keeps their terms from being freed. Whatever takes cells from other `Rows` takes it along, but `push` cannot.
+    pub lease: Lease,
 }
 
 impl Rows {
     pub fn new(width: usize) -> Self {
-        Self { width, count: 0, cells: Vec::new() }
+        Self { width, ..Self::default() }
     }
 
     pub fn single(row: &[TermId]) -> Self {
-        Self { width: row.len(), count: 1, cells: row.to_vec() }
+        Self { width: row.len(), count: 1, cells: row.to_vec(), ..Self::default() }
     }
 
     pub fn width(&self) -> usize {
@@ -72,10 +75,17 @@ impl Rows {
         self.row_mut(self.count - 1)
     }
 
+    #[inline(always)]
+    pub fn push_from(&mut self, other: &Self, index: usize) {
+        self.lease.cover(&other.lease);
+        self.push(other.row(index));
+    }
+
     /// Adds the union of `row` with each of the `picks` of `others`. Drops from `picks` those that disagree with it.
     pub fn push_unions(&mut self, row: &[TermId], others: &Self, picks: &mut Vec<u32>) {
         let (width, first, mut kept) = (self.width, self.count, 0);
         self.cells.resize((first + picks.len()) * width, UNBOUND);
+        self.lease.cover(&others.lease);
         let row = &row[..width];
         for index in 0..picks.len() {
             let other = &others.row(picks[index] as usize)[..width];
@@ -99,6 +109,7 @@ impl Rows {
     pub fn push_widened(&mut self, seed: &[TermId], columns: &[Var], narrow: &Self, numbers: Range<usize>) {
         let (width, seed) = (self.width, &seed[..self.width]);
         self.cells.resize((self.count + numbers.len()) * width, UNBOUND);
+        self.lease.cover(&narrow.lease);
         for number in numbers {
             let (wide, mut clash) = (&mut self.cells[self.count * width..][..width], false);
             // An assignment would become a call to copy memory.
@@ -124,6 +135,7 @@ impl Rows {
     pub fn append(&mut self, other: &Self) {
         self.cells.extend_from_slice(&other.cells);
         self.count += other.count;
+        self.lease.cover(&other.lease);
     }
 
     pub fn slice(&self, range: Range<usize>) -> Self {
@@ -131,6 +143,7 @@ impl Rows {
             width: self.width,
             count: range.len(),
             cells: self.cells[range.start * self.width..range.end * self.width].to_vec(),
+            lease: self.lease.clone(),
         }
     }
 
@@ -151,7 +164,7 @@ impl Rows {
     /// Moves the rows out, leaving none.
     pub fn take(&mut self) -> Self {
         let cells = Vec::with_capacity(self.cells.len());
-        std::mem::replace(self, Self { width: self.width, count: 0, cells })
+        std::mem::replace(self, Self { cells, ..Self::new(self.width) })
     }
 
     pub fn bytes(&self) -> usize {
@@ -236,7 +249,7 @@ mod tests {
     use crate::term_id::TermId;
 
     fn rows_of<const WIDTH: usize>(cells: &[[TermId; WIDTH]]) -> Rows {
-        Rows { width: WIDTH, count: cells.len(), cells: cells.concat() }
+        Rows { width: WIDTH, count: cells.len(), cells: cells.concat(), ..Rows::default() }
     }
 
     #[test]

@@ -15,6 +15,15 @@ pub struct Span {
     length: u32,
 }
 
+impl Span {
+    pub const EMPTY: Self = Self { place: 0, length: 0 };
+
+    /// Its place among the chunks that were split off at this one.
+    pub fn counted_from(self, chunk: usize) -> Self {
+        Self { place: self.place - ((chunk as u32) << CHUNK_BITS), ..self }
+    }
+}
+
 /// The chunks never move, so growing never needs twice the memory.
 pub struct Texts {
     chunks: Vec<String>,
@@ -54,6 +63,20 @@ impl Texts {
         let start = span.place as usize % CHUNK;
         let byte = |at: usize| chunk.get(at).copied().unwrap_or_default();
         byte(start) ^ byte(start + span.length as usize)
+    }
+
+    /// Later texts go in new chunks. Gives the number of the first.
+    pub fn close_chunk(&mut self) -> usize {
+        self.chunks.push(String::new());
+        self.chunks.len() - 1
+    }
+
+    /// Takes out the chunks from one that `close_chunk` gave.
+    pub fn split_off(&mut self, chunk: usize) -> Self {
+        let chunks = self.chunks.split_off(chunk);
+        let bytes = chunks.iter().map(String::capacity).sum();
+        self.bytes -= bytes;
+        Self { chunks, bytes }
     }
 
     pub fn bytes(&self) -> usize {

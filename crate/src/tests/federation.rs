@@ -1,6 +1,7 @@
 //! Over random federations, the engine gives the naive evaluator's bag or says that it could not.
 
 use super::generate::{self, ENDPOINTS, Generator};
+use super::generate_streams;
 use super::naive::{self, Graph, Solution, World, canonical};
 use super::network::{Behaviour, Network};
 use super::seeds::seeds;
@@ -26,6 +27,8 @@ struct Case {
     options: Options,
     /// Queries that share its memory, and are left at any point while it runs.
     neighbours: Vec<String>,
+    /// If it is tiny, terms are freed as soon as may be, and memory counts as tight.
+    stream_bytes: usize,
 }
 
 #[derive(Default)]
@@ -102,6 +105,7 @@ impl Case {
             behaviours,
             options,
             neighbours: Vec::new(),
+            stream_bytes: if seed.is_multiple_of(5) { 60 } else { Parameters::SHIPPED.stream_bytes },
         }
     }
 
@@ -124,6 +128,7 @@ impl Case {
         let start = |query: &str| {
             // Graphs this small fill a probe only under the tiny numbers.
             let parameters = if self.seed.is_multiple_of(3) { Parameters::SHIPPED } else { Parameters::TINY };
+            let parameters = Parameters { stream_bytes: self.stream_bytes, ..parameters };
             let execution =
                 Execution::with_parameters(query, self.options.clone(), parameters, Rc::clone(&network) as _)
                     .unwrap_or_else(|error| panic!("seed {}: {error}\n{query}", self.seed));
@@ -165,8 +170,9 @@ impl Case {
             )
         };
         let is_faulty = !self.world.down.is_empty() || self.behaviours.values().any(Behaviour::is_faulty);
-        // With its keys put in, one pattern can read the same as another.
+        // With its keys put in, one pattern can read the same as another. Rows that were let go are asked for again.
         if !is_faulty
+            && self.stream_bytes == Parameters::SHIPPED.stream_bytes
             && self.world.endpoints.keys().all(|iri| self.options.strategy_for(Some(iri)) != Strategy::Nested)
         {
             assert_eq!(asked_again(&report.requests), None, "{}", describe());
@@ -406,5 +412,24 @@ fn a_query_gives_the_naive_answer_beside_others_that_end_or_pause_or_are_aborted
             false => Generator::new(rng, 0).broad_join(),
         };
         Case { query: query(rng), neighbours: (0..3).map(|_| query(rng)).collect(), ..case }
+    });
+}
+
+#[test]
+fn a_query_whose_terms_are_freed_as_they_pass_gives_the_naive_answer() {
+    check_all(1000, |seed, rng| {
+        let (blanks, faulty) = (rng.u8(..3) == 0, rng.u8(..3) == 0);
+        let world = random_world(rng, false);
+        let mut case = Case::new(seed, rng, world, faulty);
+        for (iri, graph) in &mut case.world.endpoints {
+            // No order of triple terms can be asked for, so they cannot be read in pages.
+            let has_triple_terms = case.options.strategy_for(Some(iri)) != Strategy::Symhashp && rng.bool();
+            *graph = generate_streams::graph(rng, blanks.then_some(&iri[7..8]), has_triple_terms);
+        }
+        for settings in case.options.endpoints.values_mut() {
+            (settings.concurrency, settings.batch_size) = (Some(rng.usize(1..4)), rng.bool().then_some(7));
+        }
+        let neighbours = (0..rng.usize(..3) / 2).map(|_| generate_streams::query(rng)).collect();
+        Case { query: generate_streams::query(rng), neighbours, stream_bytes: rng.usize(20..300), ..case }
     });
 }

@@ -13,6 +13,7 @@ mod generate;
 mod generate_everyday;
 mod generate_jsonld;
 mod generate_local;
+mod generate_streams;
 mod jsonld;
 mod limits;
 mod local;
@@ -21,5 +22,6 @@ mod naive;
 mod network;
 mod range_joins;
 mod seeds;
+mod streams;
 
 use seeds::seeds;

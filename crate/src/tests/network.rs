@@ -154,6 +154,7 @@ impl Network {
             (behaviour.no_values, "VALUES"),
             (behaviour.no_service, "SERVICE"),
             (behaviour.no_count, "COUNT"),
+            (true, "<< <urn:x:s>"),
         ];
         match mishap {
             Some(0) => return (429, Some(("retry-after", "1".to_owned())), Vec::new()),

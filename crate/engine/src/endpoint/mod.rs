@@ -4,6 +4,7 @@
 //! keys, splits and pages as the endpoint demands. `self_test` and its like find out what a server can do.
 
 mod context;
+mod cursor;
 mod delivery;
 mod description;
 mod key_form_choice;
@@ -15,6 +16,7 @@ mod probe;
 mod rdf_star;
 mod reader;
 mod refusal;
+mod relay;
 mod respelt_numbers;
 mod respelt_values;
 mod result_buffer;
@@ -29,6 +31,7 @@ mod truncation;
 mod verify;
 
 pub use context::{MAX_CONTEXT_BYTES, fetch_context};
+pub use cursor::Cursor;
 pub use description::{BlankPart, Describer};
 pub use key_forms::KeyBatch;
 pub use link::Link;

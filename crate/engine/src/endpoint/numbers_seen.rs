@@ -4,12 +4,13 @@ use super::key_forms::KeyBatch;
 use super::respelt_numbers::{
     ADVICE, Datatype, Given, NumberWatch, Respelling, datatype_named, datatype_of, may_be_respelt,
 };
+use super::respelt_values::is_plain_integer;
 use super::subquery::Subquery;
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 use tributary_base::Warning;
-use tributary_rows::{Rows, TermId};
+use tributary_rows::{Kind, Rows, TermId};
 
 impl NumberWatch {
     /// Notes the numbers of a request, and of some rows of its reply before any are dropped.
@@ -36,15 +37,26 @@ impl NumberWatch {
                 endpoint: Rc::clone(endpoint),
                 numbers: FxHashMap::default(),
                 joined: FixedBitSet::new(),
+                has_other_numbers: false,
             };
-            let Given { numbers: given, joined, .. } = given.entry(endpoint.iri.clone()).or_insert_with(new);
-            rows.iter().filter(|_| is_compared).for_each(|row| joined.grow_and_insert(row[column] as usize));
+            let Given { numbers: given, joined, has_other_numbers, .. } =
+                given.entry(endpoint.iri.clone()).or_insert_with(new);
+            // What is noted has to be kept, so of a stream only that is which could make a join miss rows.
+            let mut noted: Vec<TermId> = rows.iter().map(|row| row[column]).collect();
+            if rows.lease.is_some() {
+                *has_other_numbers |= !is_compared;
+                noted.retain(|id| {
+                    is_compared && terms.kind(*id) == Kind::Typed && !is_plain_integer(*id, &terms)
+                });
+                terms.keep(&noted);
+            }
+            noted.iter().filter(|_| is_compared).for_each(|id| joined.grow_and_insert(*id as usize));
             if !datatypes.iter().any(|id| {
                 datatype_named(terms.text(*id)).is_some_and(|datatype| Respelling::WORST.gives(datatype))
             }) {
                 continue;
             }
-            let numbers = rows.iter().map(|row| row[column]).filter(|id| may_be_respelt(*id, &terms));
+            let numbers = noted.into_iter().filter(|id| may_be_respelt(*id, &terms));
             let mut has_xsd_int = false;
             for id in numbers {
                 has_xsd_int |= datatype_of(id, &terms) == Some(Datatype::Int);

@@ -10,21 +10,43 @@ use super::reader::Reader;
 use super::seams::Seams;
 use super::subquery::{Only, Page, Restriction};
 use crate::solutions::Keys;
+use futures::future::poll_fn;
 use futures::{FutureExt, StreamExt};
 use std::ops::Range;
+use std::task::{Context, Poll};
 use tributary_base::parts::in_paging;
 use tributary_base::{ErrorCode, Result, Strategy};
 use tributary_client::RequestPurpose;
 use tributary_client::{Collector, Sink};
 use tributary_client::{Failure, Fault};
 use tributary_plan::cost::is_round;
-use tributary_rows::{RowSet, Rows};
+use tributary_rows::{RowSet, Rows, TermId};
 
 /// For `symhashp` at an endpoint whose cap is not known. Not round, so that a cap shows.
 const DEFAULT_PAGE: u64 = 9_973;
 const SMALLEST_PAGE: u64 = 16;
 /// How many rows a page shares with the one before. With more, a seam lies within a run less often.
 const OVERLAP: u64 = 4;
+
+/// Keeps the rows of a page, under a lease if they are only passing through.
+struct PageRows {
+    rows: Collector,
+    takes_leases: bool,
+}
+
+impl Sink for PageRows {
+    fn restart(&mut self) {
+        self.rows.restart();
+    }
+
+    fn accept(&mut self, rows: Rows) -> Result<()> {
+        self.rows.accept(rows)
+    }
+
+    fn takes_leases(&self) -> bool {
+        self.takes_leases
+    }
+}
 
 impl Reader {
     /// After time-outs: a server that cannot send all the rows in time may manage a few at a time.
@@ -126,7 +148,8 @@ impl Reader {
                 .buffered(if count.is_some() { at_once } else { 1 });
             while let Some(page) = pages.next().await {
                 let ((rows, page), before) = (page?, seams.len());
-                let Some(safe) = seams.join(&rows, page.offset as usize, &subquery.session.terms.borrow())
+                let Some(safe) =
+                    seams.join(&rows, page.offset as usize, &mut subquery.session.terms.borrow_mut())
                 else {
                     return Ok(None);
                 };
@@ -186,8 +209,10 @@ impl Reader {
                 return Ok(false);
             }
         }
-        let checks =
-            seams.runs_at_seams().into_iter().map(|run| self.has_length(run, restriction, seams, size));
+        let checks = seams
+            .runs_at_seams()
+            .into_iter()
+            .map(|(run, row)| self.has_length(run, row, restriction, seams, size));
         let mut checks = futures::stream::iter(checks).buffered(self.subquery.endpoint.concurrency());
         while let Some(is_right) = checks.next().await {
             if !is_right? {
@@ -201,6 +226,7 @@ impl Reader {
     async fn has_length(
         &self,
         run: Range<usize>,
+        row: &[TermId],
         restriction: Restriction<'_>,
         seams: &Seams,
         size: u64,
@@ -213,7 +239,7 @@ impl Reader {
             let (rows, _) = self.page(restriction, page).await?;
             return Ok(seams.agrees(&rows, offset, run, &subquery.session.terms.borrow()));
         }
-        let claimed = subquery.claim(restriction, Rows::single(seams.row_at(run.start)));
+        let claimed = subquery.claim(restriction, Rows::single(row));
         // Rows without cells are all alike, and have been counted. What lies before an OFFSET has not been seen.
         if claimed.cells().is_empty() || select.offset > 0 {
             return Ok(true);
@@ -224,18 +250,21 @@ impl Reader {
         let batch = KeyBatch { keys, maybe_unbound: true, owns_unbound: false };
         let count =
             self.count(Restriction { keys: Some((&batch, Strategy::Filter)), only: Only::All }).await?;
-        let copies = seams.copies(run.start, &subquery.session.terms.borrow());
+        let copies = seams.copies(run.start);
         let may_go_on = select.limit == Some(seams.len() as u64);
         Ok(copies.contains(&count) || (may_go_on && count > copies[0]))
     }
 
     async fn page(&self, restriction: Restriction<'_>, page: Page) -> Result<(Rows, Page), Failure> {
         let (found, mut timed_out) = (&self.subquery.endpoint.found, false);
+        let has_room =
+            |context: &Context<'_>| self.buffer.has_room(self.subquery.session.stream_bytes(), context);
+        poll_fn(|context| if has_room(context) { Poll::Ready(()) } else { Poll::Pending }).await;
         loop {
             let (in_subquery, by_hash) = (found.sorts_in_subquery.get(), found.sorts_by_hash.get());
-            let mut rows = Collector::default();
+            let mut sink = PageRows { rows: Collector::default(), takes_leases: self.buffer.is_relayed() };
             match self
-                .ask(&self.subquery.page(restriction, &page), restriction, RequestPurpose::Page, &mut rows)
+                .ask(&self.subquery.page(restriction, &page), restriction, RequestPurpose::Page, &mut sink)
                 .await
             {
                 Ok(reply) if reply.interrupted.is_some() => {
@@ -246,7 +275,7 @@ impl Reader {
                         "ran out of time while sorting a page; narrow the query",
                     ));
                 }
-                Ok(_) => return Ok((rows.0, page)),
+                Ok(_) => return Ok((sink.rows.0, page)),
                 Err(failure) => match failure.fault {
                     Fault::Timeout if !timed_out => timed_out = true,
                     Fault::SortKeyTooLong if !by_hash => found.sorts_by_hash.set(true),

@@ -106,7 +106,7 @@ impl Reader {
 
     /// Checks the rows that were streamed against those that the successful replies vouch for.
     pub(super) fn settle(&self, confirmed: usize) {
-        let delivered = self.buffer.rows.borrow().len();
+        let delivered = self.buffer.delivered();
         if let Some(limit) = self.subquery.select().limit {
             let mut room = usize::try_from(limit).unwrap_or(usize::MAX) - delivered;
             for rows in self.buffer.blank_rows.borrow_mut().iter_mut() {
@@ -280,6 +280,7 @@ impl Reader {
     }
 
     async fn split(&self, batch: &KeyBatch, size: usize) -> Result<usize, Failure> {
+        self.buffer.is_split.set(true);
         let parts = (0..batch.len()).step_by(size).map(|start| {
             Ok(async move {
                 self.read(Some(&batch.slice(start..batch.len().min(start + size))), RequestPurpose::Split)

@@ -105,6 +105,8 @@ pub(super) struct Given {
     pub(super) numbers: FxHashMap<TermId, bool>,
     /// The terms of the columns that were joined on, and that had typed literals.
     pub(super) joined: FixedBitSet,
+    /// Whether it gave numbers that were not noted, so that any key may be one of them.
+    pub(super) has_other_numbers: bool,
 }
 
 #[derive(Default)]
@@ -186,12 +188,12 @@ impl NumberWatch {
             sent.iter()
                 .any(|(iri, keys)| keys.contains(id) && (*iri != given.endpoint.iri || may_be_rounded()))
         };
-        suspects.clone().find(went_as_key).or_else(|| {
+        let unnoted = sent.values().flatten().copied().filter(|id| given.has_other_numbers && is_suspect(id));
+        suspects.clone().chain(unnoted).find(went_as_key).or_else(|| {
             let class_of = |id| respelling.class_of(id, terms);
             let joined: FxHashMap<_, TermId> =
                 suspects.filter(|id| given.numbers[id]).filter_map(|id| Some((class_of(id)?, id))).collect();
-            let others = if joined.is_empty() { 0..0 } else { 1..terms.count() as TermId };
-            others
+            (terms.ids().take_while(|_| !joined.is_empty()))
                 .filter(|id| !given.numbers.contains_key(id))
                 .find_map(|id| joined.get(&class_of(id)?).copied())
         })

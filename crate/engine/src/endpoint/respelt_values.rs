@@ -18,7 +18,7 @@ use tributary_syntax::is_printable;
 const MOST_ECHOED: usize = 23;
 
 /// Every server spells these alike, and a large join has millions.
-fn is_plain_integer(id: TermId, terms: &Dictionary) -> bool {
+pub(super) fn is_plain_integer(id: TermId, terms: &Dictionary) -> bool {
     let text = terms.text(id);
     (text == "0" || !text.starts_with(['0', '+'])) && terms.text(terms.extra(id)) == xsd::INTEGER.as_str()
 }
@@ -32,8 +32,7 @@ fn value_of(id: TermId, terms: &mut Dictionary) -> (TermId, TermId) {
 fn suspects(joined: &FixedBitSet, terms: &mut Dictionary) -> Vec<TermId> {
     let is_typed = |id: &TermId| terms.kind(*id) == Kind::Typed;
     let given: Vec<TermId> = joined.ones().map(|id| id as TermId).filter(is_typed).collect();
-    let all = if given.is_empty() { 0..0 } else { 1..terms.count() as TermId };
-    let mut others: Vec<TermId> = all
+    let mut others: Vec<TermId> = (terms.ids().take_while(|_| !given.is_empty()))
         .filter(|id| is_typed(id) && !joined.contains(*id as usize) && !is_plain_integer(*id, terms))
         .collect();
     if !others.is_empty() {

@@ -1,8 +1,10 @@
 //! The rows of one answer as they come in, shared by all who asked for it.
 
+use super::relay::Relay;
 use futures::future::AbortHandle;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
+use std::task::Context;
 use tributary_base::Held;
 use tributary_client::Failure;
 use tributary_client::Signal;
@@ -31,9 +33,22 @@ pub enum Demand {
     All,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Readers {
+    None,
+    /// One, which can take leased rows.
+    Sole,
+    Many,
+}
+
 pub struct ResultBuffer {
-    /// Only ever added to. A row that is here belongs to the answer.
+    /// Only ever added to. A row that is here belongs to the answer, and its terms are kept.
     pub rows: RefCell<Rows>,
+    /// Once there is one, the later rows go through it.
+    pub(super) relay: RefCell<Option<Relay>>,
+    pub(super) readers: Cell<Readers>,
+    /// Whether several requests fill it side by side, so that its rows have no order.
+    pub(super) is_split: Cell<bool>,
     /// The rows with blank nodes, reply by reply. They wait until the end, since a retry would relabel them.
     pub blank_rows: RefCell<Vec<Rows>>,
     pub changed: Signal,
@@ -70,6 +85,9 @@ impl ResultBuffer {
     pub(super) fn new(width: usize, owner: usize, held: Held, watchers: Rc<Signal>) -> Self {
         Self {
             rows: RefCell::new(Rows::new(width)),
+            relay: RefCell::default(),
+            readers: Cell::new(Readers::None),
+            is_split: Cell::new(false),
             blank_rows: RefCell::default(),
             changed: Signal::default(),
             outcome: RefCell::default(),
@@ -92,7 +110,26 @@ impl ResultBuffer {
     }
 
     pub fn len(&self) -> usize {
-        self.rows.borrow().len() + self.blank_rows.borrow().iter().map(Rows::len).sum::<usize>()
+        self.delivered() + self.blank_rows.borrow().iter().map(Rows::len).sum::<usize>()
+    }
+
+    /// How many rows a reader can have had so far.
+    pub fn delivered(&self) -> usize {
+        self.rows.borrow().len() + self.relay.borrow().as_ref().map_or(0, |relay| relay.rows)
+    }
+
+    /// Whether it lets go of its rows, and so is of no use to another reader.
+    pub fn is_relayed(&self) -> bool {
+        self.relay.borrow().is_some()
+    }
+
+    /// If its reader is more than so many bytes behind, the task is woken when that has moved on.
+    pub(super) fn has_room(&self, most_bytes: usize, context: &Context<'_>) -> bool {
+        let is_full = self.relay.borrow().as_ref().is_some_and(|relay| relay.unread_bytes > most_bytes);
+        if is_full {
+            self.changed.listen(context);
+        }
+        !is_full
     }
 
     pub fn extent(&self) -> Extent {

@@ -7,6 +7,7 @@ use super::state::Endpoint;
 use futures::future::{Either, select, try_join_all};
 use std::collections::BTreeMap;
 use std::pin::pin;
+use std::task::Context;
 use tributary_base::{Error, Result, Warning};
 use tributary_client::Conformance;
 use tributary_client::RequestPurpose;
@@ -168,5 +169,13 @@ impl Sink for Gate<'_> {
     fn accept(&mut self, rows: Rows) -> Result<()> {
         self.held.push(rows);
         if self.is_open.get() { self.release() } else { Ok(()) }
+    }
+
+    fn takes_leases(&self) -> bool {
+        self.sink.takes_leases()
+    }
+
+    fn has_room(&self, context: &Context<'_>) -> bool {
+        self.sink.has_room(context)
     }
 }

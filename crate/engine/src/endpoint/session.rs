@@ -98,8 +98,24 @@ impl Session {
         self.spawned.borrow_mut().push(Box::pin(task));
     }
 
-    /// To be called between batches: checks memory, and gives way if the time slice is used up.
+    /// The unit of the memory that a stream takes.
+    pub fn stream_bytes(&self) -> usize {
+        self.parameters.stream_bytes.min(self.budget.limit() / 256)
+    }
+
+    /// Whether so much memory is spent that to save some is worth a wait or a risk: a third of the usual limit.
+    pub fn is_memory_tight(&self) -> bool {
+        self.budget.used() > 85 * self.stream_bytes()
+    }
+
+    /// Whether the rows that are on their way hold so many terms that an operator should let some go, if it can.
+    pub fn is_much_leased(&self) -> bool {
+        self.terms.borrow().leased_bytes() > 12 * self.stream_bytes()
+    }
+
+    /// To be called between batches: frees terms, checks memory, and gives way if the time slice is used up.
     pub async fn yield_if_due(&self) -> Result<()> {
+        self.terms.borrow_mut().sweep_if_due(self.stream_bytes(), self.is_memory_tight());
         self.terms_held.set(self.terms.borrow().bytes())?;
         if self.transport.now() - self.last_pause.get() > TIME_SLICE_MS {
             self.transport.sleep(0.0).await;

@@ -173,6 +173,7 @@ impl Subquery {
         }
         let mut narrow = Rows::new(width);
         rows.iter().for_each(|row| _ = narrow.push(&row[..width]));
+        narrow.lease = rows.lease;
         narrow
     }
 

@@ -34,10 +34,7 @@ impl Reader {
                     subquery.test_for_cap_at(batch.len()).await
                 }
                 None if subquery.is_counted_if_long() => {
-                    buffer
-                        .changed
-                        .until(|| (buffer.rows.borrow().len() > LONG_READ_ROWS).then_some(()))
-                        .await;
+                    buffer.changed.until(|| (buffer.delivered() > LONG_READ_ROWS).then_some(())).await;
                     let _ = subquery.count_all(Priority::Needed).await;
                 }
                 _ => {}

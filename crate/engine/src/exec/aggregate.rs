@@ -5,11 +5,11 @@ use super::order::SortKey;
 use super::scope::Scope;
 use super::type_errors::Loss;
 use crate::expression::{Culprits, Number};
-use crate::solutions::Batches;
+use crate::solutions::{BATCH_ROWS, Batches};
 use futures::TryStreamExt;
 use tributary_base::Result;
 use tributary_plan::planner::{AggregateCall, Grouping};
-use tributary_rows::{Dictionary, Kind, RowSet, Rows, TermId, UNBOUND};
+use tributary_rows::{Dictionary, Kind, Lease, RowSet, Rows, TermId, UNBOUND};
 use tributary_syntax::{AggregateFunction as Function, Arithmetic};
 
 /// One aggregate's state for one group.
@@ -29,6 +29,7 @@ struct Column<'a> {
     seen: RowSet,
     states: Vec<State>,
     text_bytes: usize,
+    lease: Lease,
 }
 
 pub async fn group(mut input: Batches, grouping: &Grouping, scope: &Scope) -> Result<Rows> {
@@ -50,7 +51,11 @@ pub async fn group(mut input: Batches, grouping: &Grouping, scope: &Scope) -> Re
         let number = |index: usize| {
             key.clear();
             key.extend(values.iter().map(|column| column[index]));
-            groups.insert(&key).0
+            let (number, is_new) = groups.insert(&key);
+            if is_new {
+                scope.keep(&key);
+            }
+            number
         };
         let numbers: Vec<usize> = (0..rows.len()).map(number).collect();
         for column in &mut columns {
@@ -81,6 +86,7 @@ impl<'a> Column<'a> {
             seen,
             states: Vec::new(),
             text_bytes: 0,
+            lease: Lease::default(),
         }
     }
 
@@ -120,6 +126,7 @@ impl<'a> Column<'a> {
                 if !self.seen.insert(&identity).1 {
                     continue;
                 }
+                scope.keep(&identity[1..]);
             }
             self.accumulate(*group, value, scope);
             if let (State::Failed, Some(argument), Some(id)) = (&self.states[*group], &self.argument, value)
@@ -128,7 +135,22 @@ impl<'a> Column<'a> {
                 argument.count_error(Loss::Value, Culprits::of(&[id]), scope);
             }
         }
+        if rows.lease.is_some() {
+            self.hold_chosen(groups, &mut scope.session().terms.borrow_mut());
+        }
         Ok(())
+    }
+
+    /// While the groups are few, their chosen terms move to a new lease, which frees those that they have displaced.
+    fn hold_chosen(&mut self, changed: &[usize], terms: &mut Dictionary) {
+        let lease = if self.states.len() <= BATCH_ROWS { terms.lease() } else { Lease::default() };
+        let all = if self.lease.is_some() { 0..self.states.len() } else { 0..0 };
+        for group in all.chain(changed.iter().copied()) {
+            if let State::Chosen(id) = self.states[group] {
+                terms.renew(&[id], &lease);
+            }
+        }
+        self.lease = lease;
     }
 
     /// Whether a value is of a type that makes the aggregate an error.
@@ -183,7 +205,10 @@ impl<'a> Column<'a> {
                 .evaluator
                 .calculate(*sum, Arithmetic::Divide, Number::Integer(i128::from(*count))),
             State::Sum(sum, _) => Some(*sum),
-            State::Chosen(id) => return *id,
+            State::Chosen(id) => {
+                terms.keep(&[*id]);
+                return *id;
+            }
             State::Text(text) => return terms.string(text.as_deref().unwrap_or_default()),
             State::Failed => None,
         };

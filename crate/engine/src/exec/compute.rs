@@ -83,6 +83,7 @@ impl CompiledFormula {
             let mut scratch = Vec::new();
             let numbers: Vec<usize> =
                 rows.iter().map(|row| inputs.insert_columns(row, &test.inputs, &mut scratch).0).collect();
+            scope.keep(&inputs.rows().cells()[answers.len() * test.inputs.len()..]);
             held.set(inputs.bytes())?;
             if test.stages.is_empty() {
                 let tests = (answers.len()..inputs.len())

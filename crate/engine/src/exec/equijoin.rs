@@ -42,10 +42,13 @@ pub fn add_keys(mut input: Batches, hash_key: &Rc<HashKey>, on_error: OnError, s
         while let Some(mut rows) = input.try_next().await? {
             let values = computation.values(&mut rows, Loss::Row, &scope).await?;
             for (index, value) in values.iter().enumerate() {
-                let (row, terms) = (rows.row_mut(index), &mut scope.session().terms.borrow_mut());
-                row[column.0] = EqualityKey::of(*value, terms);
-                rounded
-                    .inspect(|rounded| row[rounded.0] = EqualityKey::rounded(*value, row[column.0], terms));
+                let (lease, row) = (rows.lease.clone(), rows.row_mut(index));
+                scope.session().terms.borrow_mut().under(&lease, |terms| {
+                    row[column.0] = EqualityKey::of(*value, terms);
+                    rounded.inspect(|rounded| {
+                        row[rounded.0] = EqualityKey::rounded(*value, row[column.0], terms)
+                    });
+                });
             }
             if on_error == OnError::Drop {
                 keep(&mut rows, &values.iter().map(|value| *value != UNBOUND).collect::<Vec<_>>());
@@ -67,7 +70,7 @@ pub async fn run(
     let wanted = keys.and_then(|keys| keys.values_of(hashed.hash_key.column)).filter(|_| !hashed.input.local);
     let rows = match (own_keys, wanted) {
         (None, Some(wanted)) => open_for_values(id, hashed, wanted, scope),
-        (own_keys, _) => scope.open(&hashed.input, own_keys.map(Rc::new)),
+        (own_keys, _) => scope.stream(&hashed.input, own_keys.map(Rc::new)),
     };
     out.forward(add_keys(rows, &hashed.hash_key, OnError::Drop, scope)).await
 }
@@ -92,7 +95,7 @@ fn open_for_values(id: usize, hashed: &Hashed, mut wanted: Vec<TermId>, scope: &
     let constants: Option<Vec<_>> = wanted.iter().map(|key| constants_for(*key, &terms)).collect();
     drop(terms);
     if let Some(keys) = keys {
-        return scope.open(&hashed.input, Some(Rc::new(keys)));
+        return scope.stream(&hashed.input, Some(Rc::new(keys)));
     }
     // Asked in several parts, the endpoint would test all its rows for each, and relabel its blank nodes.
     let takes = |constants: &Vec<Term>| {
@@ -112,7 +115,7 @@ fn open_for_values(id: usize, hashed: &Hashed, mut wanted: Vec<TermId>, scope: &
         "could not be sent, so the pattern was read whole"
     };
     scope.context.explain(id, "", format!("the {} values {how}", wanted.len()));
-    scope.open(filtered.as_ref().unwrap_or(&hashed.input), None)
+    scope.stream(filtered.as_ref().unwrap_or(&hashed.input), None)
 }
 
 /// The values of the variable that give these keys, if each has only one.

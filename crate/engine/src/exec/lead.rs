@@ -45,7 +45,7 @@ impl<'a> LeadReader<'a> {
     }
 
     pub fn open(&mut self) {
-        self.rest.get_or_insert_with(|| self.scope.open(self.node, None));
+        self.rest.get_or_insert_with(|| self.scope.stream(self.node, None));
     }
 
     /// Takes what has come, so that it is judged on all of that. Ready if anything had.

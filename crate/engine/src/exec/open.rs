@@ -54,7 +54,7 @@ fn open(node: &Rc<Node>, scope: &Scope, keys: Option<Rc<Keys>>) -> Batches {
             Op::Union(branches) => {
                 let at_once = if node.local { LOCAL_BRANCHES_AT_ONCE } else { usize::MAX };
                 for some in branches.chunks(at_once) {
-                    let opened = some.iter().map(|branch| scope.open(branch, keys.clone()));
+                    let opened = some.iter().map(|branch| scope.stream(branch, keys.clone()));
                     out.forward(futures::stream::select_all(opened).boxed_local()).await?;
                 }
                 Ok(())

@@ -9,7 +9,10 @@ use oxsdatatypes::Decimal;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 use tributary_plan::planner::Formula;
-use tributary_rows::{Dictionary, Kind, Rows, TermId, UNBOUND};
+use tributary_rows::{Dictionary, Kind, Lease, Rows, TermId, UNBOUND};
+
+/// A sort that wants more rows drops them so seldom that their lease would hold back the terms of all others.
+const MOST_LEASED_ROWS: usize = 1 << 16;
 
 /// Terms that are equal in value get equal keys, so that the next ORDER BY condition decides.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -102,7 +105,13 @@ pub fn sort(mut input: Batches, conditions: &[(Rc<Formula>, bool)], wanted: usiz
             (scope.rows(), Rows::new(descending.len()), scope.session().budget.share());
         let sorted = |keys: &Rows| sorted_positions(keys, &descending, &scope.session().terms.borrow());
         let blank = vec![UNBOUND; descending.len()];
+        let renew = |rows: &Rows, keys: &Rows| {
+            [rows, keys].map(|held| scope.session().terms.borrow_mut().renew(held.cells(), &rows.lease))
+        };
         while let Some(mut batch) = input.try_next().await? {
+            if wanted > MOST_LEASED_ROWS {
+                scope.session().terms.borrow_mut().keep_rows(&mut batch);
+            }
             (0..batch.len()).for_each(|_| _ = keys.push(&blank));
             for (column, computation) in computations.iter_mut().enumerate() {
                 for (index, value) in
@@ -112,14 +121,22 @@ pub fn sort(mut input: Batches, conditions: &[(Rc<Formula>, bool)], wanted: usiz
                 }
             }
             rows.append(&batch);
-            if rows.len() > wanted.saturating_mul(4).max(1 << 14) {
+            if rows.len()
+                > wanted.saturating_mul(4).max(if scope.session().is_much_leased() { 0 } else { 1 << 14 })
+            {
                 let best = &sorted(&keys)[..wanted];
                 (rows, keys) = (pick(&rows, best), pick(&keys, best));
+                if batch.lease.is_some() {
+                    rows.lease = scope.session().terms.borrow_mut().lease();
+                }
+                renew(&rows, &keys);
             }
             held.set(
                 rows.bytes().saturating_add(keys.cells().len().saturating_mul(24 + size_of::<SortKey<'_>>())),
             )?;
         }
+        rows.lease = Lease::default();
+        renew(&rows, &keys);
         for positions in sorted(&keys).chunks(scope.batch_rows()) {
             out.emit(pick(&rows, positions)).await;
         }

@@ -19,11 +19,11 @@ pub fn answer(scope: Scope) -> (Batches, Vec<usize>) {
         QueryForm::Construct | QueryForm::Describe => vec![0, 1, 2],
     };
     let rows = generate(async move |out| {
-        let solutions = scope.open(&program.root, None);
+        let solutions = scope.stream(&program.root, None);
         match &program.description {
             Some(description) => {
                 in_describe(scope.session().load().await?, || {
-                    describe(solutions, description, &scope, out).boxed_local()
+                    describe(scope.kept(solutions), description, &scope, out).boxed_local()
                 })
                 .await?
             }
@@ -58,20 +58,30 @@ async fn construct(mut solutions: Batches, scope: &Scope, out: &Output) -> Resul
         .fold(tributary_syntax::VarSet::default(), |vars, triple| vars.or(&triple.variables()));
     let blanks: Vec<_> =
         mentioned.iter().filter(|var| query.variables.kind(*var) == VarKind::Blank).collect();
-    let (mut seen, mut triples, held) = (RowSet::new(3), Rows::new(3), session.budget.share());
+    // It holds two fingerprints of each triple, so that their terms can be freed.
+    let (mut seen, mut triples, held) = (RowSet::new(4), Rows::new(3), session.budget.share());
     while let Some(mut rows) = solutions.try_next().await? {
         for index in 0..rows.len() {
             {
+                triples.lease.cover(&rows.lease);
                 let (row, mut terms) = (rows.row_mut(index), session.terms.borrow_mut());
                 blanks.iter().for_each(|var| row[var.0] = terms.blank(false));
                 for parts in &template {
-                    let triple = parts.each_ref().map(|term| term.resolve(row, &mut terms));
-                    if is_triple(triple, &terms) && seen.insert(&triple).1 {
+                    let triple = terms
+                        .under(&triples.lease, |terms| parts.each_ref().map(|term| term.resolve(row, terms)));
+                    let [a, b] = [0, u64::MAX / 3].map(|seed| terms.fingerprint(&triple, seed));
+                    if is_triple(triple, &terms)
+                        && seen.insert(&[a, a >> 32, b, b >> 32].map(|half| half as u32)).1
+                    {
                         triples.push(&triple);
                     }
                 }
             }
             if triples.len() >= scope.batch_rows() || index + 1 == rows.len() {
+                // A graph is a set, so a triple that comes twice does less harm than to run out of memory.
+                if seen.bytes() > session.budget.limit() / 4 {
+                    seen = RowSet::new(4);
+                }
                 held.set(seen.bytes())?;
                 out.emit(triples.take()).await;
                 session.yield_if_due().await?;

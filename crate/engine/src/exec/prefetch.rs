@@ -48,6 +48,7 @@ pub fn after(mut input: Batches, bound: &VarSet, upcoming: &[Upcoming<'_>], scop
     if all.is_empty() {
         return input;
     }
+    let scope = scope.clone();
     generate(async move |out| {
         let mut scratch = Vec::new();
         while let Some(rows) = input.try_next().await? {
@@ -57,6 +58,7 @@ pub fn after(mut input: Batches, bound: &VarSet, upcoming: &[Upcoming<'_>], scop
                         && keys.insert_columns(row, vars, &mut scratch).0 < *most_keys
                 })
             });
+            all.iter().for_each(|consumers| scope.keep(consumers.keys.rows().cells()));
             out.emit(rows).await;
         }
         for KeyConsumers { vars, patterns, imminent, keys, .. } in all {

@@ -20,7 +20,7 @@ use tributary_syntax::dialect::Quirk;
 #[derive(Clone, Copy)]
 pub struct Opener {
     pub node: fn(&Rc<Node>, &Scope, Option<Rc<Keys>>) -> Batches,
-    /// Applies steps to rows that may bind these variables.
+    /// Applies steps to rows that may bind these variables. It gives a stream, as `Scope::stream` does.
     pub stages: fn(Batches, VarSet, &[Stage], &Scope) -> Batches,
 }
 
@@ -152,8 +152,30 @@ impl Scope {
         &self.context.session
     }
 
+    /// The node's rows, whose terms live as long as the run.
     pub fn open(&self, node: &Rc<Node>, keys: Option<Rc<Keys>>) -> Batches {
+        self.kept(self.stream(node, keys))
+    }
+
+    /// The same rows, whose terms may be freed once their lease has ended. So a cell that is copied out of them must go
+    /// with their lease, or else be kept.
+    pub fn stream(&self, node: &Rc<Node>, keys: Option<Rc<Keys>>) -> Batches {
         (self.context.opener.node)(node, self, keys)
+    }
+
+    /// The rows of a stream, with terms that live as long as the run.
+    pub fn kept(&self, batches: Batches) -> Batches {
+        let terms = Rc::clone(&self.session().terms);
+        let keep = move |mut rows| {
+            terms.borrow_mut().keep_rows(&mut rows);
+            rows
+        };
+        batches.map_ok(keep).boxed_local()
+    }
+
+    /// Has these terms live as long as the run.
+    pub fn keep(&self, ids: &[TermId]) {
+        self.session().terms.borrow_mut().keep(ids);
     }
 
     pub fn local_pattern(&self, pattern: &BasicPattern) -> LocalPattern {

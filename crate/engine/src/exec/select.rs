@@ -34,7 +34,7 @@ pub async fn run(
     if guessed.is_none() && selection.guess.is_some() {
         scope.context.observed.borrow_mut().fallbacks.push(id);
     }
-    let mut batches = guessed.unwrap_or_else(|| scope.open(&selection.input, keys));
+    let mut batches = guessed.unwrap_or_else(|| scope.stream(&selection.input, keys));
     let mut possible = selection.input.possible.clone();
     if let Some(grouping) = &selection.grouping {
         let (groups, size) = (
@@ -64,6 +64,7 @@ pub async fn run(
     let (mut seen, mut scratch, held) =
         (RowSet::new(selection.projection.len()), Vec::new(), scope.session().budget.share());
     while let Some(mut rows) = batches.try_next().await? {
+        let remembered = seen.rows().cells().len();
         rows.retain(|row| {
             if left == 0
                 || (selection.distinct && !seen.insert_columns(row, &selection.projection, &mut scratch).1)
@@ -75,6 +76,7 @@ pub async fn run(
 
             !skipped
         });
+        scope.keep(&seen.rows().cells()[remembered..]);
         held.set(seen.bytes())?;
         if left == 0 {
             // Cancel what is still under way before the reader takes its time over the last rows.

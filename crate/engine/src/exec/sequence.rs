@@ -1,4 +1,4 @@
-//! The steps of a group, as a pipeline of operators.
+//! The steps of a group, as a pipeline of operators. Its rows are a stream, so a step that holds cells must keep them.
 
 use super::estimate::cardinality;
 use super::join::Upstream;
@@ -134,10 +134,10 @@ impl<'a> Steps<'a> {
                     compute::filter(rows, filters.iter().filter_map(formula), scope)
                 }
                 Step::Other([Stage::Lateral(lateral)]) => {
-                    context.counted(lateral.id, lateral::join(rows, lateral, scope))
+                    context.counted(lateral.id, lateral::join(scope.kept(rows), lateral, scope))
                 }
                 Step::Other([Stage::Labels(labelling)]) => {
-                    context.counted(labelling.id, labels::fill(rows, labelling, scope))
+                    context.counted(labelling.id, labels::fill(scope.kept(rows), labelling, scope))
                 }
                 Step::Other([Stage::HashKey(hash_key)]) => context.counted(
                     hash_key.formula.id,

@@ -5,7 +5,7 @@ use super::scope::Scope;
 use super::{compute, document, guess};
 use crate::endpoint::Endpoint;
 use crate::solutions::{Batches, Keys, Output, assign, generate};
-use crate::source::Relation;
+use crate::source::{ReadParams, Relation};
 use futures::{FutureExt, TryStreamExt};
 use std::rc::Rc;
 use tributary_base::parts::{Loaded, Part, in_documents};
@@ -29,7 +29,7 @@ pub async fn run(
     let Some(keys) = with_inputs(remote, keys, &scope) else { return Ok(()) };
     let mut batches = from_endpoint_or_document(node, &scope, keys.clone());
     if let Some(Fallback { cause: FallbackCause::Guess { .. }, .. }) = remote.fallback {
-        batches = guess::checked(batches, node, &scope, keys);
+        batches = guess::checked(scope.kept(batches), node, &scope, keys);
     }
     let mut batches = compute::filter(batches, remote.rechecked.iter(), &scope);
     let finish = |mut rows: Rows| {
@@ -115,16 +115,17 @@ fn with_fallback(node: &Rc<Node>, endpoint: &Rc<Endpoint>, scope: &Scope, keys: 
     generate(async move |out| {
         let Some(remote) = node.remote() else { return Ok(()) };
         let pattern = scope.context.remotes.at(&node, &endpoint, &scope);
+        let params = ReadParams { takes_leases: !remote.silent, ..scope.params.clone() };
         let Some(Fallback { node: fallback, cause }) =
             remote.fallback.as_ref().filter(|_| remote.may_be_split())
         else {
-            return out.forward(pattern.read(scope.params.clone(), keys)).await;
+            return out.forward(pattern.read(params, keys)).await;
         };
         let is_nested = matches!(cause, FallbackCause::NestedService);
         // The inner endpoint's password is not for the outer one.
         let is_secret = tributary_base::credentials::has_password(&pattern.text());
         if is_nested && !is_secret && !endpoint.found.refuses_service.get() {
-            let mut batches = pattern.read(scope.params.clone(), keys.clone());
+            let mut batches = pattern.read(params, keys.clone());
             match batches.try_next().await {
                 Err(error) if error.code == ErrorCode::EndpointError => {
                     let what = format!(
@@ -145,7 +146,7 @@ fn with_fallback(node: &Rc<Node>, endpoint: &Rc<Endpoint>, scope: &Scope, keys: 
             _ => "the endpoint refused the nested SERVICE, so its parts were joined here",
         };
         scope.context.fall_back(node.id, reason.to_owned());
-        out.forward(scope.open(fallback, keys)).await
+        out.forward(scope.stream(fallback, keys)).await
     })
 }
 

@@ -71,7 +71,7 @@ impl<'a> Group<'a> {
         };
         let anchor = if keyed.is_some() { Anchor::Constant } else { operands[0].anchor };
         self.speculate(&[index], anchor, 0);
-        Ok(Start { index, rows: scope.open(operands[index], keys), expected_rows: None, anchor })
+        Ok(Start { index, rows: scope.stream(operands[index], keys), expected_rows: None, anchor })
     }
 
     fn candidate(&self, index: usize) -> Candidate {
@@ -154,7 +154,9 @@ impl<'a> Group<'a> {
                 }
                 StartDecision::Wait(milliseconds) => {
                     milliseconds.into_iter().for_each(|milliseconds| alarm.set(session, milliseconds));
-                    self.next_event(&mut lead, &mut alarm).await?;
+                    // The lead's rows are held until the start is chosen.
+                    let is_paused = milliseconds.is_some() && session.is_much_leased();
+                    self.next_event((!is_paused).then_some(&mut lead), &mut alarm).await?;
                 }
                 StartDecision::Start(at, reason) => {
                     let (index, size) = (indexes[at], candidates[at].cardinality);
@@ -165,7 +167,7 @@ impl<'a> Group<'a> {
                         lead.into_batches()
                     } else {
                         lead.abandon();
-                        scope.open(self.operands[index], None)
+                        scope.stream(self.operands[index], None)
                     };
                     if !counted_at_ms.is_empty() {
                         self.stop_needless_probes(index, &size);
@@ -192,9 +194,9 @@ impl<'a> Group<'a> {
         }
     }
 
-    async fn next_event(&self, lead: &mut LeadReader<'_>, alarm: &mut Alarm) -> Result<()> {
+    async fn next_event(&self, mut lead: Option<&mut LeadReader<'_>>, alarm: &mut Alarm) -> Result<()> {
         let mut is_listening = false;
-        poll_fn(|context| match lead.poll(context) {
+        poll_fn(|context| match lead.as_mut().map_or(Poll::Pending, |lead| lead.poll(context)) {
             Poll::Pending if alarm.has_rung(context) || std::mem::replace(&mut is_listening, true) => {
                 Poll::Ready(Ok(()))
             }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::rc::Rc;
 use tributary_base::parts::Part;
-use tributary_rows::TermId;
+use tributary_rows::{Lease, TermId};
 use tributary_syntax::{LibraryFunction, Operator};
 
 pub struct Compiled {
@@ -42,4 +42,6 @@ pub(super) struct Solution<'a> {
     pub(super) row: &'a [TermId],
     pub(super) index: usize,
     pub(super) compiled: &'a Compiled,
+    /// The row's, under which what is computed from it is interned.
+    pub(super) lease: &'a Lease,
 }

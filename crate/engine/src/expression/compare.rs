@@ -52,8 +52,8 @@ impl Evaluator {
     pub(super) fn equal(&self, left: &Value, right: &Value) -> Option<bool> {
         match (self.kind(left), self.kind(right)) {
             (Kind::Triple, Kind::Triple) => {
-                let [a, b] =
-                    [left, right].map(|value| self.intern(value)).map(|id| self.terms.borrow().parts(id));
+                let (Value::Term(a), Value::Term(b)) = (left, right) else { return None };
+                let [a, b] = [a, b].map(|id| self.terms.borrow().parts(*id));
                 let differences = a?
                     .into_iter()
                     .zip(b?)

@@ -135,8 +135,10 @@ mod tests {
             let [c, d] = [(pair[0], a), (pair[1], b)]
                 .map(|(value, key)| EqualityKey::rounded(value, key, &mut terms.borrow_mut()));
             let (are_equal, meet) = (
-                evaluator.test(&equal.root, Solution { row: &pair, index: 0, compiled: &equal })
-                    == Some(true),
+                evaluator.test(
+                    &equal.root,
+                    Solution { row: &pair, index: 0, compiled: &equal, lease: &Default::default() },
+                ) == Some(true),
                 [(a, b), (c, d)].iter().all(|(a, b)| a == b || *a == UNBOUND || *b == UNBOUND),
             );
             assert!(meet || !are_equal, "{:?}", pair.map(|id| terms.borrow().to_term(id).to_string()));

@@ -6,12 +6,12 @@ use super::patterns::PatternCache;
 use super::value::Value;
 use oxiri::Iri;
 use oxrdf::vocab::xsd;
-use oxrdf::{Literal, Term};
+use oxrdf::{Literal, Term, TermRef};
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 use tributary_base::parts::Loaded;
 use tributary_base::{Error, ErrorCode, Result, Warning};
-use tributary_rows::{Dictionary, Kind, TermId};
+use tributary_rows::{Dictionary, Kind, Lease, TermId};
 use tributary_syntax::Arithmetic;
 
 /// Strings can double at each step, so their length has a limit of its own.
@@ -94,12 +94,13 @@ impl Evaluator {
         }
     }
 
-    pub(super) fn intern(&self, value: &Value) -> TermId {
+    pub(super) fn intern(&self, value: &Value, lease: &Lease) -> TermId {
+        let intern = |term: TermRef<'_>| self.terms.borrow_mut().under(lease, |terms| terms.constant(term));
         match value {
             Value::Term(id) => *id,
             Value::Boolean(truth) => self.boolean(*truth),
-            Value::Number(number) => self.terms.borrow_mut().constant(&number.to_literal()),
-            Value::Computed(term) => self.terms.borrow_mut().constant(term),
+            Value::Number(number) => intern(number.to_literal().as_ref().into()),
+            Value::Computed(term) => intern(term.as_ref()),
         }
     }
 

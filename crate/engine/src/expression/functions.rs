@@ -97,11 +97,11 @@ impl Evaluator {
                 Value::Computed(self.now.get_or_init(now).clone().into())
             }
             Function::Triple => {
-                let parts = [0, 1, 2].map(|at| self.intern(&arguments[at]));
-                Value::Term(terms.borrow_mut().triple(parts)?)
+                let parts = [0, 1, 2].map(|at| self.intern(&arguments[at], solution.lease));
+                Value::Term(terms.borrow_mut().under(solution.lease, |terms| terms.triple(parts))?)
             }
             Function::Subject | Function::Predicate | Function::Object => {
-                let id = self.intern(&arguments[0]);
+                let id = self.intern(&arguments[0], solution.lease);
                 let at = [Function::Subject, Function::Predicate]
                     .iter()
                     .position(|part| part == function)

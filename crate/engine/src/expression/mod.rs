@@ -133,7 +133,10 @@ impl Evaluator {
             Operator::Compare(comparison) => {
                 Value::Boolean(self.compare(&operand(0)?, *comparison, &operand(1)?)?)
             }
-            Operator::SameTerm => Value::Boolean(self.intern(&operand(0)?) == self.intern(&operand(1)?)),
+            Operator::SameTerm => {
+                let id = |index| Some(self.intern(&operand(index)?, solution.lease));
+                Value::Boolean(id(0)? == id(1)?)
+            }
             Operator::In | Operator::NotIn => {
                 let needle = operand(0);
                 let found =

@@ -31,7 +31,7 @@ pub enum Returned {
 
 /// Evaluates the calls that the evaluator cannot.
 pub trait Caller {
-    /// A result for each row of arguments, which are all bound.
+    /// A result for each row of arguments, which are all bound. It lives as long as their lease.
     fn call<'a>(&'a self, function: &'a str, arguments: Rows) -> LocalBoxFuture<'a, Result<Vec<Returned>>>;
 
     fn yield_if_due(&self) -> LocalBoxFuture<'_, Result<()>>;
@@ -44,7 +44,7 @@ struct Batch<'a> {
     caller: &'a dyn Caller,
 }
 
-/// What an expression gave for some rows.
+/// What an expression gave for some rows. Its terms live as long as their lease.
 #[derive(Default)]
 pub struct Outcomes {
     /// `UNBOUND` for an error.
@@ -87,6 +87,7 @@ impl Batch<'_> {
                 LastStage::Call(function) => function,
             };
             let mut arguments = operands.table.clone();
+            arguments.lease.cover(&self.rows.lease);
             arguments.retain(|row| !row.contains(&UNBOUND));
             let mut results = self.caller.call(function, arguments).await?.into_iter();
             let mut outcomes = Outcomes::default();
@@ -116,8 +117,10 @@ impl Batch<'_> {
             (self.evaluator, Vec::with_capacity(wanted.len()), Vec::new());
         for (at, &index) in wanted.iter().enumerate() {
             let row = operands.map_or_else(|| self.rows.row(index), |operands| operands.table.row(at));
-            let solution = Solution { row, index, compiled: self.compiled };
-            let value = evaluator.evaluate(code, solution).map_or(UNBOUND, |value| evaluator.intern(&value));
+            let solution = Solution { row, index, compiled: self.compiled, lease: &self.rows.lease };
+            let value = evaluator
+                .evaluate(code, solution)
+                .map_or(UNBOUND, |value| evaluator.intern(&value, solution.lease));
             evaluator.check()?;
             values.push(value);
             if value == UNBOUND {
@@ -159,7 +162,10 @@ impl Batch<'_> {
     /// Whether the operand after these can still change the outcome.
     fn needs_next(&self, operator: Option<&Operator>, earlier: &[TermId]) -> bool {
         let truth = |id| {
-            self.evaluator.test(&Code::Var(0), Solution { row: &[id], index: 0, compiled: self.compiled })
+            self.evaluator.test(
+                &Code::Var(0),
+                Solution { row: &[id], index: 0, compiled: self.compiled, lease: &self.rows.lease },
+            )
         };
         let last = earlier[earlier.len() - 1];
         match operator {

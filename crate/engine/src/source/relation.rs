@@ -31,6 +31,8 @@ pub struct ReadParams {
     pub goal: Option<usize>,
     /// How many endpoints are sent the same keys.
     pub fan_out: usize,
+    /// Whether the reader can take rows with a lease. It is set for one read, and never in a scope.
+    pub takes_leases: bool,
     /// From the nearest join above that only tests its rows.
     pub unmatched: Option<Rc<Unmatched>>,
 }
@@ -46,6 +48,7 @@ impl ReadParams {
             has_all_keys: true,
             goal: None,
             fan_out: 1,
+            takes_leases: false,
             unmatched: None,
         }
     }

@@ -69,6 +69,8 @@ pub struct Parameters {
     pub usual_network: Network,
     /// How many times slower uploads are than downloads, which cannot be measured.
     pub upload_slowdown: f64,
+    /// A stream's terms are freed in steps of this many bytes, and its reply is read ahead by as much.
+    pub stream_bytes: usize,
 }
 
 impl Parameters {
@@ -102,6 +104,7 @@ impl Parameters {
         usual_row_bytes: 150.0,
         usual_network: Network { round_trip_ms: 100.0, bytes_per_ms: 6250.0 },
         upload_slowdown: 5.0,
+        stream_bytes: 4 << 20,
     };
 
     /// For graphs of twenty triples, so that they too fill a probe, get counted and are scanned.

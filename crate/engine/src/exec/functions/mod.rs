@@ -65,11 +65,13 @@ impl Functions {
         Rc::clone(self.remote.borrow_mut().entry((function.to_owned(), arity)).or_insert_with(new))
     }
 
-    async fn values_of(&self, function: &str, arguments: Rows) -> Result<Vec<Returned>> {
+    async fn values_of(&self, function: &str, mut arguments: Rows) -> Result<Vec<Returned>> {
         if self.is_own(function) {
             let values = self.own.call(function, &arguments, &self.session).await?;
             return Ok(values.into_iter().map(Returned::Value).collect());
         }
+        // These remember their arguments.
+        self.session.terms.borrow_mut().keep_rows(&mut arguments);
         let here = match LibraryFunction::called(function, arguments.width()) {
             Some(built_in) => geometry::call(built_in, &arguments, &self.session).await?,
             None => vec![None; arguments.len()],

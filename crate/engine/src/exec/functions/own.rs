@@ -22,7 +22,7 @@ impl OwnFunctions {
         let mut values = Vec::with_capacity(arguments.len());
         while values.len() < arguments.len() {
             let some = arguments.slice(values.len()..arguments.len().min(values.len() + CALLS_AT_ONCE));
-            some.cells().iter().for_each(|id| self.note_blank_nodes(*id, &session.terms.borrow()));
+            some.cells().iter().for_each(|id| self.note_blank_nodes(*id, &mut session.terms.borrow_mut()));
             let batch = self.packer.borrow_mut().pack(&some, 0, &columns, &session.terms.borrow());
             let returned = session.transport.call(function, &batch).await.map_err(invalid)?;
             if returned.len() != batch.rows {
@@ -32,8 +32,8 @@ impl OwnFunctions {
                 self.blank_nodes.borrow().get(label).copied().unwrap_or_else(|| terms.labelled_blank(label))
             };
             for term in returned {
-                let id =
-                    term.and_then(|term| session.terms.borrow_mut().term_with(term.as_ref(), &mut blank));
+                let intern = |terms: &mut Dictionary| terms.term_with(term?.as_ref(), &mut blank);
+                let id = session.terms.borrow_mut().under(&arguments.lease, intern);
                 values.push(id.unwrap_or(UNBOUND));
             }
             session.yield_if_due().await?;
@@ -41,8 +41,9 @@ impl OwnFunctions {
         Ok(values)
     }
 
-    fn note_blank_nodes(&self, id: TermId, terms: &Dictionary) {
+    fn note_blank_nodes(&self, id: TermId, terms: &mut Dictionary) {
         if terms.kind(id) == Kind::Blank {
+            terms.keep(&[id]);
             self.blank_nodes.borrow_mut().insert(terms.label(id).into_owned(), id);
         }
         terms.parts(id).into_iter().flatten().for_each(|part| self.note_blank_nodes(part, terms));

@@ -39,6 +39,7 @@ impl Joiner {
         if !is_new {
             return owners[ordinal] as usize;
         }
+        self.scope.keep(scratch);
         let partition = match queue.back() {
             Some(last) if self.partitions[*last].keys.len() < policy.batch_size => *last,
             _ => {

@@ -12,6 +12,7 @@ use futures::StreamExt;
 use futures::future::poll_fn;
 use futures::stream::{LocalBoxStream, SelectAll};
 use rustc_hash::FxHashMap;
+use std::cmp::Ordering;
 use std::rc::Rc;
 use std::task::Poll;
 use tributary_base::parts::{Loaded, in_local};
@@ -19,6 +20,9 @@ use tributary_base::{Held, Result};
 use tributary_plan::planner::Join;
 use tributary_rows::{JoinTable, RowSet, Rows, UNBOUND, Var};
 use tributary_syntax::VarSet;
+
+/// Left rows with few distinct keys would never fill a batch, however many they are.
+const MOST_ROWS_AWAITING_KEYS: usize = 1 << 17;
 
 pub enum Event {
     Left(Option<Result<Rows>>),
@@ -103,7 +107,7 @@ impl Joiner {
             };
             match event {
                 Event::Left(Some(rows)) => self.take_left(rows?, out).await?,
-                Event::Left(None) => self.left_done = true,
+                Event::Left(None) => self.end_left(),
                 Event::Right(partition, Some(rows)) => {
                     self.matcher
                         .add_right(&mut self.partitions[partition], rows?, !self.left_done, out)
@@ -118,12 +122,38 @@ impl Joiner {
                     if self.left_done || !self.partitions[partition].reusable {
                         self.partitions[partition].right.clear();
                     }
+                    self.partitions[partition].right.keep_terms(&mut self.scope.session().terms.borrow_mut());
                     self.account(partition)?;
                 }
                 Event::Reconsider => {}
             }
             self.scope.session().yield_if_due().await?;
         }
+    }
+
+    /// From here on, right rows only pass through.
+    fn end_left(&mut self) {
+        self.left_done = true;
+        for partition in &mut self.partitions {
+            partition.waiting.keep_terms(&mut self.scope.session().terms.borrow_mut());
+            partition.right.clear();
+        }
+    }
+
+    /// Both sides are held until one ends. So if that takes much memory, the side that has given more waits for the
+    /// other. Gives how the left compares with the right, or `Equal` if neither need wait.
+    fn imbalance(&self) -> Ordering {
+        let ([destination], false) = (&self.destinations[..], self.left_done) else { return Ordering::Equal };
+        let is_right_due = destination.running > 0 || !(destination.queue.is_empty() || self.join.right.once);
+        if !is_right_due || self.join.right.local {
+            return Ordering::Equal;
+        }
+        let open = self.partitions.iter().filter(|partition| !partition.done);
+        let (left, right) = open.fold((0, 0), |(left, right), partition| {
+            (left + partition.waiting.rows().len(), right + partition.right.rows().len())
+        });
+        let awaits_keys = destination.scan.is_none() && left > MOST_ROWS_AWAITING_KEYS;
+        if awaits_keys || self.scope.session().is_much_leased() { left.cmp(&right) } else { Ordering::Equal }
     }
 
     pub fn stop_speculating(&self) {
@@ -141,13 +171,17 @@ impl Joiner {
     }
 
     fn wants_left(&self) -> bool {
-        !self.left_done && self.destinations.iter().all(|destination| self.has_room(destination))
+        !self.left_done
+            && self.destinations.iter().all(|destination| self.has_room(destination))
+            && self.imbalance().is_le()
     }
 
     async fn next_event(&mut self, left: &mut Batches) -> Event {
         let mut listening = false;
         poll_fn(|context| {
-            if let Poll::Ready(Some(event)) = self.right.poll_next_unpin(context) {
+            if !(self.imbalance().is_lt() && self.wants_left())
+                && let Poll::Ready(Some(event)) = self.right.poll_next_unpin(context)
+            {
                 return Poll::Ready(event);
             }
             if self.wants_left()
@@ -187,12 +221,12 @@ impl Joiner {
                 _ = by_partition.insert(partition, rows)
             }
             _ => {
-                for row in rows.iter() {
+                for (index, row) in rows.iter().enumerate() {
                     let destination = self.destination_for(row, &mut scratch);
                     by_partition
                         .entry(self.partition_for(destination, row, &mut scratch))
                         .or_insert_with(|| self.scope.rows())
-                        .push(row);
+                        .push_from(&rows, index);
                 }
             }
         }
@@ -206,6 +240,7 @@ impl Joiner {
     /// Such rows can match nothing. Gives those that the join keeps all the same.
     fn take_rows_without_inputs(&self, rows: &mut Rows) -> Rows {
         let mut unmatched = self.scope.rows();
+        unmatched.lease.cover(&rows.lease);
         rows.retain(|row| {
             let Some(missing) = self.inputs.iter().find(|input| row[input.0] == UNBOUND) else { return true };
             warn_of_missing_input(missing, &self.scope);
@@ -251,7 +286,7 @@ impl Joiner {
             params.fan_out = destination.policy.channel.endpoints;
             params.unmatched.clone_from(&started.unmatched);
         });
-        let rows = scope.open(&self.join.right, keys).map(Some).chain(futures::stream::iter([None]));
+        let rows = scope.stream(&self.join.right, keys).map(Some).chain(futures::stream::iter([None]));
         self.right.push(rows.map(move |rows| Event::Right(partition, rows)).boxed_local());
     }
 
@@ -265,6 +300,7 @@ impl Joiner {
         }
         let (destination, is_new) = self.named_endpoints.insert_columns(row, &self.endpoint_vars, scratch);
         if is_new {
+            self.scope.keep(scratch);
             let is_one_pattern_each = self.endpoint_vars.is_empty()
                 || (self.endpoint_vars.len() == 1 && self.join.right.remote().is_some());
             let mut scope = self

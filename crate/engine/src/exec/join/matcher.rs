@@ -35,7 +35,7 @@ pub struct Partition {
     /// Whether later left rows may be given to it.
     pub reusable: bool,
     pub has_right_rows: bool,
-    done: bool,
+    pub done: bool,
     held: Held,
 }
 
@@ -136,13 +136,13 @@ impl Matcher {
                 crowded.push((index, std::mem::take(&mut candidates)));
             } else if !candidates.is_empty() && self.pair_all(partition, (index, row), side, &mut candidates)
             {
-                self.flush(partition, out).await?;
+                self.flush(partition, rows, out).await?;
             }
             if crowded.len() == CROWDED_ROWS || (index + 1 == rows.len() && !crowded.is_empty()) {
                 self.pair_in_tiles(partition, rows, side, std::mem::take(&mut crowded), out).await?;
             }
         }
-        self.flush(partition, out).await
+        self.flush(partition, rows, out).await
     }
 
     /// Rows with very many partners take turns, a few partners at a time. A batch then repeats the same few
@@ -161,7 +161,7 @@ impl Matcher {
             for (index, candidates) in crowded.iter().filter(|(_, candidates)| start < candidates.len()) {
                 candidates[start..candidates.len().min(start + TILE)].clone_into(&mut tile);
                 if self.pair_all(partition, (*index, rows.row(*index)), side, &mut tile) {
-                    self.flush(partition, out).await?;
+                    self.flush(partition, rows, out).await?;
                 }
             }
         }
@@ -200,10 +200,8 @@ impl Matcher {
         partition.done = true;
         if self.kind.keeps_unmatched_rows() {
             let (mut alone, full) = (self.scope.rows(), self.batch_rows);
-            for (row, _) in
-                partition.waiting.rows().iter().zip(&partition.matched).filter(|(_, matched)| !**matched)
-            {
-                alone.push(row);
+            for index in (0..partition.matched.len()).filter(|index| !partition.matched[*index]) {
+                alone.push_from(partition.waiting.rows(), index);
                 if alone.len() >= full {
                     out.emit(alone.take()).await;
                 }
@@ -220,8 +218,10 @@ impl Matcher {
             && self.shared.iter().all(|var| a[var.0] == UNBOUND || b[var.0] == UNBOUND)
     }
 
-    async fn flush(&mut self, partition: &mut Partition, out: &Output) -> Result<()> {
+    /// `rows` are the new ones that the pairs were made with.
+    async fn flush(&mut self, partition: &mut Partition, rows: &Rows, out: &Output) -> Result<()> {
         let mut pairs = self.pairs.take();
+        pairs.lease.cover(&rows.lease);
         self.conditions
             .apply(&mut pairs, &self.scope, &mut |passed| keep_beside(&mut self.origins, passed))
             .await?;
@@ -233,7 +233,7 @@ impl Matcher {
                 }
                 partition.unmatched.iter().for_each(|unmatched| unmatched.remove(origin));
                 if self.kind == JoinKind::Exists {
-                    found.push(partition.waiting.rows().row(origin));
+                    found.push_from(partition.waiting.rows(), origin);
                 }
             }
         }

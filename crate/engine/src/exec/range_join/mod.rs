@@ -30,14 +30,8 @@ use tributary_base::Result;
 use tributary_plan::planner::{Join, JoinKind};
 use tributary_rows::Rows;
 
-pub fn open(
-    mut left: Batches,
-    upstream: Upstream,
-    join: &Rc<Join>,
-    ranges: Ranges,
-    scope: &Scope,
-) -> Batches {
-    let (join, scope) = (Rc::clone(join), scope.clone());
+pub fn open(left: Batches, upstream: Upstream, join: &Rc<Join>, ranges: Ranges, scope: &Scope) -> Batches {
+    let (join, scope, mut left) = (Rc::clone(join), scope.clone(), scope.kept(left));
     generate(async move |out| {
         let (mut first, buffer) = (scope.rows(), scope.session().budget.share());
         while first.len() < ranges.fewest_left_rows

@@ -1,7 +1,7 @@
 //! Turns the rows of a reply into rows of the query.
 
 use super::pattern::RemotePattern;
-use crate::endpoint::{Extent, ResultBuffer};
+use crate::endpoint::{Cursor, Extent, ResultBuffer};
 use crate::solutions::Output;
 use crate::source::relation::ReadParams;
 use futures::future::select;
@@ -15,11 +15,12 @@ impl RemotePattern {
     pub(super) async fn stream(
         &self,
         buffer: &ResultBuffer,
+        mut cursor: Cursor,
         params: &ReadParams,
         out: &Output,
     ) -> Result<()> {
-        let mut next = 0;
         loop {
+            let next = cursor.position;
             if self.subquery.select().limit.is_some_and(|limit| next as u64 >= limit) && !buffer.is_done() {
                 // The reply should end here. A moment's wait keeps the connection for the next request.
                 select(pin!(buffer.finished()), self.session().transport.sleep(50.0)).await;
@@ -28,7 +29,7 @@ impl RemotePattern {
             let available = buffer
                 .changed
                 .until(|| {
-                    Some(buffer.rows.borrow().len())
+                    Some(buffer.delivered())
                         .filter(|rows| *rows > next || buffer.is_done() || buffer.extent() == Extent::Paused)
                 })
                 .await;
@@ -39,8 +40,11 @@ impl RemotePattern {
             if available <= next {
                 return Ok(buffer.finished().await?);
             }
-            let rows = buffer.rows.borrow().slice(next..available.min(next + params.batch_rows()));
-            next += rows.len();
+            let mut rows = cursor.take(params.batch_rows());
+            // Its end shows whether rows are let go, and so whether freeing terms is of any use.
+            if params.takes_leases && !self.session().terms.borrow().is_freeing() {
+                rows.lease.cover(&self.session().terms.borrow_mut().lease());
+            }
             self.emit(&rows, buffer.owner, params, out).await;
         }
     }

@@ -3,7 +3,7 @@
 use super::blank_nodes::SendableKeys;
 use super::pattern::RemotePattern;
 use super::result_buffers::{RowChoice, Subscription};
-use crate::endpoint::{KeyBatch, Only, Reader, ResultBuffer};
+use crate::endpoint::{Cursor, KeyBatch, Only, Reader, ResultBuffer};
 use crate::solutions::{Keys, Output, generate};
 use crate::source::relation::ReadParams;
 use futures::stream::{SelectAll, StreamExt};
@@ -99,7 +99,11 @@ impl RemotePattern {
                 let subscription = self.subscribe(&piece, |reader| reader.start(Some(piece.clone())));
                 buffers.push(Rc::clone(&subscription.0));
                 let (pattern, params) = (Rc::clone(self), params.clone());
-                let rows = generate(async move |out| pattern.stream(&subscription.0, &params, out).await);
+                // Keys that were sent ahead may serve several reads.
+                let is_last = params.takes_leases && (params.sole || self.sent_ahead.borrow().is_none());
+                let cursor = Cursor::new(&subscription.0, is_last);
+                let rows =
+                    generate(async move |out| pattern.stream(&subscription.0, cursor, &params, out).await);
                 // The `None` at its end wakes the loop, so that the next batch goes out.
                 running.push(rows.map(Some).chain(futures::stream::iter([None])));
             }

@@ -127,7 +127,8 @@ impl RemotePattern {
         let is_scan = |buffer: Rc<ResultBuffer>| {
             buffer.is_whole() || (buffer.demand() == Demand::All && self.keyless.borrow().kept.is_some())
         };
-        self.keyless_buffer().is_some_and(is_scan) && !self.awaits_keys()
+        self.keyless_buffer().filter(|buffer| !buffer.is_relayed()).is_some_and(is_scan)
+            && !self.awaits_keys()
     }
 
     pub(super) fn what_is_known(&self) -> Cardinality {

@@ -2,7 +2,7 @@
 
 use super::blank_nodes::SendableKeys;
 use super::pattern::RemotePattern;
-use crate::endpoint::Demand;
+use crate::endpoint::{Cursor, Demand};
 use crate::solutions::{Batches, Keys, Output, generate};
 use crate::source::relation::{ReadParams, Relation};
 use std::rc::Rc;
@@ -65,7 +65,7 @@ impl RemotePattern {
             }
             None => self.require_all(buffer),
         }
-        self.stream(buffer, params, out).await?;
+        self.stream(buffer, Cursor::new(buffer, params.takes_leases && params.sole), params, out).await?;
         self.emit_blank_rows(std::slice::from_ref(buffer), None, params, out).await
     }
 }

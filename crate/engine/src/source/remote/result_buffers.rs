@@ -43,7 +43,7 @@ impl ResultBuffers {
         start: impl FnOnce() -> Rc<ResultBuffer>,
     ) -> Rc<Subscription> {
         let (key, mut entries) = ((Rc::clone(subquery), choice), self.0.borrow_mut());
-        let known = entries.get(&key);
+        let known = entries.get(&key).filter(|entry| !entry.buffer.is_relayed());
         if let Some(subscription) = known.and_then(|entry| entry.subscription.upgrade()) {
             return subscription;
         }
