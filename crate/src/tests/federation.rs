@@ -266,7 +266,10 @@ fn check_all(quick: u64, build: impl Fn(u64, &mut Rng) -> Case) -> Option<String
 /// Checks queries of one shape, and that each of the `choices` was made for some of them.
 fn check_shape(shape: fn(&mut Generator<'_>) -> String, limit_odds: u8, choices: &[&str]) {
     let plans = check_all(1500, |seed, rng| {
-        let (blanks, faulty) = (rng.bool(), rng.u8(..4) == 0);
+        let query = shape(&mut Generator::new(rng, 7));
+        // Blank nodes have no order that two evaluators share.
+        let is_sliced_by_any_term = query.contains("LIMIT") && !query.contains("isBlank(?b)");
+        let (blanks, faulty) = (rng.bool() && !is_sliced_by_any_term, rng.u8(..4) == 0);
         let mut world = random_world(rng, blanks);
         let whole = generate::graph(rng, blanks.then_some("own"));
         let home = rng.bool().then(|| "http://home.example/sparql".to_owned());
@@ -274,7 +277,7 @@ fn check_shape(shape: fn(&mut Generator<'_>) -> String, limit_odds: u8, choices:
         let mut case = Case::new(seed, rng, world, faulty);
         (case.options.optimise, case.local) = (None, home.is_none().then(|| whole.clone()));
         case.options.sources.extend(home);
-        Case { query: shape(&mut Generator::new(rng, 7)), whole, limit_odds, ..case }
+        Case { query, whole, limit_odds, ..case }
     });
     for choice in choices {
         assert!(plans.as_ref().is_none_or(|plans| plans.contains(choice)), "no plan says “{choice}”");
@@ -302,22 +305,24 @@ fn patterns_under_a_condition_on_both_give_the_naive_answer() {
 }
 
 #[test]
-fn the_top_rows_of_unions_are_the_naive_ones() {
-    check_shape(|generator| generator.ranked_union(), 1, &["applied push-order"]);
-}
-
-#[test]
-fn aggregates_over_joins_give_the_naive_answer() {
-    check_shape(|generator| generator.grouped_join(), 8, &["applied aggregate-before-join"]);
-}
-
-#[test]
-fn the_top_rows_of_joins_are_the_naive_ones() {
+fn aggregates_give_the_naive_answer() {
     check_shape(
-        |generator| generator.ranked_join(),
-        1,
-        &["applied top-rows-first", "which settles it", "too few, so all"],
+        |generator| generator.grouped_layers(),
+        8,
+        &["applied aggregate-before-join", "one row in all"],
     );
+}
+
+#[test]
+fn the_top_rows_are_the_naive_ones() {
+    let choices =
+        ["applied top-rows-first", "which settles it", "too few, so all", "of the keys that it is sent"];
+    check_shape(|generator| generator.ranked_layers(), 1, &choices);
+}
+
+#[test]
+fn the_first_rows_for_each_key_are_the_naive_ones() {
+    check_shape(|generator| generator.sliced_for_each(), 8, &["top 1 for each ?b", "lateral for each"]);
 }
 
 #[test]

@@ -127,60 +127,87 @@ impl Generator<'_> {
         format!("PREFIX : <http://example.org/> SELECT {columns} {{ {parameter} {left} {body} {after} }}")
     }
 
-    /// Sorted by ?a, and to be given a LIMIT.
-    pub fn ranked_union(&mut self) -> String {
-        let (first, second) = (self.link("?a", "?b"), self.link("?a", "?c"));
-        let union = format!("{{ {first} }} UNION {{ {second} }}");
-        let union = if self.rng.bool() { format!("SELECT DISTINCT ?a ?b {{ {union} }}") } else { union };
-        let (columns, order) =
-            (self.pick(&["*", "?a", "DISTINCT ?a", "DISTINCT ?a ?b"]), self.pick(&["?a", "DESC(?a)"]));
-        format!("PREFIX : <http://example.org/> SELECT {columns} {{ {union} }} ORDER BY {order}")
+    /// Rows with ?a, ?b and perhaps ?c, under any nesting of the operators that a demand passes through.
+    fn layers(&mut self, depth: u8) -> String {
+        let Some(depth) = depth.checked_sub(1) else {
+            // More rows than a guess at the top takes.
+            let plenty = format!("SERVICE <{}> {{ ?a ?any ?b . [] (:p0|:p1) [] }}", ENDPOINTS[0]);
+            return if self.rng.u8(..5) == 0 { plenty } else { self.link("?a", "?b") };
+        };
+        let (inner, other, fresh) = (self.layers(depth), self.link("?b", "?c"), self.fresh());
+        match self.rng.u8(..12) {
+            0 | 1 => format!("{{ {inner} }} UNION {{ {} }}", self.layers(depth)),
+            2 | 3 => format!("{{ {inner} }} {other}"),
+            4 => format!("{other} {{ {inner} }}"),
+            5 => format!("{{ {inner} }} OPTIONAL {{ {other} }}"),
+            6 => format!("{other} OPTIONAL {{ {inner} VALUES () {{ () }} }}"),
+            7 => format!("{{ SELECT {} ?a ?b {{ {inner} }} }}", self.pick(&["", "DISTINCT"])),
+            8 => format!("{{ SELECT ({fresh} AS ?a) ?b {{ {} }} }}", self.link(&fresh, "?b")),
+            9 => format!("{{ {inner} }} BIND({} AS {fresh})", self.pick(&["1", "?b", "COALESCE(?c, ?a)"])),
+            10 => format!("VALUES ?b {{ :n0 :n1 :n2 1 }} {{ {inner} }}"),
+            _ => format!("{{ {inner} }} {}", self.afterthought()),
+        }
     }
 
-    pub fn grouped_join(&mut self) -> String {
-        let (left, right, after) = (self.link("?a", "?b"), self.link("?b", "?c"), self.afterthought());
-        let right = if self.rng.u8(..4) == 0 {
-            format!("{{ {right} }} UNION {{ {} }}", self.link("?b", "?c"))
-        } else {
-            right
+    fn layered(&mut self) -> String {
+        let depth = self.rng.u8(1..=3);
+        self.layers(depth)
+    }
+
+    pub fn grouped_layers(&mut self) -> String {
+        let aggregate = |generator: &mut Self| {
+            let call = generator.pick(&["COUNT(*)", "COUNT(_)", "SUM(_)", "SUM(_ + 1)", "COUNT(DISTINCT _)"]);
+            format!(
+                "({} AS {})",
+                call.replace('_', &generator.pick(&["?a", "?a", "?b", "?c"])),
+                generator.fresh()
+            )
         };
-        let right = if self.rng.u8(..4) == 0 { format!("OPTIONAL {{ {right} }}") } else { right };
-        let choices = [
-            "COUNT(*)",
-            "COUNT(?c)",
-            "COUNT(?b)",
-            "COUNT(?a)",
-            "SUM(?c)",
-            "SUM(?a)",
-            "COUNT(DISTINCT ?c)",
-            "COUNT(DISTINCT ?a)",
-        ];
-        let (first, second) = (self.pick(&choices[..5]), self.pick(&choices));
-        let columns = if self.rng.bool() {
-            format!("({first} AS ?m)")
-        } else {
-            format!("({first} AS ?m) ({second} AS ?n)")
-        };
-        let key = self.pick(&["?a", "?a", "?b", "?a ?c", ""]);
+        let columns: Vec<_> = (0..self.rng.u8(1..=2)).map(|_| aggregate(self)).collect();
+        let key = self.pick(&["?a", "?b", "?b", "?b ?c", ""]);
         let grouping = if key.is_empty() { String::new() } else { format!("GROUP BY {key}") };
-        format!(
-            "PREFIX : <http://example.org/> SELECT {key} {columns} {{ {left} {right} {after} }} {grouping}"
-        )
+        let (columns, pattern) = (columns.join(" "), self.layered());
+        format!("PREFIX : <http://example.org/> SELECT {key} {columns} {{ {pattern} }} {grouping}")
     }
 
     /// Sorted by ?a, and to be given a LIMIT.
-    pub fn ranked_join(&mut self) -> String {
-        let (first, second, after) = (self.link("?a", "?b"), self.link("?b", "?c"), self.afterthought());
-        // More rows than a guess at the top takes.
-        let plenty = format!("SERVICE <{}> {{ ?a ?any ?b . [] (:p0|:p1) [] }}", ENDPOINTS[0]);
-        let first = if self.rng.u8(..3) == 0 { plenty } else { first };
-        let second = if self.rng.bool() { format!("OPTIONAL {{ {second} }}") } else { second };
-        let (columns, order) = (
-            self.pick(&["*", "?a ?c", "DISTINCT ?a ?c", "DISTINCT ?a ?b ?c"]),
-            self.pick(&["?a", "DESC(?a)"]),
-        );
-        format!(
-            "PREFIX : <http://example.org/> SELECT {columns} {{ {first} {second} {after} }} ORDER BY {order}"
-        )
+    pub fn ranked_layers(&mut self) -> String {
+        let columns = self.pick(&["*", "*", "?a ?c", "DISTINCT ?a", "DISTINCT ?a ?b", "DISTINCT ?a ?b ?c"]);
+        let (pattern, order) = (self.layered(), self.pick(&["?a", "DESC(?a)"]));
+        format!("PREFIX : <http://example.org/> SELECT {columns} {{ {pattern} }} ORDER BY {order}")
+    }
+
+    /// The first rows for each ?b. The order is total, so there is one right answer.
+    pub fn sliced_for_each(&mut self) -> String {
+        let is_inside = self.rng.u8(..4) == 0;
+        let services = std::mem::replace(&mut self.services, if is_inside { 0 } else { 9 });
+        let depth = if is_inside { 0 } else { self.rng.u8(..5).saturating_sub(2) };
+        let rows = if is_inside { self.link("?a", "?b") } else { self.layers(depth) };
+        // A LATERAL may not give values to the variables of its left side.
+        let rows = rows.replace("VALUES ?b", "VALUES ?a");
+        self.services = services;
+        let (distinct, order) = (self.pick(&["", "DISTINCT"]), self.pick(&["?a", "DESC(?a)"]));
+        let slice = self.pick(&["LIMIT 1", "LIMIT 2", "LIMIT 1 OFFSET 1"]);
+        let left = self.link("?e", "?b");
+        let has_key = !left.contains("OPTIONAL") && !left.contains("SILENT");
+        let select = match self.rng.u8(..6) {
+            0 if has_key => format!("SELECT {distinct} ?b {{ {rows} }} {slice}"),
+            1 => format!("SELECT ?b (COUNT(*) AS ?n) {{ {rows} }} GROUP BY ?b"),
+            _ => format!("SELECT {distinct} ?a ?b {{ {rows} }} ORDER BY {order} ?b {slice}"),
+        };
+        let select = if is_inside {
+            format!("SERVICE <{}> {{ {select} }}", ENDPOINTS[1])
+        } else {
+            format!("{{ {select} }}")
+        };
+        let step = self.pick(&[
+            "LATERAL { _ }",
+            "LATERAL { _ }",
+            "LATERAL { OPTIONAL { _ } }",
+            "LATERAL { _ FILTER(?a != ?e) }",
+            "FILTER NOT EXISTS { _ }",
+            "BIND(EXISTS { _ } AS ?known)",
+        ]);
+        format!("PREFIX : <http://example.org/> SELECT * {{ {left} {} }}", step.replace('_', &select))
     }
 }

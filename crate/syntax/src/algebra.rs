@@ -144,7 +144,6 @@ pub struct Service {
     pub internal: Option<&'static InternalService>,
     /// FILTERs from outside, of which the body has only a superset.
     pub rechecks: Vec<Recheck>,
-    pub guess: Option<Box<Guess>>,
     /// Whether it reads a part of a merge, in which a triple counts once however many graphs of the source hold it.
     pub reads_merge: bool,
 }
@@ -155,17 +154,6 @@ pub struct Recheck {
     /// The endpoint's expression for the rows on which its test is exact.
     pub trusted: Expr,
     pub span: Span,
-}
-
-/// For a body that is exact only over some data, and whose reply says whether it is.
-#[derive(Clone, Debug)]
-pub struct Guess {
-    /// Columns that hold a positive number, except in a row that the endpoint may have got wrong.
-    pub vouchers: Vec<Var>,
-    /// How many rows of a sorted reply must be vouched for. Otherwise all must be.
-    pub enough: Option<u64>,
-    /// What to evaluate instead if they are not.
-    pub fallback: Pattern,
 }
 
 #[derive(Clone, Debug)]
@@ -336,20 +324,16 @@ impl Pattern {
 
 impl Service {
     pub fn new(target: Target, body: Pattern, origin: Origin) -> Self {
-        let (rechecks, guess) = (Vec::new(), None);
-        Self { target, silent: false, body, origin, internal: None, rechecks, guess, reads_merge: false }
+        Self { target, silent: false, body, origin, internal: None, rechecks: Vec::new(), reads_merge: false }
     }
 
     /// Whether the endpoint's rows are its rows, with nothing left to check.
     pub fn is_exact(&self) -> bool {
-        self.rechecks.is_empty() && self.guess.is_none()
+        self.rechecks.is_empty()
     }
 
     /// The same rows in plain SPARQL, for another engine to run.
     pub fn with_checks(&self, span: Span) -> Pattern {
-        if let Some(guess) = &self.guess {
-            return guess.fallback.clone();
-        }
         let bare = Self { rechecks: Vec::new(), ..self.clone() }.into_pattern(span);
         let filters = self.rechecks.iter().map(|recheck| Step::filter(recheck.condition.clone(), span));
         Pattern::group([bare.into_step()].into_iter().chain(filters).collect(), span)

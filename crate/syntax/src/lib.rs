@@ -39,8 +39,8 @@ mod walk;
 
 pub use algebra::{
     Aggregate, AggregateFunction, Arithmetic, Comparison, Dataset, DraftBindings, Expr, Function, GroupKey,
-    Guess, Mention, Operator, OrderKey, Origin, Path, Pattern, PatternKind, Query, QueryForm, Recheck,
-    Repetition, Select, Service, Slot, Step, StepKind, Target, TriplePattern, Values, Verb,
+    Mention, Operator, OrderKey, Origin, Path, Pattern, PatternKind, Query, QueryForm, Recheck, Repetition,
+    Select, Service, Slot, Step, StepKind, Target, TriplePattern, Values, Verb,
 };
 pub use environment::{Environment, InternalService, ServiceKind, Standalone};
 pub use error::{Cause, SyntaxError};

@@ -165,12 +165,17 @@ impl Step {
 impl Select {
     /// The projected variables that may be restricted in the pattern instead of in the result.
     pub fn passes_keys(&self) -> VarSet {
+        if self.is_sliced() { VarSet::default() } else { self.input_columns() }
+    }
+
+    /// The columns that come from its pattern as they are.
+    pub fn input_columns(&self) -> VarSet {
         let is_plain_key = |var: &Var| {
             let is_it = |key: &GroupKey| key.alias.is_none() && key.var() == Some(*var);
             self.group.as_ref().is_none_or(|keys| keys.iter().any(is_it))
         };
         let is_computed = |var: &Var| self.bindings.iter().any(|(_, target)| target.var == *var);
-        self.projected().filter(|var| !self.is_sliced() && is_plain_key(var) && !is_computed(var)).collect()
+        self.projected().filter(|var| is_plain_key(var) && !is_computed(var)).collect()
     }
 
     pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
@@ -247,6 +252,10 @@ impl Pattern {
             PatternKind::Select(select) if select.is_plain() => select.pattern.required_triples(),
             _ => Vec::new(),
         }
+    }
+
+    pub fn has_service(&self) -> bool {
+        self.any(&|inner| inner.as_service().is_some())
     }
 
     pub fn has_service_variable(&self) -> bool {

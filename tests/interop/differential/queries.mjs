@@ -95,6 +95,7 @@ export function shapes(random, arrangement) {
           `SELECT ?key ${aggregates()} { THERE { ?s :${column()} ?key . ${pattern} } ${filter} } GROUP BY ?key`,
           `SELECT ?group ${aggregates()} { ${local} THERE { ${pattern} } ${filter} } GROUP BY ?group`,
           `SELECT ?group ${aggregates()} { ${local} OPTIONAL { THERE { ${pattern} } ${filter} } } GROUP BY ?group`,
+          `SELECT ?s ${aggregates()} { ${nodes()} ${pick(["", "OPTIONAL"])} { THERE { ${pattern} } ${filter} } } GROUP BY ?s`,
           `SELECT ${aggregates()} { THERE { ?s :int ?v ; :link :none } }`,
         ]),
       };
@@ -178,8 +179,28 @@ export function shapes(random, arrangement) {
         ]),
       };
     },
+    KeyedSlices() {
+      const [pattern, filter] = rows();
+      const left = pick([nodes(), nodes(), "THERE { ?o :link ?s }", "THERE { ?s :kind ?kind }"]);
+      const slice = () => `LIMIT ${1 + below(2)} ${oneIn(4) ? "OFFSET 1" : ""}`;
+      // Rows that tie are told apart only by what is not shown, so there is one right answer.
+      const first = (rows) => `SELECT ?s ?to { ${rows} } ORDER BY ${pick(["?to", "DESC(?to)"])} ${slice()}`;
+      const links = `?s ${pick([":link", ":sub", "^:link", "^:kind"])} ?to`;
+      const each = (left, select) => ({
+        query: `SELECT * { ${left} ${pick(["LATERAL { _ }", "LATERAL { OPTIONAL { _ } }"]).replace("_", () => select)} }`,
+      });
+      const name = column();
+      return pick([
+        () => sorted(`SELECT * { ${left} THERE { ${pattern} } ${filter} }`, ["v"]),
+        () => each(left, first(`THERE { ${links} } FILTER(!isBlank(?to))`)),
+        () => each(left, first(`THERE { ${links} . ?to :${name} ?v } FILTER(!isBlank(?to))`)),
+        () => each(left, `THERE { ${first(`${links} FILTER(!isBlank(?to))`)} }`),
+        () => each(left, `SELECT ?s { THERE { ${pattern} } ${filter} } ${oneIn(2) ? "ORDER BY ?v" : ""} ${slice()}`),
+        () => each(keys(name), `SELECT ?v ?s { THERE { ?s :${name} ?v } FILTER(!isBlank(?s)) } ORDER BY ?s ${slice()}`),
+      ])();
+    },
     "what passes through a UNION"() {
-      const branch = () => `{ THERE { ?s :${column()} ?v } }`;
+      const branch = () => `{ THERE { ?s :${column()} ?v } ${oneIn(3) ? `BIND(${below(2)} AS ?from)` : ""} }`;
       const union = `{ ${branch()} UNION ${branch()} }`;
       return pick([
         () => sorted(`SELECT ${pick(["*", "?v", "DISTINCT ?v"])} ${union}`, ["v"]),
@@ -187,6 +208,8 @@ export function shapes(random, arrangement) {
         () => ({
           query: `SELECT ${pick(["", "?s"])} ${aggregates()} ${union}`.replace(/^SELECT \?s .*/, "$& GROUP BY ?s"),
         }),
+        () => ({ query: `SELECT ?from ${aggregates()} ${union} GROUP BY ?from` }),
+        () => ({ query: `SELECT DISTINCT ?s ${union}`, slice: ` LIMIT ${1 + below(9)}`, order: [] }),
       ])();
     },
     Bind() {

@@ -1,5 +1,6 @@
 // What the simulation runs: each shape on data of several sizes, skews and widths, and on which network.
 import { BROADBAND, NEAR } from "../bench/profiles.mjs";
+import { DEMAND_SHAPES } from "../bench/shapes/demands.mjs";
 import { HARM_SHAPES } from "../bench/shapes/harm.mjs";
 import { IMPLIED_SHAPES } from "../bench/shapes/implied.mjs";
 import { LOOK_UP_SHAPES } from "../bench/shapes/look-ups.mjs";
@@ -58,7 +59,7 @@ const casesOf = (group, shapes, variants, profile = BROADBAND) =>
     })),
   );
 
-const EVERYDAY_SHAPES = [...TIE_SHAPES, ...SUMMARY_SHAPES, ...LOOK_UP_SHAPES, ...IMPLIED_SHAPES];
+const EVERYDAY_SHAPES = [...TIE_SHAPES, ...SUMMARY_SHAPES, ...LOOK_UP_SHAPES, ...IMPLIED_SHAPES, ...DEMAND_SHAPES];
 
 export const CASES = [
   ...casesOf("everyday", EVERYDAY_SHAPES, SHOPS),

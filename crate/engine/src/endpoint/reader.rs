@@ -77,7 +77,13 @@ impl Reader {
 
     pub(super) async fn read_to_end(&self, keys: Option<&KeyBatch>) -> Result<(), Failure> {
         let purpose = if self.only == Only::All { RequestPurpose::Query } else { RequestPurpose::BlankNodes };
-        let outcome = self.with_early_checks(keys, self.read(keys, purpose)).await;
+        let read = async {
+            match self.read_first_rows(keys).await? {
+                Some(confirmed) => Ok(confirmed),
+                None => self.read(keys, purpose).await,
+            }
+        };
+        let outcome = self.with_early_checks(keys, Box::pin(read)).await;
         let confirmed = match outcome {
             Err(failure) if failure.fault == Fault::TakesNoKeys && self.only == Only::All => {
                 self.read_all_for(keys).await?
@@ -165,14 +171,19 @@ impl Reader {
         Ok(reply)
     }
 
-    fn doubt_tags(&self, keys: Option<&KeyBatch>) {
+    pub(super) fn doubt_tags(&self, keys: Option<&KeyBatch>) {
         let Subquery { session, endpoint, .. } = &*self.subquery;
         if endpoint.found.test_failure.borrow().is_some() && self.subquery.has_tags(keys) {
             doubt_tags(session, endpoint);
         }
     }
 
-    fn request<'a>(&'a self, text: &'a str, columns: &'a [String], purpose: RequestPurpose) -> Request<'a> {
+    pub(super) fn request<'a>(
+        &'a self,
+        text: &'a str,
+        columns: &'a [String],
+        purpose: RequestPurpose,
+    ) -> Request<'a> {
         let (endpoint, node) = (&*self.subquery.endpoint, Some(self.subquery.node.id));
         let priority = match (self.buffer.extent(), purpose) {
             (Extent::All, RequestPurpose::Probe) => Priority::NeededOnce,

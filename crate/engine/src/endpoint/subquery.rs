@@ -10,7 +10,7 @@ use oxrdf::Term;
 use spargebra::algebra::Function;
 use std::rc::Rc;
 use tributary_base::Strategy;
-use tributary_plan::analysis::Boundness;
+use tributary_plan::analysis::{Boundness, can_substitute};
 use tributary_plan::planner::{Node, Op, Program, Remote};
 use tributary_rows::{Rows, TermId, Var};
 use tributary_syntax::dialect::Quirk;
@@ -203,6 +203,51 @@ impl Subquery {
             self.query(printer, restriction, true, &select.order);
             printer.slice(select.offset, select.limit.into_iter().chain(limit).min());
         })
+    }
+
+    /// The rows of `first`, which is sliced, among those of the keys or, with `for_each`, of each key.
+    pub(super) fn first_rows(
+        &self,
+        first: &Select,
+        batch: &KeyBatch,
+        form: Strategy,
+        for_each: bool,
+    ) -> String {
+        let sliced = |printer: &mut Printer<'_>, keys: Option<&KeyBatch>, outermost| {
+            let restriction = Restriction { keys: keys.map(|batch| (batch, form)), only: Only::All };
+            self.open_where(printer.select_clause(first), outermost);
+            self.restricted(printer, restriction, &first.pattern, &|printer, inline| {
+                self.pattern(printer, &first.pattern, inline)
+            });
+            printer.text(" }").modifiers(first);
+        };
+        self.write(Restriction::default(), |printer| {
+            if !for_each || batch.len() == 1 {
+                return sliced(printer, Some(batch), true);
+            }
+            self.open_where(printer.select_clause(first), true);
+            if self.takes_lateral(form) {
+                let keys = Restriction { keys: Some((batch, form)), only: Only::All };
+                self.restricted(printer, keys, &first.pattern, &|printer, _| {
+                    sliced(printer.text(" LATERAL { "), None, false)
+                });
+                printer.text(" }");
+            } else {
+                printer.separated(0..batch.len(), " UNION", |printer, index| {
+                    sliced(printer.next_copy().text(" { "), Some(&batch.slice(index..index + 1)), false);
+                    printer.text(" }");
+                });
+            }
+            printer.text(" }");
+        })
+    }
+
+    /// Whether the endpoint can take a slice for each key without a copy of the pattern for each.
+    pub(super) fn takes_lateral(&self, form: Strategy) -> bool {
+        let Remote { select, keyable, joined_on, .. } = self.remote();
+        form == Strategy::Values
+            && self.endpoint.has(Quirk::Lateral)
+            && can_substitute(&select.pattern, &keyable.and(joined_on))
     }
 
     /// How many rows there are, counting no further than `bound`.

@@ -124,7 +124,7 @@ impl Subquery {
     }
 
     /// If a reply of so many rows would be doubted, tries to clear it without touching any data.
-    async fn test_for_cap_at(&self, rows: usize) {
+    pub(super) async fn test_for_cap_at(&self, rows: usize) {
         let is_left_to_us = self.endpoint.strategy == Strategy::Auto
             && self.endpoint.options.batch_size.is_none()
             && self.session.options.verify.unwrap_or_default() == Verify::Auto;

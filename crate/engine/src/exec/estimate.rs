@@ -33,8 +33,11 @@ pub fn cardinality(node: &Rc<Node>, scope: &Scope) -> Cardinality {
         }
         Op::Select(selection) => {
             let input = cardinality(&selection.input, scope);
-            let limited =
-                selection.limit.and_then(|limit| usize::try_from(limit).ok()).map(Cardinality::about);
+            let limited = selection
+                .limit
+                .filter(|_| selection.per.is_empty())
+                .and_then(|limit| usize::try_from(limit).ok())
+                .map(Cardinality::about);
             limited
                 .filter(|limited| input.basis != Basis::InHand && scope.session().model().is_small(limited))
                 .unwrap_or(input)

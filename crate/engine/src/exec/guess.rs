@@ -1,13 +1,14 @@
 //! A request that is exact only over some data: its reply is held until its own columns have vouched for it.
 
 use super::scope::Scope;
+use crate::endpoint::is_vouched_for;
 use crate::solutions::{Batches, Keys, generate};
 use futures::TryStreamExt;
 use std::rc::Rc;
 use tributary_plan::planner::{Fallback, FallbackCause, Node, Remote};
-use tributary_rows::{RowSet, Rows, TermId, UNBOUND};
+use tributary_rows::Rows;
 
-/// The reply, or else the rows of the node's fallback. See [`Guess`](tributary_syntax::Guess).
+/// The reply, or else the rows of the node's fallback.
 pub fn checked(mut reply: Batches, node: &Rc<Node>, scope: &Scope, keys: Option<Rc<Keys>>) -> Batches {
     let (node, scope) = (Rc::clone(node), scope.clone());
     generate(async move |out| {
@@ -32,7 +33,7 @@ fn doubt<'n>(
     keys: Option<&Keys>,
 ) -> Option<(&'static str, &'n Rc<Node>)> {
     let (terms, Remote { select, fallback, .. }) = (scope.session().terms.borrow(), node.remote()?);
-    let Fallback { node, cause: FallbackCause::Guess { vouchers, enough } } = fallback.as_ref()? else {
+    let Fallback { node, cause: FallbackCause::Guess(vouchers) } = fallback.as_ref()? else {
         return None;
     };
     let has_blanks = terms.any_has_blank(rows.cells())
@@ -40,15 +41,8 @@ fn doubt<'n>(
     if has_blanks && (!scope.sole || scope.context.remotes.shares_blank_nodes(node)) {
         return Some(("its blank nodes have to be matched with those of other replies", node));
     }
-    let vouches = |id: TermId| id != UNBOUND && terms.text(id).parse().is_ok_and(|number: f64| number > 0.0);
-    let vouched = rows.iter().filter(|row| vouchers.iter().all(|column| vouches(row[column.0])));
-    // The endpoint may take for two rows what is one here.
-    let mut seen = RowSet::new(rows.width());
-    let count = vouched.filter(|row| !select.distinct || seen.insert(row).1).count() as u64;
-    let is_exact = match *enough {
-        Some(enough) => count >= enough || select.limit.is_some_and(|limit| (rows.len() as u64) < limit),
-        None => count == rows.len() as u64,
-    };
+    let columns: Vec<usize> = vouchers.columns.iter().map(|column| column.0).collect();
+    let is_exact = is_vouched_for(rows, &columns, select, vouchers.enough, &terms);
     (!is_exact)
         .then_some(("the reply showed values that the endpoint may not treat as the standard does", node))
 }

@@ -17,12 +17,14 @@ pub async fn run(
     keys: Option<Rc<Keys>>,
     out: &Output,
 ) -> Result<()> {
-    let (mut skip, mut left) = (selection.offset, selection.limit.unwrap_or(u64::MAX));
+    let (skip, left) = (selection.offset, selection.limit.unwrap_or(u64::MAX));
     if left == 0 {
         return Ok(());
     }
-    let wanted = usize::try_from(skip.saturating_add(left)).unwrap_or(usize::MAX);
-    let reads_all = selection.grouping.is_some() || !selection.order.is_empty();
+    let is_per_key = !selection.per.is_empty();
+    let wanted =
+        usize::try_from(skip.saturating_add(left)).ok().filter(|_| !is_per_key).unwrap_or(usize::MAX);
+    let reads_all = is_per_key || selection.grouping.is_some() || !selection.order.is_empty();
     let goal = selection.limit.map(|_| wanted).into_iter().chain(scope.goal).min().filter(|_| !reads_all);
     let scope = &scope.with(|params| params.goal = goal);
 
@@ -63,22 +65,22 @@ pub async fn run(
     }
     let (mut seen, mut scratch, held) =
         (RowSet::new(selection.projection.len()), Vec::new(), scope.session().budget.share());
+    // How many rows each key has had. Without `per` there is one key.
+    let (mut keys, mut counts, end) = (RowSet::new(selection.per.len()), vec![0], skip.saturating_add(left));
     while let Some(mut rows) = batches.try_next().await? {
-        let remembered = seen.rows().cells().len();
+        let (remembered, known_keys) = (seen.rows().cells().len(), keys.rows().cells().len());
         rows.retain(|row| {
-            if left == 0
-                || (selection.distinct && !seen.insert_columns(row, &selection.projection, &mut scratch).1)
-            {
-                return false;
-            }
-            let skipped = skip > 0;
-            *(if skipped { &mut skip } else { &mut left }) -= 1;
-
-            !skipped
+            let key = if is_per_key { keys.insert_columns(row, &selection.per, &mut scratch).0 } else { 0 };
+            counts.resize(counts.len().max(key + 1), 0);
+            let is_counted = counts[key] < end
+                && (!selection.distinct || seen.insert_columns(row, &selection.projection, &mut scratch).1);
+            counts[key] += u64::from(is_counted);
+            is_counted && counts[key] > skip
         });
         scope.keep(&seen.rows().cells()[remembered..]);
-        held.set(seen.bytes())?;
-        if left == 0 {
+        scope.keep(&keys.rows().cells()[known_keys..]);
+        held.set(seen.bytes() + keys.bytes() + size_of_val(&counts[..]))?;
+        if !is_per_key && counts[0] == end {
             // Cancel what is still under way before the reader takes its time over the last rows.
             drop(batches);
             out.emit(rows).await;

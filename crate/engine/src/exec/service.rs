@@ -28,7 +28,7 @@ pub async fn run(
     let keys = keys.filter(|_| scope.sole || !remote.silent || !remote.inputs.is_empty());
     let Some(keys) = with_inputs(remote, keys, &scope) else { return Ok(()) };
     let mut batches = from_endpoint_or_document(node, &scope, keys.clone());
-    if let Some(Fallback { cause: FallbackCause::Guess { .. }, .. }) = remote.fallback {
+    if let Some(Fallback { cause: FallbackCause::Guess(_), .. }) = remote.fallback {
         batches = guess::checked(scope.kept(batches), node, &scope, keys);
     }
     let mut batches = compute::filter(batches, remote.rechecked.iter(), &scope);

@@ -21,7 +21,7 @@ pub use resources::resources;
 pub use rules::label_service::add_label_fixes;
 pub use rules::syntax_error;
 pub use spelling::{nearest, slips};
-pub use substitution::{can_substitute, is_repeatable};
+pub use substitution::{can_join, can_substitute, is_repeatable};
 
 use tributary_syntax::dialect::Setting;
 use tributary_syntax::{Environment, Query};

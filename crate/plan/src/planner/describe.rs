@@ -227,6 +227,11 @@ impl<'a> Describer<'a> {
             }
             Op::Select(selection) => {
                 printer.text(&selection.summary);
+                if !selection.per.is_empty() {
+                    printer
+                        .text(" for each ")
+                        .text(&self.program.query.variables.list(selection.per.iter().copied()));
+                }
                 let guess = selection.guess.as_ref().filter(|_| !self.observed.fallbacks.contains(&node.id));
                 let mut children = vec![self.node(guess.map_or(&selection.input, |guess| &guess.input))];
                 let joins = selection.stages.iter().flat_map(Stage::joins).map(|join| self.node(&join.right));

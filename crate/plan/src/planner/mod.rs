@@ -24,9 +24,9 @@ pub use describe::{Observations, Plan, PlanNode};
 pub use implied::{connected, implied, is_pure, replace_known};
 pub use offer::Offer;
 pub use operators::{
-    AggregateCall, BasicPattern, Closure, Description, ExistsTest, Fallback, FallbackCause, Formula, Graph,
-    Grouping, HashKey, Hashed, Join, JoinKind, KeyLookup, LabelLookup, Labelling, Lateral, Node, Op, Program,
-    Remote, Selection, Stage, TopRowsGuess,
+    AggregateCall, Among, BasicPattern, Closure, Description, ExistsTest, Fallback, FallbackCause, FirstRows,
+    Formula, Graph, Grouping, HashKey, Hashed, Join, JoinKind, KeyLookup, LabelLookup, Labelling, Lateral,
+    Node, Op, Program, Remote, Selection, Stage, TopRowsGuess, Vouchers,
 };
 pub use paths::is_open_closure;
 pub use shapes::{Holdings, TripleShape, triple_shapes};

@@ -148,8 +148,36 @@ pub struct Remote {
     /// FILTERs of which the endpoint gives a superset.
     pub rechecked: Vec<Rc<Formula>>,
     pub fallback: Option<Fallback>,
+    /// What to ask instead when it has keys.
+    pub first_rows: Option<Rc<FirstRows>>,
     /// Its service, if more conditions can be added to the request.
     pub open: Option<Service>,
+}
+
+/// A request for only the first rows of a remote pattern. Its columns are the pattern's, and then the vouchers.
+pub struct FirstRows {
+    pub select: Select,
+    pub vouchers: Vouchers,
+    pub among: Among,
+}
+
+/// Which rows compete for the first places.
+#[derive(Clone)]
+pub enum Among {
+    All,
+    /// Those that fit the keys for these variables. Without such keys, all the rows are needed.
+    Keys(VarSet),
+    /// Those that agree in these variables.
+    EachKey(VarSet),
+}
+
+/// How the reply to a request that is exact only over some data says whether it is.
+#[derive(Clone)]
+pub struct Vouchers {
+    /// They hold a positive number, except in a row that the endpoint may have got wrong.
+    pub columns: Vec<Var>,
+    /// How many rows of a sorted reply must be vouched for. Otherwise all must be.
+    pub enough: Option<u64>,
 }
 
 /// The same rows as a remote pattern's, from simpler requests.
@@ -165,8 +193,8 @@ pub enum FallbackCause {
     NestedService,
     /// It cannot follow the pattern's paths, so it is never asked to.
     OpenPath,
-    /// Its reply may show that it is not exact: see `Guess`.
-    Guess { vouchers: Vec<Var>, enough: Option<u64> },
+    /// Its reply may show that it is not exact.
+    Guess(Vouchers),
 }
 
 /// `*`, `+` or `?` over the pairs (`from`, `to`) of `edge`.
@@ -287,6 +315,8 @@ pub struct Selection {
     pub distinct: bool,
     pub offset: u64,
     pub limit: Option<u64>,
+    /// The slice is taken anew for each combination of these columns.
+    pub per: Vec<Var>,
     /// The columns on which a restriction can be passed to the input.
     pub keyable: VarSet,
     pub summary: String,
@@ -404,6 +434,18 @@ impl Node {
         self.op.each_child(&mut |child| child.each(visit));
     }
 
+    pub fn any(self: &Rc<Self>, test: &dyn Fn(&Self) -> bool) -> bool {
+        let mut is_found = false;
+        self.each(&mut |node| is_found |= test(node));
+        is_found
+    }
+
+    /// Whether an endpoint within it is asked for only its first rows.
+    pub fn asks_for_top_rows(self: &Rc<Self>) -> bool {
+        let is_guess = |remote: &Remote| remote.fallback.is_some() && remote.select.is_sliced();
+        self.any(&|node| node.remote().is_some_and(|remote| remote.first_rows.is_some() || is_guess(remote)))
+    }
+
     /// One that stands in its place.
     #[must_use]
     pub fn with_op(&self, op: Op) -> Self {
@@ -478,7 +520,7 @@ impl Remote {
 
     /// Whether its own request may never be sent, or may be refused.
     pub fn may_be_split(&self) -> bool {
-        self.fallback.as_ref().is_some_and(|fallback| !matches!(fallback.cause, FallbackCause::Guess { .. }))
+        self.fallback.as_ref().is_some_and(|fallback| !matches!(fallback.cause, FallbackCause::Guess(_)))
     }
 
     pub fn endpoint_variable(&self) -> Option<Var> {

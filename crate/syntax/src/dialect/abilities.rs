@@ -66,6 +66,7 @@ abilities! {
     Sum "add values up",
     Extremes "find the least or greatest value",
     Order "sort",
+    KeyedSlices "take the first rows of the keys that it is sent",
     TermIdentity "join and group literals term for term",
     Optionals "join an OPTIONAL",
     OuterConditions "test a condition of an OPTIONAL on both its sides",

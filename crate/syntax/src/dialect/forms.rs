@@ -101,6 +101,7 @@ pub const CONFORMING: &[Form] = &[
         "IF(?b = 3, IF(DATATYPE(?a) = xsd:float, ?a * 1e0, ?a), IF(?b != 4, STR(?a), IF(TZ(?a) != '', ?a, \
          xsd:dateTime(CONCAT(STR(?a), IF(DATATYPE(?a) = xsd:date, 'T00:00:00Z', 'Z'))))))",
     ),
+    A::KeyedSlices.exact(),
     A::Optionals.exact(),
     A::OuterConditions.exact(),
     A::Negation.exact(),

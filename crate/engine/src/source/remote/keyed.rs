@@ -51,6 +51,7 @@ impl RemotePattern {
     pub(super) fn batch_ahead(&self, keys: &Keys) -> Option<KeyBatch> {
         let endpoint = self.endpoint();
         if endpoint.strategy != Strategy::Auto
+            || self.remote().first_rows.is_some()
             || self.is_opened.get()
             || self.is_being_scanned()
             || self.sent_ahead.borrow().is_some()
@@ -78,7 +79,13 @@ impl RemotePattern {
         start: impl FnOnce(Reader) -> Rc<ResultBuffer>,
     ) -> Rc<Subscription> {
         let start = || start(Reader::new(&self.subquery, Only::All, Rc::default()));
-        self.shared.buffers.subscribe(&self.identity, self.row_choice(batch), start)
+        // Its first rows are of use only to a pattern that wants the same.
+        let identity = self.remote().first_rows.as_ref().map_or(Rc::clone(&self.identity), |first| {
+            let mut printer = self.subquery.program.query.printer();
+            printer.text(&self.identity).select_clause(&first.select).group(&first.select.pattern);
+            format!("{} {:?}", printer.modifiers(&first.select).fragment(), first.vouchers.enough).into()
+        });
+        self.shared.buffers.subscribe(&identity, self.row_choice(batch), start)
     }
 
     pub(super) async fn read_keyed(

@@ -68,6 +68,7 @@ impl NumberedUnion {
             joined_on: remotes.fold(none.clone(), |all, remote| all.or(&remote.joined_on)),
             rechecked: Vec::new(),
             fallback: None,
+            first_rows: None,
             ..*own
         };
         let node = Node {

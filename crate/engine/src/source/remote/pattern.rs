@@ -12,6 +12,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
 use tributary_base::Strategy;
 use tributary_client::Priority;
+use tributary_plan::analysis::Anchor;
 use tributary_plan::cost::{Cardinality, PendingRequest};
 use tributary_plan::planner::{Remote, is_open_closure};
 use tributary_rows::TermId;
@@ -92,9 +93,11 @@ impl RemotePattern {
             && !self.remote().may_be_split()
     }
 
-    /// Grouping, sorting and nested calls cost an endpoint as much with a LIMIT as without.
+    /// Grouping, sorting and nested calls cost an endpoint as much with a LIMIT as without. A constant bounds that.
     pub fn can_be_probed(&self) -> bool {
-        self.can_be_counted() && self.subquery.select().group.is_none() && !self.subquery.is_ordered()
+        let is_cheap =
+            self.subquery.select().group.is_none() || self.subquery.node.anchor == Anchor::Constant;
+        self.can_be_counted() && is_cheap && !self.subquery.is_ordered()
     }
 
     /// Whether an endpoint may have to do much of the work before it has the first row.

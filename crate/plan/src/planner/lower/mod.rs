@@ -1,18 +1,24 @@
 //! Algebra to operators, passing down what each part is needed for.
 
 mod conditions;
+mod correlated;
+mod demand;
 mod equijoins;
 mod filters;
+mod groups;
 mod labels;
 mod remote;
+mod request;
 mod select;
 mod sequence;
+mod top;
 
-use super::catalog::{Catalog, SourceInfo, TripleFilter};
+use super::catalog::{Catalog, SourceInfo};
 use super::operators::{BasicPattern, Closure, Description, Graph, Node, Op};
 use super::paths::{self, single};
 use super::state::Planner;
-use crate::analysis::{Anchor, Boundness, endpoints_needed, inputs_needed};
+use crate::analysis::{Anchor, Boundness, endpoints_needed};
+use demand::{Demand, Wanted};
 use std::rc::Rc;
 use tributary_base::{Result, Span};
 use tributary_rows::Var;
@@ -20,52 +26,6 @@ use tributary_syntax::dialect::Ability;
 use tributary_syntax::{
     Origin, Path, Pattern, PatternKind, Repetition, Select, Slot, Step, TriplePattern, VarSet, Verb,
 };
-
-/// What the rest of the query asks of a pattern.
-#[derive(Clone)]
-struct Demand<'a> {
-    catalog: &'a Catalog,
-    /// The variables that are read outside it.
-    needed: VarSet,
-    /// Those that other patterns bind too.
-    joined_on: VarSet,
-    /// Those that patterns before it bind.
-    bound_before: VarSet,
-    /// Within EXISTS or LATERAL, those that the row may supply.
-    given: VarSet,
-    /// Whether duplicates make no difference.
-    distinct: bool,
-    /// Whether an expression reads the rows, so that a warning may say how many it lost.
-    is_evaluated: bool,
-    /// Any this many solutions are enough.
-    limit: Option<u64>,
-    /// For a block of triples: the FILTERs that its sources have taken.
-    filters: &'a [Rc<TripleFilter>],
-    in_graph: bool,
-}
-
-impl<'a> Demand<'a> {
-    fn of(catalog: &'a Catalog, needed: impl IntoIterator<Item = Var>) -> Self {
-        let none = VarSet::default();
-        Self {
-            catalog,
-            needed: needed.into_iter().collect(),
-            joined_on: none.clone(),
-            bound_before: none.clone(),
-            given: none,
-            distinct: false,
-            is_evaluated: false,
-            limit: None,
-            filters: &[],
-            in_graph: false,
-        }
-    }
-
-    /// An input that nothing in the query binds is left for its server to judge.
-    fn inputs_of(&self, pattern: &Pattern) -> VarSet {
-        inputs_needed(pattern).and(&self.joined_on.or(&self.given))
-    }
-}
 
 impl Planner<'_> {
     pub(super) fn lower_root(&mut self, select: &Select, catalog: &Catalog) -> Result<Rc<Node>> {
@@ -91,18 +51,27 @@ impl Planner<'_> {
     fn node(&mut self, op: Op, pattern: &Pattern, demand: &Demand<'_>) -> Rc<Node> {
         let (mut local, mut once) = match &op {
             Op::Remote(remote) => (false, remote.silent || remote.select.is_sliced()),
-            Op::Select(selection) => (true, selection.limit.is_some() || selection.offset > 0),
+            Op::Select(it) => (true, it.per.is_empty() && (it.limit.is_some() || it.offset > 0)),
             _ => (true, false),
         };
         op.each_child(&mut |child| (local, once) = (local && child.local, once || child.once));
         once |= pattern.as_service().is_none() && has_own_arbitrary(pattern);
         let (certain, needs) =
             (Boundness::of(pattern).certain, endpoints_needed(pattern).or(&demand.inputs_of(pattern)));
+        let mut possible = pattern.in_scope();
+        if let Wanted::Groups(groups) = &demand.wanted {
+            let mut given = VarSet::default();
+            op.each_child(&mut |child| given.add_all(&child.possible));
+            if let Op::Remote(remote) = &op {
+                given.extend(remote.select.projected());
+            }
+            possible.add_all(&given.and(&groups.columns()));
+        }
         Rc::new(Node {
             id: self.next_id(),
             span: pattern.span,
             op,
-            possible: pattern.in_scope(),
+            possible,
             certain,
             needs,
             anchor: Anchor::of(pattern),
@@ -116,13 +85,12 @@ impl Planner<'_> {
             PatternKind::Values(values) => Op::Values(values.clone()),
             PatternKind::Triples(triples) => self.lower_triples(triples, demand)?,
             PatternKind::Union(branches) => {
-                Op::Union(branches.iter().map(|branch| self.lower(branch, demand)).collect::<Result<_>>()?)
+                let demand = demand.for_branches();
+                Op::Union(branches.iter().map(|branch| self.lower(branch, &demand)).collect::<Result<_>>()?)
             }
             PatternKind::Group(steps) => Op::Sequence(self.lower_steps(steps, &VarSet::default(), demand)?),
             PatternKind::Graph(name, inner) => Op::Graph(Box::new(self.lower_graph(name, inner, demand)?)),
-            PatternKind::Service(service) => {
-                Op::Remote(Box::new(self.lower_service(service, demand).map_err(|e| e.at(pattern.span))?))
-            }
+            PatternKind::Service(service) => return self.lower_service(service, pattern, demand),
             PatternKind::Select(select) => Op::Select(Box::new(self.lower_select(select, demand)?)),
         };
         Ok(self.node(op, pattern, demand))
@@ -134,7 +102,7 @@ impl Planner<'_> {
         }
         let (triples, limit) = (
             triples.iter().map(paths::slots_of).collect(),
-            demand.limit.filter(|_| self.options.optimises()),
+            demand.limit().filter(|_| self.options.optimises()),
         );
         let distinct_on = (demand.distinct && !demand.is_evaluated && self.options.optimises())
             .then(|| demand.needed.clone());
@@ -190,7 +158,7 @@ impl Planner<'_> {
         let listing = Pattern::new(PatternKind::Graph(listed.into(), Box::new(witness)), inner.span);
         let wanted = Demand { distinct: true, ..Demand::of(catalog, [listed]) };
         let names = self.everywhere(&listing, Op::GraphNames(listed), &wanted, false);
-        let mut demand = Demand { in_graph: true, limit: None, ..demand.clone() };
+        let mut demand = Demand { in_graph: true, wanted: Wanted::All, ..demand.clone() };
         name.each_mention(&mut |mention| demand.needed.insert(mention.var));
         Ok(Graph { name: name.clone(), names, listed, inner: self.lower(inner, &demand)? })
     }

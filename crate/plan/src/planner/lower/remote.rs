@@ -1,4 +1,4 @@
-use super::Demand;
+use super::demand::{Demand, Wanted};
 use crate::analysis::{Boundness, can_substitute, is_repeatable};
 use crate::planner::binders;
 use crate::planner::catalog::{Catalog, SourceInfo};
@@ -15,14 +15,17 @@ use tributary_syntax::{
 };
 
 impl Planner<'_> {
-    pub(super) fn lower_service(&mut self, service: &Service, demand: &Demand<'_>) -> Result<Remote> {
+    /// The request for all the service's rows, or for any so many.
+    pub(super) fn plain_request(&mut self, service: &Service, demand: &Demand<'_>) -> Result<Remote> {
         if service.internal.is_some() && !service.silent {
             let why = service.why_it_needs_an_endpoint(self.query);
             return Err(Error::new(ErrorCode::ServiceNeedsEndpoint, why));
         }
         let mut inner = demand.clone();
         service.rechecks.iter().for_each(|recheck| inner.needed.add_all(&recheck.condition.mentioned()));
-        inner.limit = inner.limit.filter(|_| service.is_exact());
+        if !service.is_exact() {
+            inner.wanted = Wanted::All;
+        }
         let mut remote = self.remote(service, &inner);
         let columns: VarSet = remote.select.projected().collect();
         for recheck in &service.rechecks {
@@ -37,14 +40,7 @@ impl Planner<'_> {
         // From a constant, the endpoint follows a path rightly if it is given no keys.
         let loses_rows = is_refused || service.body.any_triple(&is_given_an_end);
         let is_open_ended = service.body.any_triple(&is_open_closure);
-        remote.fallback = if let Some(guess) = &service.guess {
-            // Its blank nodes are used only if no other request could have them too.
-            remote.origin =
-                if matches!(remote.origin, Origin::Source(_)) { Origin::Written } else { remote.origin };
-            let node = self.lower(&guess.fallback, &Demand { limit: None, ..demand.clone() })?;
-            let cause = FallbackCause::Guess { vouchers: guess.vouchers.clone(), enough: guess.enough };
-            Some(Fallback { node, cause })
-        } else if loses_rows && is_open_ended {
+        remote.fallback = if loses_rows && is_open_ended {
             self.in_pieces(service, &remote, FallbackCause::OpenPath)
         } else if service.body.calls_out() {
             self.in_pieces(service, &remote, FallbackCause::NestedService)
@@ -59,7 +55,7 @@ impl Planner<'_> {
 
     pub(super) fn remote(&mut self, service: &Service, demand: &Demand<'_>) -> Remote {
         let optimises = self.options.optimises();
-        let limit = demand.limit.filter(|_| optimises && !matches!(service.target, Target::Var(_)));
+        let limit = demand.limit().filter(|_| optimises && !matches!(service.target, Target::Var(_)));
         let mut select = match &service.body.kind {
             _ if service.reads_merge && !demand.distinct => {
                 Select { limit, ..self.each_triple_once(service) }
@@ -115,6 +111,7 @@ impl Planner<'_> {
             repeatable: is_repeatable(&select.pattern) && !select.has_arbitrary(),
             rechecked: Vec::new(),
             fallback: None,
+            first_rows: None,
             open: (optimises && is_open(service) && select.is_plain() && service.target.iri().is_some())
                 .then(|| service.clone()),
             select,

@@ -1,5 +1,6 @@
-use super::Demand;
-use crate::planner::operators::{AggregateCall, Grouping, Selection, TopRowsGuess};
+use super::demand::{Demand, Wanted};
+use crate::analysis::is_repeatable;
+use crate::planner::operators::{AggregateCall, Grouping, Op, Selection, TopRowsGuess};
 use crate::planner::state::Planner;
 use tributary_base::{Error, ErrorCode, Result, Span};
 use tributary_rows::Var;
@@ -13,12 +14,22 @@ impl Planner<'_> {
         let summary = self.query.printer().readable().select_clause(select).modifiers(select).fragment();
         let row_vars: Vec<Var> =
             scope.iter().filter(|var| self.query.variables.kind(*var) == VarKind::Named).collect();
-        let demand = input_demand(select, &row_vars, outer);
+        let mut demand = outer.for_input(select, &row_vars);
+        // Rows that stand for groups are not duplicates of one another.
+        let distinct = select.distinct && !matches!(demand.wanted, Wanted::Groups(_));
+        let can_group = self.options.optimises() && demand.is_general() && select.pattern.has_service();
+        let groups = can_group.then(|| self.groups_of(select)).flatten();
+        demand.wanted = groups.clone().map_or(demand.wanted, Wanted::Groups);
+        let recorded = self.rewrites.len();
+        let guess = self.lower_guess(&select.pattern, &demand)?;
+        if guess.is_none() {
+            self.rewrites.truncate(recorded);
+        }
         let input = self.lower(&select.pattern, &demand)?;
-        let guess = self.lower_guess(select, &demand)?;
-        let demand = Demand { limit: None, distinct: false, ..demand };
+        let demand = Demand { wanted: Wanted::All, distinct: false, ..demand };
 
         let mut select = Select { pattern: Pattern::group(Vec::new(), span), ..select.clone() };
+        groups.iter().for_each(|groups| groups.combine(&mut select, &input.possible));
         let mut aggregates = Vec::new();
         for expr in select.expressions_mut() {
             self.extract_aggregates(expr, span, &scope, &demand, &mut aggregates)?;
@@ -54,9 +65,10 @@ impl Planner<'_> {
             .collect::<Result<_>>()?;
 
         let projection: Vec<Var> = select.projected().collect();
-        let (distinct, offset, limit) = (select.distinct, select.offset, select.limit);
+        let (per, offset, limit) = (outer.keys_of_slice(&select), select.offset, select.limit);
         Ok(Selection {
-            keyable: select.passes_keys(),
+            keyable: select.passes_keys().or(&per),
+            per: per.iter().collect(),
             input,
             guess,
             grouping,
@@ -70,13 +82,24 @@ impl Planner<'_> {
         })
     }
 
-    fn lower_guess(&mut self, select: &Select, demand: &Demand<'_>) -> Result<Option<TopRowsGuess>> {
-        let is_tried = self.options.optimises() && !demand.in_graph && demand.given.is_empty();
-        let Some((pattern, rows)) = is_tried.then(|| self.guess_top_rows(select)).flatten() else {
+    fn lower_guess(&mut self, pattern: &Pattern, demand: &Demand<'_>) -> Result<Option<TopRowsGuess>> {
+        let (Wanted::Top(top), PatternKind::Group(steps)) = (&demand.wanted, &pattern.kind) else {
             return Ok(None);
         };
-        let (input, mut first) = (self.lower(&pattern, demand)?, None);
-        input.each(&mut |node| first = first.or(node.remote().map(|_| node.id)));
+        // If the guess fails, the pattern is evaluated again.
+        let is_silent = |inner: &Pattern| inner.as_service().is_some_and(|service| service.silent);
+        let is_tried = self.options.optimises()
+            && pattern.has_service()
+            && is_repeatable(pattern)
+            && !pattern.any(&is_silent);
+        let Some((steps, rows)) = is_tried.then(|| top.guess(steps, demand)).flatten() else {
+            return Ok(None);
+        };
+        let input = self.lower(&Pattern::group(steps, pattern.span), &demand.wanting(Wanted::All))?;
+        let Op::Sequence(stages) = &input.op else { return Ok(None) };
+        let first = stages.iter().flat_map(|stage| stage.joins()).next().map(|join| &join.right);
+        let first =
+            first.filter(|cut| matches!(cut.op, Op::Select(_)) && cut.asks_for_top_rows()).map(|cut| cut.id);
         Ok(first.map(|first| TopRowsGuess { input, first, rows }))
     }
 
@@ -116,42 +139,5 @@ impl Planner<'_> {
             _ => {}
         }
         Ok(())
-    }
-}
-
-fn input_demand<'a>(select: &Select, row_vars: &[Var], outer: &Demand<'a>) -> Demand<'a> {
-    // Where duplicates make no difference, neither do the columns that only tell them apart.
-    let counts_rows = select.distinct && (!outer.distinct || select.is_sliced());
-    let mut needed: VarSet = select
-        .projected()
-        .filter(|var| counts_rows || outer.needed.contains(*var) || outer.given.contains(*var))
-        .collect();
-    select.expressions().for_each(|expr| needed.add_all(&expr.mentioned()));
-    needed.extend(select.values.iter().flat_map(|values| &values.variables).map(|mention| mention.var));
-    let counts_distinct_rows =
-        |expr: &Expr| matches!(expr, Expr::Aggregate(call) if call.distinct && call.argument.is_none());
-    if select.expressions().any(|expr| expr.any(counts_distinct_rows)) {
-        needed.extend(row_vars.iter().copied());
-    }
-    let row_by_row = select.group.is_none() && !select.has_arbitrary();
-    let is_sensitive = |expr: &Expr| match expr {
-        Expr::Aggregate(call) => !call.ignores_duplicates(),
-        other => other.is_arbitrary(),
-    };
-    let groups_sets = select.group.is_some() && !select.expressions().any(|expr| expr.any(is_sensitive));
-    let takes_any = select.group.is_none()
-        && !select.distinct
-        && select.order.is_empty()
-        && select.having.is_empty()
-        && select.values.is_none();
-    let limit =
-        select.limit.into_iter().chain(outer.limit).min().and_then(|limit| limit.checked_add(select.offset));
-    Demand {
-        needed,
-        is_evaluated: outer.is_evaluated
-            || select.expressions().any(|expr| expr.any(|part| matches!(part, Expr::Apply(..)))),
-        distinct: groups_sets || (row_by_row && (select.distinct || (outer.distinct && !select.is_sliced()))),
-        limit: limit.filter(|limit| takes_any && *limit < u64::from(u32::MAX >> 1)),
-        ..outer.clone()
     }
 }

@@ -1,7 +1,7 @@
-use super::Demand;
+use super::demand::{Demand, Top, Wanted};
 use super::equijoins::Equality;
-use crate::analysis::{Boundness, can_substitute, is_repeatable};
-use crate::planner::operators::{ExistsTest, Formula, Join, JoinKind, Lateral, Stage};
+use crate::analysis::Boundness;
+use crate::planner::operators::{Among, ExistsTest, Formula, Join, JoinKind, Lateral, Stage};
 use crate::planner::state::Planner;
 use std::rc::Rc;
 use tributary_base::{Result, Span};
@@ -15,6 +15,14 @@ impl Planner<'_> {
         initial: &VarSet,
         demand: &Demand<'_>,
     ) -> Result<Vec<Stage>> {
+        if let Wanted::Top(top) = &demand.wanted
+            && self.options.optimises()
+            && let Some(cut) = top.cut_before_details(steps, demand)
+        {
+            let reason = format!("what follows drops no row, so only the top {} need it", top.rows);
+            self.record("top-rows-first", cut[1].span, true, &reason);
+            return self.lower_steps(&cut, initial, &demand.wanting(Wanted::All));
+        }
         let (mut seen, mut repeated) = (initial.clone(), VarSet::default());
         let (mut bound, mut rebound) = (initial.clone(), VarSet::default());
         for step in steps {
@@ -33,32 +41,44 @@ impl Planner<'_> {
             .flat_map(|equality| &equality.sides)
             .for_each(|side| rebound.add_all(&side.mentioned()));
         let arbitrary = steps.iter().any(Step::has_arbitrary);
-        let inner = Demand {
+        let mut inner = Demand {
             needed: demand.needed.or(&repeated),
             joined_on: demand.joined_on.or(&rebound),
             distinct: demand.distinct && !arbitrary,
-            is_evaluated: demand.is_evaluated || steps.iter().any(|step| !step.expressions().is_empty()),
-            limit: None,
+            is_evaluated: demand.is_evaluated || steps.iter().any(may_fail),
+            wanted: Wanted::All,
             ..demand.clone()
         };
         let (filters, mut done) = self.offer_filters(steps, demand);
-        // No later step drops a row, so the first needs to give no more than are wanted.
-        let keeps_rows = steps.iter().enumerate().skip(1).all(|(index, step)| {
-            done.contains(&index) || matches!(step.kind, StepKind::Optional(..) | StepKind::Bind(..))
-        });
+        let reduced = match demand.wanted.clone() {
+            Wanted::All => None,
+            Wanted::Top(top) => {
+                top.operand(steps, &done, &demand.given).map(|(at, top)| (at, Wanted::Top(top)))
+            }
+            Wanted::Groups(groups) => {
+                groups.operand(steps, &repeated).map(|(at, it)| (at, Wanted::Groups(it)))
+            }
+        };
+        let mut before = Boundness::default();
         let mut stages = Vec::new();
         let mut left = initial.clone();
         for (index, step) in steps.iter().enumerate() {
+            inner.certain_before.clone_from(&before.certain);
+            before = before.then(step);
+            let wanted =
+                reduced.as_ref().filter(|(at, _)| *at == index).map_or(Wanted::All, |(_, it)| it.clone());
             match &step.kind {
                 _ if done.contains(&index) => continue,
                 StepKind::Join(pattern) => {
-                    let limit = demand.limit.filter(|_| index == 0 && keeps_rows);
+                    let runs_last =
+                        index > 1 && matches!(wanted, Wanted::Top(Top { among: Among::Keys(_), .. }));
                     let (bound_before, filters) =
                         (inner.bound_before.or(&left), if index == 0 { &filters[..] } else { &[] });
                     let later =
                         steps[index..].iter().filter(|step| step.is_filter()).flat_map(Step::expressions);
                     let is_hashed = equalities.iter().any(|it| it.right == index || it.left == Some(index));
-                    let demand = Demand { limit, filters, bound_before, ..inner.clone() };
+                    let wanted = if is_hashed { Wanted::All } else { wanted };
+                    let demand = Demand { wanted, filters, bound_before, ..inner.clone() };
                     let (mut right, two_sided) =
                         self.lower_under(pattern, later.filter(|_| !is_hashed), demand)?;
                     for Equality { left, right: later, sides, columns } in &equalities {
@@ -76,7 +96,9 @@ impl Planner<'_> {
                     let join =
                         Rc::new(Join { id, span: step.span, kind, right, conditions: Vec::new(), two_sided });
                     match stages.last_mut() {
-                        Some(Stage::Joins(joins)) => joins.push(join),
+                        Some(Stage::Joins(joins)) if !(runs_last && join.right.asks_for_top_rows()) => {
+                            joins.push(join)
+                        }
                         _ => stages.push(Stage::Joins(vec![join])),
                     }
                 }
@@ -89,21 +111,20 @@ impl Planner<'_> {
                     let negation = self.negation_of(steps, index, &left.or(&demand.given));
                     done.extend(negation);
                     let kind = if negation.is_some() { JoinKind::NotExists } else { JoinKind::Optional };
-                    stages.extend(self.join(kind, pattern, conditions, step.span, &left, &inner)?);
+                    stages.extend(self.join(
+                        kind,
+                        pattern,
+                        conditions,
+                        step.span,
+                        &left,
+                        &inner.wanting(wanted),
+                    )?);
                 }
                 StepKind::Minus(pattern) => {
                     stages.extend(self.join(JoinKind::Minus, pattern, &[], step.span, &left, &inner)?)
                 }
                 StepKind::Lateral(pattern) => {
-                    let given = inner.given.or(&left);
-                    let lateral = Lateral {
-                        right: self.lower(pattern, &Demand { given, ..inner.clone() })?,
-                        id: self.next_id(),
-                        span: step.span,
-                        inputs: pattern.mentioned().and(&left).iter().collect(),
-                        is_arbitrary: step.has_arbitrary(),
-                    };
-                    stages.push(Stage::Lateral(Rc::new(lateral)));
+                    stages.extend(self.lower_lateral(step, pattern, &left, &inner)?)
                 }
                 StepKind::Bind(expr, target) => {
                     stages.push(Stage::Bind(self.formula(expr, step.span, &left, &inner)?, target.var))
@@ -115,7 +136,28 @@ impl Planner<'_> {
         Ok(stages)
     }
 
-    fn join(
+    fn lower_lateral(
+        &mut self,
+        step: &Step,
+        pattern: &Pattern,
+        left: &VarSet,
+        demand: &Demand<'_>,
+    ) -> Result<Vec<Stage>> {
+        let (span, is_arbitrary) = (step.span, step.has_arbitrary());
+        if self.options.optimises()
+            && pattern.has_service()
+            && !is_arbitrary
+            && let Some(stages) = self.correlated(JoinKind::Inner, pattern, span, left, demand)?
+        {
+            self.record("lateral-as-join", span, true, "it can be evaluated for many rows' values at once");
+            return Ok(stages);
+        }
+        let seeded = Demand { given: demand.given.or(left), sliced_per: VarSet::default(), ..demand.clone() };
+        let (right, inputs) = (self.lower(pattern, &seeded)?, pattern.mentioned().and(left).iter().collect());
+        Ok(vec![Stage::Lateral(Rc::new(Lateral { id: self.next_id(), span, right, inputs, is_arbitrary }))])
+    }
+
+    pub(super) fn join(
         &mut self,
         kind: JoinKind,
         right: &Pattern,
@@ -132,7 +174,10 @@ impl Planner<'_> {
         conditions.iter().for_each(|condition| inner.needed.add_all(&condition.mentioned()));
         let equality = self.conditional_equality(conditions, left, right, &demand.given);
         equality.iter().for_each(|equality| inner.joined_on.add_all(&equality.sides[1].mentioned()));
-        let scope = left.or(&right.in_scope());
+        if equality.is_some() || !kind.extends_rows() {
+            inner.wanted = Wanted::All;
+        }
+        let (scope, demand) = (left.or(&right.in_scope()), &demand.wanting(Wanted::All));
         let formulas =
             conditions.iter().map(|expr| self.formula(expr, span, &scope, demand)).collect::<Result<_>>()?;
         let (mut node, two_sided) =
@@ -183,29 +228,11 @@ impl Planner<'_> {
             },
             _ => None,
         };
-        let stages = tested.map(|(kind, pattern)| self.exists_as_join(kind, pattern, span, left, demand));
+        let stages = tested.map(|(kind, pattern)| self.correlated(kind, pattern, span, left, demand));
         match stages.transpose()?.flatten() {
             Some(stages) => Ok(stages),
             None => Ok(vec![Stage::Filter(self.formula(expr, span, left, demand)?)]),
         }
-    }
-
-    fn exists_as_join(
-        &mut self,
-        kind: JoinKind,
-        pattern: &Pattern,
-        span: Span,
-        left: &VarSet,
-        demand: &Demand<'_>,
-    ) -> Result<Option<Vec<Stage>>> {
-        let mut steps = pattern.clone().into_steps();
-        let filters =
-            steps.split_off(steps.iter().rposition(|step| !step.is_filter()).map_or(0, |last| last + 1));
-        let right = Pattern::group(steps, pattern.span);
-        let conditions: Vec<_> = filters.iter().flat_map(Step::expressions).cloned().collect();
-        can_substitute(&right, left)
-            .then(|| self.join(kind, &right, &conditions, span, left, demand))
-            .transpose()
     }
 
     pub(super) fn formula(
@@ -241,12 +268,13 @@ impl Planner<'_> {
                     ..Demand::of(demand.catalog, [])
                 };
                 let is_batched = self.options.optimises()
-                    && pattern.any(&|inner| inner.as_service().is_some())
-                    && is_repeatable(pattern)
+                    && pattern.has_service()
+                    && !pattern.any_expr(&Expr::is_arbitrary)
                     && !pattern.has_service_variable();
-                let outer = Demand { given: demand.given.clone(), ..inner.clone() };
+                let (given, certain_before) = (demand.given.clone(), demand.certain_before.clone());
+                let outer = Demand { given, certain_before, ..inner.clone() };
                 let stages = match is_batched {
-                    true => self.exists_as_join(JoinKind::Exists, pattern, pattern.span, scope, &outer)?,
+                    true => self.correlated(JoinKind::Exists, pattern, pattern.span, scope, &outer)?,
                     false => None,
                 };
                 let stages = stages.unwrap_or_default();
@@ -262,6 +290,10 @@ impl Planner<'_> {
         }
         Ok(())
     }
+}
+
+fn may_fail(step: &Step) -> bool {
+    !matches!(step.kind, StepKind::Bind(Expr::Var(_) | Expr::Term(_), _)) && !step.expressions().is_empty()
 }
 
 /// For a step that `placement` made of a label service: the SERVICE of its endpoint, and the service itself.

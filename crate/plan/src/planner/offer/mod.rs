@@ -11,7 +11,7 @@ mod regex;
 pub use condition::Condition;
 
 use super::paths::is_closure;
-use crate::analysis::{Boundness, resources};
+use crate::analysis::{Boundness, inputs_needed, resources};
 use tributary_rows::Var;
 use tributary_syntax::dialect::{Ability, Dialects, Form};
 use tributary_syntax::{Expr, Origin, Pattern, PatternKind, Service, Step, StepKind, Target, VarSet};
@@ -136,7 +136,14 @@ pub fn ability_for(step: &Step) -> Option<Ability> {
 
 /// Whether a SELECT can be put around the service's body. A failure must stay the whole of a SILENT service's answer.
 pub fn can_be_wrapped(service: &Service) -> bool {
-    !service.silent && service.internal.is_none() && service.guess.is_none()
+    !service.silent && service.internal.is_none()
+}
+
+/// The service, if a SELECT can be put around its body.
+pub fn selectable(pattern: &Pattern) -> Option<&Service> {
+    pattern.as_service().filter(|service| {
+        can_be_wrapped(service) && service.target.iri().is_some() && inputs_needed(&service.body).is_empty()
+    })
 }
 
 /// Whether more can be added to the service's body. A computed service may run after anything that we add.

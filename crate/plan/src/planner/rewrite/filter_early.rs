@@ -72,6 +72,8 @@ impl Planner<'_> {
         for index in operands {
             if let StepKind::Join(operand) = &mut done[index].step.kind
                 && !filter.mentioned.without(&Boundness::of(operand).certain).meets(&around.given)
+                // A row's blank node would be written as BNODE(), which Virtuoso lacks.
+                && !(operand.has_service() && filter.mentioned.meets(&around.given))
                 && self.apply_within(operand, &filter.step)
             {
                 done[index].mentioned.add_all(&filter.mentioned);

@@ -2,13 +2,13 @@
 //!
 //! Sound when putting P1's values into P2 selects just the solutions that P2 has with those values anyway.
 
-use crate::analysis::can_substitute;
+use crate::analysis::can_join;
 use crate::planner::state::Planner;
 use tributary_syntax::{Step, StepKind, VarSet};
 
 impl Planner<'_> {
     pub(super) fn lateral_as_join(&mut self, step: &mut Step, left: &VarSet) {
-        let is_join = matches!(&step.kind, StepKind::Lateral(pattern) if can_substitute(pattern, left))
+        let is_join = matches!(&step.kind, StepKind::Lateral(pattern) if can_join(pattern, left, &VarSet::default()))
             && !step.has_arbitrary();
         if let (true, StepKind::Lateral(pattern)) = (is_join, &mut step.kind) {
             step.kind = StepKind::Join(pattern.take());

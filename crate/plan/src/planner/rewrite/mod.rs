@@ -4,18 +4,17 @@
 //! Here each is tested where it is applied, against the variables that are certainly bound, so it also
 //! serves the sound parts of other queries, and is withheld where SILENT or UNION leaves a variable unbound.
 
-mod aggregate_early;
 mod constants;
 mod filter_early;
 mod join_early;
 mod lateral_as_join;
+mod merge_select;
 mod merge_services;
-mod order_early;
-mod push_select;
 mod required_optional;
 mod steps;
-mod top_rows;
 mod unnest;
+
+pub use merge_select::sorted_here;
 
 use super::offer::Answer;
 use super::state::{Planner, Rewrite};
@@ -44,7 +43,7 @@ impl Planner<'_> {
         if self.options.optimises() {
             self.optimise(pattern, &OuterScope { given: VarSet::default(), in_graph });
         }
-        self.keep_order_local(pattern);
+        merge_select::keep_order_local(pattern);
     }
 
     fn optimise(&mut self, pattern: &mut Pattern, around: &OuterScope) {
@@ -73,15 +72,7 @@ impl Planner<'_> {
                 // A literal that a row supplies would go into the pattern, where a server may match it by value.
                 let is_given_literals = scope.without(&resources(&select.pattern)).meets(&around.given);
                 if !around.in_graph && !is_given_literals {
-                    self.push_select(pattern);
-                }
-                if let PatternKind::Select(select) = &mut pattern.kind
-                    && !around.in_graph
-                    && around.given.is_empty()
-                {
-                    self.aggregate_early(select);
-                    self.top_rows_first(select);
-                    self.order_early(select);
+                    self.merge_select(pattern);
                 }
             }
         }

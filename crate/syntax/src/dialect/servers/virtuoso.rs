@@ -135,6 +135,7 @@ const FORMS: &[Form] = &[
         .worded("xsd:integer(SUBSTR(STR(?a), 1, 4))"),
     // No decimals: a reply rounds one to 15 places, and that spelling does not find it.
     A::TimeKeys.exact(),
+    A::KeyedSlices.exact(),
     A::Count.exact(),
     A::Integers.exact(),
     A::Sum

@@ -1,24 +1,16 @@
-//! Sends a SELECT to the endpoint when the pattern under it is one request, and the endpoint's answer is exact.
+//! Merges a SELECT into the one request under it, if the endpoint's answer is exact. That can then merge with its neighbours.
 
 use super::filter_early;
-use crate::analysis::{inputs_needed, resources};
-use crate::planner::offer::{Answer, Offer, Refusal, can_be_wrapped};
+use crate::analysis::resources;
+use crate::planner::offer::{Answer, Offer, Refusal, selectable};
 use crate::planner::state::Planner;
 use spargebra::algebra::Function;
 use tributary_syntax::dialect::Ability;
 use tributary_syntax::{
-    Expr, GroupKey, Mention, Operator, OrderKey, Origin, Pattern, PatternKind, Select, Service, Step,
-    StepKind, VarSet,
+    Expr, GroupKey, Mention, Operator, Origin, Pattern, PatternKind, Select, Service, Step, StepKind, VarSet,
 };
 
 const RULE: &str = "push-select";
-
-/// The service, if a SELECT can be put around its body.
-pub(super) fn selectable(pattern: &Pattern) -> Option<&Service> {
-    pattern.as_service().filter(|service| {
-        can_be_wrapped(service) && service.target.iri().is_some() && inputs_needed(&service.body).is_empty()
-    })
-}
 
 /// The SELECT's own expressions in the endpoint's words.
 fn offered(mut select: Select, offer: &Offer<'_>) -> Answer<Select> {
@@ -44,7 +36,7 @@ fn offered(mut select: Select, offer: &Offer<'_>) -> Answer<Select> {
 }
 
 impl Planner<'_> {
-    pub(super) fn push_select(&mut self, pattern: &mut Pattern) {
+    pub(super) fn merge_select(&mut self, pattern: &mut Pattern) {
         let PatternKind::Select(select) = &mut pattern.kind else { return };
         let Some(service) = selectable(&select.pattern) else { return };
         let (span, projected): (_, VarSet) = (select.pattern.span, select.projected().collect());
@@ -74,7 +66,7 @@ impl Planner<'_> {
             return;
         }
         let service = service.clone();
-        // The order stays here, and the slice with it. `order_early` may then send both.
+        // The order stays here, and the slice with it. Lowering may then send both.
         let (mut remote, mut order) = ((**select).clone(), select.order.clone());
         if is_sorted {
             (remote.order, remote.offset, remote.limit) = (Vec::new(), 0, None);
@@ -117,7 +109,7 @@ impl Planner<'_> {
         Select { distinct: true, ..Select::of(body, vars.iter()) }
     }
 
-    pub(super) fn rows_of(&mut self, service: &Service) -> Pattern {
+    pub(in crate::planner) fn rows_of(&mut self, service: &Service) -> Pattern {
         if service.reads_merge { self.each_triple_once(service).into_pattern() } else { service.body.clone() }
     }
 
@@ -132,26 +124,41 @@ impl Planner<'_> {
             }
         }
     }
+}
 
-    /// Sorts here what was to be sorted at the endpoint, unless a LIMIT depends on it: Virtuoso refuses to
-    /// sort over 10,000 rows, and rows in no order can be read as they come and in pages.
-    pub(super) fn keep_order_local(&self, pattern: &mut Pattern) {
-        let PatternKind::Service(service) = &mut pattern.kind else { return };
-        let PatternKind::Select(remote) = &mut service.body.kind else { return };
-        let projected: VarSet = remote.projected().collect();
-        let needs_server = |expr: &Expr| {
-            matches!(
-                expr,
-                Expr::Aggregate(_) | Expr::Exists(_) | Expr::Apply(Operator::Call(Function::Custom(_)), _)
-            )
-        };
-        let can_sort_here =
-            |key: &OrderKey| key.expr.mentioned().is_subset(&projected) && !key.expr.any(needs_server);
-        if remote.is_sliced() || remote.order.is_empty() || !remote.order.iter().all(can_sort_here) {
-            return;
-        }
-        let (order, projection) = (std::mem::take(&mut remote.order), remote.projection.clone());
-        service.body.written = None;
-        *pattern = Select { order, projection, ..Select::of(pattern.take(), []) }.into_pattern();
+/// A service whose body is a SELECT, with that SELECT's order and slice outside it, if they can be done here.
+pub fn sorted_here(pattern: &Pattern) -> Option<Pattern> {
+    let mut service = pattern.as_service()?.clone();
+    let PatternKind::Select(remote) = &mut service.body.kind else { return None };
+    let needs_server = |expr: &Expr| {
+        matches!(
+            expr,
+            Expr::Aggregate(_) | Expr::Exists(_) | Expr::Apply(Operator::Call(Function::Custom(_)), _)
+        )
+    };
+    let (order, projection) = (std::mem::take(&mut remote.order), remote.projection.clone());
+    let read = order.iter().fold(VarSet::default(), |vars, key| vars.or(&key.expr.mentioned()));
+    let hidden = read.without(&remote.projected().collect());
+    let can_show = remote.is_sliced() && remote.group.is_none() && !remote.distinct;
+    if order.iter().any(|key| key.expr.any(needs_server)) || !(hidden.is_empty() || can_show) {
+        return None;
+    }
+    remote.projection.extend(hidden.iter().map(Mention::from));
+    let (offset, limit) = (std::mem::take(&mut remote.offset), remote.limit.take());
+    service.body.written = None;
+    Some(
+        Select { order, projection, offset, limit, ..Select::of(service.into_pattern(pattern.span), []) }
+            .into_pattern(),
+    )
+}
+
+/// Sorts here what was to be sorted at the endpoint, unless a LIMIT depends on it: Virtuoso refuses to
+/// sort over 10,000 rows, and rows in no order can be read as they come and in pages.
+pub fn keep_order_local(pattern: &mut Pattern) {
+    let only_sorts = |body: &Pattern| matches!(&body.kind, PatternKind::Select(it) if !it.is_sliced() && !it.order.is_empty());
+    if pattern.as_service().is_some_and(|service| only_sorts(&service.body))
+        && let Some(sorted) = sorted_here(pattern)
+    {
+        *pattern = sorted;
     }
 }
