@@ -20,6 +20,8 @@ const BY_GRAPH: usize = 3;
 #[derive(Default)]
 pub struct Store {
     quads: Vec<Quad>,
+    /// How many of them are in named graphs.
+    named_quads: usize,
     indexes: [OnceCell<Vec<Quad>>; ORDERS.len()],
     /// Named graphs, including any that were loaded empty.
     graphs: Vec<TermId>,
@@ -31,7 +33,8 @@ impl Store {
     /// `graph` is named even if no quad is in it.
     pub fn add(&mut self, quads: Vec<Quad>, graph: Option<TermId>) {
         self.graphs.extend(graph);
-        self.graphs.extend(quads.iter().map(|quad| quad[0]).filter(|graph| *graph != UNBOUND));
+        let names = quads.iter().map(|quad| quad[0]).filter(|graph| *graph != UNBOUND);
+        self.graphs.extend(names.inspect(|_| self.named_quads += 1));
         self.graphs.sort_unstable();
         self.graphs.dedup();
         self.quads.extend(quads);
@@ -45,9 +48,10 @@ impl Store {
 
     fn sorted(&self, which: usize) -> &[Quad] {
         self.indexes[which].get_or_init(|| {
-            let mut index = self.quads.clone();
-            index.retain(|quad| which < BY_GRAPH || quad[0] != UNBOUND);
-            index.iter_mut().for_each(|quad| *quad = ORDERS[which].map(|at| quad[at]));
+            let mut index =
+                Vec::with_capacity(if which < BY_GRAPH { self.quads.len() } else { self.named_quads });
+            let quads = self.quads.iter().filter(|quad| which < BY_GRAPH || quad[0] != UNBOUND);
+            index.extend(quads.map(|quad| ORDERS[which].map(|at| quad[at])));
             index.sort_unstable_by_key(rank);
             index.dedup();
             index
@@ -107,8 +111,18 @@ impl Store {
         Matches { quads: near[..near.partition_point(|quad| rank(quad) <= high)].iter(), order }
     }
 
+    /// With its indexes by graph.
     pub fn bytes(&self) -> usize {
         (1 + BY_GRAPH) * self.quads.len() * size_of::<Quad>()
+    }
+
+    /// The most that look-ups in `NAMED_GRAPHS` or in `ANY_GRAPH` add to that.
+    pub fn bytes_across(&self, graphs: TermId) -> usize {
+        match graphs {
+            _ if self.graphs.is_empty() => 0,
+            ANY_GRAPH => self.bytes(),
+            _ => (ORDERS.len() - BY_GRAPH) * self.named_quads * size_of::<Quad>(),
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use super::seeds::seeds;
 use fastrand::Rng;
 use oxrdf::{NamedNode, Term};
 use std::rc::Rc;
-use tributary_base::Options;
+use tributary_base::{ErrorCode, Limits, Options};
 use tributary_documents::Data;
 use tributary_engine::{Execution, Report};
 
@@ -60,4 +60,22 @@ fn cycles_tests_and_named_graphs_give_the_naive_answer() {
         with_rows += usize::from(!rows.is_empty());
     }
     assert!(with_rows >= seeds(2500).count() / 3, "only {with_rows} answers have rows");
+}
+
+#[test]
+fn the_index_of_the_named_graphs_is_charged_to_the_budget() {
+    // Few terms, so that nearly all the memory is that of the quads: 64 bytes each, and 48 more for the index.
+    let quad = |n| format!(":g{} {{ :s{} :p :o{} }}\n", n % 50, n / 50 % 40, n / 2000);
+    let text = format!("{PREFIXES} {}", (0..20_000).map(quad).collect::<String>());
+    let outcome = |pattern: &str, bytes_each: usize| {
+        let network = Network::new(World::default(), Default::default(), Rng::with_seed(0));
+        let options = Options::new().with_limits(Limits::default().with_memory_bytes(20_000 * bytes_each));
+        let query = format!("{PREFIXES} SELECT * {{ {pattern} }}");
+        let execution = Execution::new(&query, options, Rc::clone(&network) as _).unwrap();
+        execution.load(&Data { bytes: text.as_bytes(), format: "trig", ..Data::default() }).unwrap();
+        network.run(&execution).map(|rows| rows.len()).map_err(|error| error.code)
+    };
+    assert_eq!(outcome(":s1 :p :o1", 100), Ok(0));
+    assert_eq!(outcome("GRAPH ?g { :s1 :p :o1 }", 100), Err(ErrorCode::LimitExceeded));
+    assert_eq!(outcome("GRAPH ?g { :s1 :p :o1 }", 150), Ok(50));
 }

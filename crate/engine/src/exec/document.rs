@@ -65,6 +65,7 @@ async fn plan_for(id: usize, remote: &Remote, endpoint: &Rc<Endpoint>, scope: &S
         Rc::new(planner::plan(query, &Catalog::new(Vec::new()), &session.options, &session.dialects)?);
     session.load_parts(program.parts()).await;
     let merge = Merge::new(members, None, session);
+    merge.charge_for_indexes(&program.query)?;
     let what = if merge.is_paged() {
         "a fragments server, so its triples were asked for"
     } else {

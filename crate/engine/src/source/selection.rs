@@ -159,6 +159,7 @@ impl Sources {
         }
         let merge = Merge::new(self.members.clone(), query.dataset.as_ref(), &self.session);
         if self.has_data {
+            merge.charge_for_indexes(query)?;
             // With no endpoint there is nothing to choose, and only counts that cost requests are worth having early.
             let asked = if self.endpoints.is_empty() && !merge.is_paged() { &[] } else { &shapes[..] };
             sources.insert(0, merge.describe(asked).await?);

@@ -1,5 +1,6 @@
 //! Data that is parsed and indexed once, for many queries.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 use tributary_base::credentials::Redact;
 use tributary_base::{Budget, Error, Resident, Result, Warning};
@@ -15,6 +16,8 @@ pub(super) struct Parts {
     pub store: Store,
     warnings: Vec<Warning>,
     _resident: Resident,
+    /// For the indexes across the named graphs, and across all graphs, once a query needs them.
+    pub across: [OnceCell<Resident>; 2],
 }
 
 impl Dataset {
@@ -34,6 +37,7 @@ impl Dataset {
     pub(crate) fn new(terms: Dictionary, store: Store, warnings: Vec<Warning>) -> Self {
         Self(Rc::new(Parts {
             _resident: Resident::new(terms.bytes() + store.bytes()),
+            across: Default::default(),
             terms,
             store,
             warnings,

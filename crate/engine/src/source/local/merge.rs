@@ -8,10 +8,11 @@ use futures::{StreamExt, TryStreamExt};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
 use std::rc::Rc;
-use tributary_base::Result;
+use tributary_base::{Held, Result};
 use tributary_plan::cost::presumed_matches;
 use tributary_plan::planner::{Pushdown, SourceInfo, TripleFilter, TripleShape};
-use tributary_rows::{ANY_GRAPH, Kind, Quad, TermId, UNBOUND};
+use tributary_rows::{ANY_GRAPH, Kind, NAMED_GRAPHS, Quad, TermId, UNBOUND};
+use tributary_syntax::{PatternKind, Query};
 
 /// So many graphs of FROM NAMED are looked into one by one, which passes over the matches in all the others.
 const FEW_GRAPHS: usize = 8;
@@ -33,6 +34,7 @@ pub struct Merge {
     named_graphs: Option<FxHashSet<TermId>>,
     /// What the sources have counted, by graph and pattern.
     counts: RefCell<FxHashMap<(TermId, [TermId; 3]), usize>>,
+    held: Held,
 }
 
 /// The matches among the stores. A triple that several members or graphs hold comes once.
@@ -58,9 +60,24 @@ impl Merge {
             named_graphs: dataset.map(|dataset| ids(&dataset.named).into_iter().collect()),
             session: Rc::clone(session),
             counts: RefCell::default(),
+            held: session.budget.share(),
             stores: members.stores,
             sources: members.sources,
         })
+    }
+
+    /// Fails if there is no room for the indexes that the query may have the stores build.
+    pub fn charge_for_indexes(&self, query: &Query) -> Result<()> {
+        let whole = query.whole();
+        let has_graph = whole.any(&|pattern| matches!(pattern.kind, PatternKind::Graph(..)));
+        let needs = [
+            (NAMED_GRAPHS, has_graph || whole.has_service_variable()),
+            (ANY_GRAPH, self.default_graphs == [ANY_GRAPH]),
+        ];
+        for (graphs, _) in needs.into_iter().filter(|(_, is_needed)| *is_needed) {
+            self.stores.iter().try_for_each(|store| store.charge_for(graphs, &self.held))?;
+        }
+        Ok(())
     }
 
     /// What the planner is to know of it, having asked about these shapes.
@@ -91,9 +108,19 @@ impl Merge {
         let terms = &self.session.terms;
         let alias = (predicate != UNBOUND).then(|| terms.borrow().text(predicate).to_owned())?;
         let column = self.stores.iter().find_map(|store| store.aliased(&alias, terms))?;
-        let has_triples =
-            |store: &Rc<Stored>| store.matching(ANY_GRAPH, [UNBOUND, predicate, UNBOUND]).is_some();
-        (!self.stores.iter().any(has_triples)).then_some(column)
+        (self.stored_count(ANY_GRAPH, [UNBOUND, predicate, UNBOUND]) == 0).then_some(column)
+    }
+
+    /// At most. It does without the union of all graphs, which is a copy of the data.
+    fn stored_count(&self, graph: TermId, pattern: [TermId; 3]) -> usize {
+        if graph != ANY_GRAPH {
+            return self.stored_matches(graph, pattern).most();
+        }
+        let each = self
+            .stores
+            .iter()
+            .flat_map(|store| [UNBOUND, NAMED_GRAPHS].map(|graph| store.matching(graph, pattern)));
+        each.flatten().map(|matches| matches.len()).sum()
     }
 
     /// Exact only if every member that may have a match is.
@@ -101,7 +128,7 @@ impl Merge {
         let [subject, predicate, object] = &filter.triple;
         let pattern = self.ids_of(&TripleShape::of(subject, predicate, object, false));
         let holders = self.sources.iter().filter(|source| source.size(ANY_GRAPH, pattern) != Some(0));
-        let in_memory = self.stores.iter().any(|store| store.matching(ANY_GRAPH, pattern).is_some());
+        let in_memory = self.stored_count(ANY_GRAPH, pattern) > 0;
         let replies = holders.map(|source| source.offer(filter)).chain(in_memory.then_some(Pushdown::No));
         replies
             .reduce(|all, reply| if all == reply { all } else { Pushdown::Superset })
@@ -181,7 +208,7 @@ impl Merge {
             let is_literal = !matches!(self.session.terms.borrow().kind(pattern[2]), Kind::Iri | Kind::Blank);
             presumed_matches(pattern.map(|id| id != UNBOUND), is_literal)
         });
-        self.stored_matches(graph, pattern).most().saturating_add(in_sources)
+        self.stored_count(graph, pattern).saturating_add(in_sources)
     }
 
     /// About how many triples match. Zero only if none does.

@@ -4,6 +4,7 @@ use super::dataset::Dataset;
 use crate::endpoint::Session;
 use std::cell::RefCell;
 use std::rc::Rc;
+use tributary_base::{Held, Resident, Result};
 use tributary_rows::{
     ANY_GRAPH, Dictionary, Matches, NAMED_GRAPHS, Quad, Store, TermId, Translation, UNBOUND,
 };
@@ -34,6 +35,14 @@ impl Stored {
             Self::Own(store) => store,
             Self::Shared(dataset, ..) => &dataset.0.store,
         }
+    }
+
+    /// Counts the indexes that look-ups in `NAMED_GRAPHS` or `ANY_GRAPH` build. Those of a dataset outlive the run.
+    pub fn charge_for(&self, graphs: TermId, held: &Held) -> Result<()> {
+        let bytes = self.store().bytes_across(graphs);
+        let Self::Shared(dataset, ..) = self else { return held.add(bytes) };
+        dataset.0.across[usize::from(graphs == ANY_GRAPH)].get_or_init(|| Resident::new(bytes));
+        held.add(0)
     }
 
     #[inline]
