@@ -37,8 +37,17 @@ impl Generator<'_> {
         let mut group = self.local_operand(depth);
         for _ in 0..self.rng.u8(..=depth + 1) {
             let inner = self.local_operand(depth.saturating_sub(1));
-            let test =
-                self.pick(&["", "", "FILTER(?a != ?d)", "FILTER(?b = ?c)", "FILTER(!sameTerm(?b, ?d))"]);
+            let test = self.pick(&[
+                "",
+                "",
+                "",
+                "FILTER(?a != ?d)",
+                "FILTER(?b = ?c)",
+                "FILTER(!sameTerm(?b, ?d))",
+                "FILTER(?a = ?b && sameTerm(?d, ?a))",
+                "FILTER(?b IN (:n0, :n1, :n0) || :n2 = ?b)",
+                "FILTER(?a = :n1)",
+            ]);
             group += &match self.rng.u8(..12) {
                 0 => format!(" OPTIONAL {{ {} {inner} {test} }}", self.edge()),
                 1 => format!(" MINUS {{ {inner} {test} }}"),

@@ -74,6 +74,9 @@ fn a_test_stops_at_the_first_match() {
             "* { ?s :age ?n BIND(EXISTS { ?s :city ?c . ?o :city ?c } AS ?has) }",
             "* { ?s :age ?n FILTER EXISTS { ?s :city ?c { ?o :city ?c } UNION { ?o :town ?c } } }",
             "DISTINCT ?s { ?s :city ?c . ?o :city ?c }",
+            "DISTINCT ?s { ?s :city ?c OPTIONAL { ?o :city ?c } OPTIONAL { ?s :age ?n } }",
+            "DISTINCT ?s { ?s :city ?c . ?o :city ?c FILTER NOT EXISTS { ?s :age 7 } }",
+            "DISTINCT ?n { ?s :likes ?x ; :city ?c . ?o :city ?c ; :age ?n }",
         ],
     );
 }

@@ -12,6 +12,8 @@ use tributary_plan::planner::{Closure, Node};
 use tributary_rows::{Rows, TermId, UNBOUND, Var};
 use tributary_syntax::{Repetition, Slot};
 
+const FEW_STARTS: usize = 64;
+
 type Links = FxHashMap<TermId, Vec<TermId>>;
 
 struct Walk<'a> {
@@ -36,7 +38,11 @@ pub async fn run(
         if let Slot::Var(mention) = slots[end] { Some((end, keys?.values_of(mention.var)?)) } else { None }
     };
     let anchor = fixed.iter().position(|id| *id != UNBOUND);
-    let given = anchor.map(|end| (end, vec![fixed[end]])).or_else(|| keyed(0)).or_else(|| keyed(1));
+    // In a hierarchy, a few nodes have fewer ancestors than their class has descendants.
+    let climbs =
+        |(_, starts): &(_, Vec<_>)| closure.edge.local && fixed[0] == UNBOUND && starts.len() <= FEW_STARTS;
+    let given = keyed(0).filter(climbs).or_else(|| anchor.map(|end| (end, vec![fixed[end]])));
+    let given = given.or_else(|| keyed(0)).or_else(|| keyed(1));
     let start_end = given.as_ref().map_or(0, |(end, _)| *end);
 
     let new_edges = || Rc::new(Edges { links: RefCell::default(), held: session.budget.share() });
@@ -52,7 +58,9 @@ pub async fn run(
 
     let (mut found, mut seen) = (scope.rows(), FxHashSet::default());
     for (count, start) in starts.into_iter().enumerate() {
-        for end in walk.reachable(start, &mut seen) {
+        let reached = walk.reachable(start, &mut seen);
+        scope.context.observed.borrow_mut().tried[id] += reached.len() as u64;
+        for end in reached {
             push_pair(&mut found, scope, [(&ends[start_end], start), (&ends[1 - start_end], end)]);
             if found.len() >= scope.batch_rows() {
                 out.emit(found.take()).await;

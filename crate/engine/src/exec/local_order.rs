@@ -10,13 +10,15 @@ use crate::source::LocalPattern;
 use std::rc::Rc;
 use tributary_plan::analysis::Anchor;
 use tributary_plan::planner::{Join, Node, Op, Stage};
-use tributary_rows::{ANY_GRAPH, UNBOUND};
+use tributary_rows::{NAMED_GRAPHS, UNBOUND, Var};
 use tributary_syntax::{Slot, VarSet};
 
 /// Each is sampled again after each choice.
 const MOST_OPERANDS: usize = 16;
-/// How many nodes a path is taken to reach from one.
-const PRESUMED_REACH: f64 = 16.0;
+/// Among so few, the whole order is worked out for each start.
+const MOST_LOOKED_AHEAD: usize = 6;
+/// How many links a path is taken to follow.
+const PRESUMED_DEPTH: i32 = 4;
 
 fn can_be_sampled(joins: &[Rc<Join>], scope: &Scope) -> bool {
     (2..=MOST_OPERANDS).contains(&joins.len())
@@ -37,42 +39,47 @@ pub fn start(joins: &[Rc<Join>], later: &[Stage], keys: Option<&Rc<Keys>>, scope
         return None;
     }
     let keyed = keys.map(|keys| keys.var_set()).unwrap_or_default();
-    let index = cheapest(0..joins.len(), |index| {
+    let (index, _) = cheapest(0..joins.len(), |index| {
         let operand = &joins[index].right;
         let takes_keys = operand.is_restricted_by(&keyed, false);
-        (
-            !takes_keys,
-            rows_per_key(operand, &if takes_keys { keyed.clone() } else { VarSet::default() }, scope),
-        )
+        let rows = rows_per_key(operand, &if takes_keys { keyed.clone() } else { VarSet::default() }, scope);
+        // A few rows are a poor start if each of them meets very many.
+        let looks_ahead = joins.len() <= MOST_LOOKED_AHEAD;
+        let later = if looks_ahead { rest(joins, Some(index), &operand.possible, scope).1 } else { 0.0 };
+        (!takes_keys, rows * (1.0 + later))
     })?;
     Some(started(index, scope.open(&joins[index].right, keys.cloned())))
 }
 
-/// Next is always an operand that shares a variable with what is bound, and multiplies the rows least.
 pub fn order(joins: &[Rc<Join>], start: Option<usize>, bound: &VarSet, scope: &Scope) -> Option<Vec<usize>> {
-    if !can_be_sampled(joins, scope) {
-        return None;
-    }
-    let (mut order, mut bound) = (Vec::from_iter(start), bound.clone());
-    while order.len() < joins.len() {
-        let is_last = order.len() + 1 == joins.len();
-        let next = cheapest((0..joins.len()).filter(|index| !order.contains(index)), |index| {
-            let operand = &joins[index].right;
-            (
-                !operand.possible.meets(&bound),
-                if is_last { 0.0 } else { rows_per_key(operand, &bound, scope) },
-            )
-        })?;
-        bound.add_all(&joins[next].right.possible);
-        order.push(next);
-    }
-    Some(order)
+    can_be_sampled(joins, scope).then(|| rest(joins, start, bound, scope).0)
 }
 
-/// The first of those that cost least.
-fn cheapest(indexes: impl Iterator<Item = usize>, cost: impl Fn(usize) -> (bool, f64)) -> Option<usize> {
+/// Next is always an operand that shares a variable with what is bound, and multiplies the rows least. Gives the order,
+/// and about how many rows it goes through for each that the start has.
+fn rest(joins: &[Rc<Join>], start: Option<usize>, bound: &VarSet, scope: &Scope) -> (Vec<usize>, f64) {
+    let (mut order, mut bound, mut rows, mut in_all) = (Vec::from_iter(start), bound.clone(), 1.0, 0.0);
+    while let Some((next, factor)) =
+        cheapest((0..joins.len()).filter(|index| !order.contains(index)), |index| {
+            (!joins[index].right.possible.meets(&bound), rows_per_key(&joins[index].right, &bound, scope))
+        })
+    {
+        bound.add_all(&joins[next].right.possible);
+        order.push(next);
+        rows *= factor.max(1.0);
+        in_all += rows;
+    }
+    (order, in_all)
+}
+
+/// The first of those that cost least, with its rows.
+fn cheapest(
+    indexes: impl Iterator<Item = usize>,
+    cost: impl Fn(usize) -> (bool, f64),
+) -> Option<(usize, f64)> {
     let costs = indexes.map(|index| (cost(index), index));
-    Some(costs.reduce(|best, next| if next.0 < best.0 { next } else { best })?.1)
+    let ((_, rows), index) = costs.reduce(|best, next| if next.0 < best.0 { next } else { best })?;
+    Some((index, rows))
 }
 
 /// About how many rows the node goes through for one key on the `bound` variables, or in all if it has none of them.
@@ -100,14 +107,17 @@ fn rows_per_key(node: &Node, bound: &VarSet, scope: &Scope) -> f64 {
                 Slot::Var(end) => bound.contains(end.var) || scope.is_seeded(end.var),
                 _ => true,
             };
+            let reach = |from: Var| {
+                let links = rows_per_key(&closure.edge, &[from].into_iter().collect(), scope).max(1.0);
+                (1..=PRESUMED_DEPTH).map(|depth| links.powi(depth)).sum::<f64>()
+            };
+            let links = || rows_per_key(&closure.edge, &VarSet::default(), scope);
+            let in_all = || (links() * f64::from(PRESUMED_DEPTH)).max(PRESUMED_LOCAL_ROWS as f64);
             match [&closure.triple.subject, &closure.triple.object].map(is_given) {
                 [true, true] => 1.0,
-                _ if is_keyed => PRESUMED_REACH,
-                [false, false] => {
-                    let links = rows_per_key(&closure.edge, &VarSet::default(), scope);
-                    (links * PRESUMED_REACH).max(PRESUMED_LOCAL_ROWS as f64)
-                }
-                _ => PRESUMED_LOCAL_ROWS as f64,
+                [true, false] => reach(closure.from).min(in_all()),
+                [false, true] => reach(closure.to).min(in_all()),
+                [false, false] => in_all(),
             }
         }
         Op::Graph(graph) => {
@@ -122,7 +132,7 @@ fn rows_per_key(node: &Node, bound: &VarSet, scope: &Scope) -> f64 {
                         .rows_per_key(scope, bound)
                 }
                 _ => {
-                    let active = if fixed == UNBOUND { ANY_GRAPH } else { fixed };
+                    let active = if fixed == UNBOUND { NAMED_GRAPHS } else { fixed };
                     rows_per_key(&graph.inner, bound, &scope.with(|params| params.graph = active))
                 }
             }

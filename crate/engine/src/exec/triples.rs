@@ -9,7 +9,7 @@ use tributary_base::Result;
 
 pub async fn run(
     id: usize,
-    pattern: LocalPattern,
+    mut pattern: LocalPattern,
     scope: &Scope,
     keys: Option<Rc<Keys>>,
     out: &Output,
@@ -17,6 +17,13 @@ pub async fn run(
     if scope.context.data.merge.is_paged() {
         let reason = "each triple was asked of the fragments server, by key or whole as its counts advised";
         scope.context.explain(id, "", reason);
+    }
+    for condition in pattern.conditions() {
+        let context = Rc::clone(&scope.context);
+        let compiled = context.evaluator.compile(&condition, &scope.session().options.functions);
+        scope.session().load_parts(compiled.parts.iter().copied()).await;
+        let rejects = Box::new(move |row: &[_]| context.evaluator.rejects(&compiled, row));
+        pattern.tests.push((condition.mentioned().iter().collect(), rejects));
     }
     let pattern = Rc::new(pattern);
     let mut batches = Rc::clone(&pattern).read(scope.params.clone(), keys);

@@ -42,7 +42,7 @@ use oxrdf::Term;
 use oxrdf::vocab::xsd;
 use std::rc::Rc;
 use tributary_base::parts::{Part, in_functions};
-use tributary_rows::UNBOUND;
+use tributary_rows::{TermId, UNBOUND};
 use tributary_syntax::{Expr, LibraryFunction, LibraryKind, Operator, caseless_comparison};
 use value::{Value, any};
 
@@ -88,6 +88,12 @@ impl Evaluator {
         }
         let last = LastStage::Apply(applied((0..operands.len()).map(Code::Var).collect()));
         Code::Staged(Box::new(Staged { operands, last }))
+    }
+
+    /// Whether a condition is false for the row. One that is an error, or that calls out, is not.
+    pub fn rejects(&self, compiled: &Compiled, row: &[TermId]) -> bool {
+        let solution = Solution { row, index: 0, compiled, lease: &Default::default() };
+        !matches!(compiled.root, Code::Staged(_)) && self.test(&compiled.root, solution) == Some(false)
     }
 
     fn test(&self, code: &Code, solution: Solution<'_>) -> Option<bool> {

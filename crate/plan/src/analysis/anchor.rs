@@ -1,5 +1,6 @@
 //! What a pattern's text suggests about its size, before anything is asked.
 
+use super::listed_terms::listed_terms;
 use oxrdf::Term;
 use oxrdf::vocab::{rdf, xsd};
 use tributary_syntax::dialect::hint;
@@ -8,9 +9,9 @@ use tributary_syntax::{Path, Pattern, PatternKind, ServiceKind, Slot, Step, Step
 /// What ties a pattern to a small part of its data, from the strongest to none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Anchor {
-    /// A constant subject or object, VALUES or a LIMIT.
+    /// A constant subject or object, VALUES or a FILTER that says the same, or a LIMIT.
     Constant,
-    /// A class, a flag or a FILTER, which may still leave most of the data.
+    /// A class, a flag or another FILTER, which may still leave most of the data.
     Restriction,
     None,
 }
@@ -26,6 +27,7 @@ impl Anchor {
                     StepKind::Bind(expr, _) if expr.mentioned().is_empty() && is_looked_up(step, steps) => {
                         Self::Constant
                     }
+                    StepKind::Filter(expr) if listed_terms(expr).is_some() => Self::Constant,
                     StepKind::Filter(_) => Self::Restriction,
                     _ => Self::None,
                 };

@@ -6,6 +6,7 @@ mod diagnostic;
 mod fix_trial;
 mod fixes;
 mod inputs;
+mod listed_terms;
 mod reasons;
 mod resources;
 mod rules;
@@ -17,6 +18,7 @@ pub use boundness::{Boundness, bound_by_filters, endpoints_needed, endpoints_nee
 pub use diagnostic::{Diagnostic, DiagnosticCode, Evidence, Fix, Related, Severity};
 pub use fix_trial::keep_working_fixes;
 pub use inputs::{inputs_needed, inputs_needed_by, needed_by};
+pub use listed_terms::listed_terms;
 pub use resources::resources;
 pub use rules::label_service::add_label_fixes;
 pub use rules::syntax_error;

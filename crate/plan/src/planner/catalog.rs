@@ -93,6 +93,10 @@ impl Catalog {
         self.0.len() > 1
     }
 
+    pub(super) fn is_in_memory(&self) -> bool {
+        self.0.iter().all(|source| source.address.is_none() && source.offer_filter.is_none())
+    }
+
     /// Those that take subqueries.
     pub fn endpoints(&self) -> impl Iterator<Item = &SourceInfo> {
         self.0.iter().filter(|source| source.address.is_some())

@@ -69,7 +69,7 @@ pub struct Observations {
     /// How many keys it was given, and whether it was ever read to its end without any.
     pub keys: Vec<u64>,
     pub is_read_whole: Vec<bool>,
-    /// How many triples in memory it has tried.
+    /// How many triples in memory, or pairs of rows, it has tried.
     pub tried: Vec<u64>,
     pub choices: FxHashMap<usize, (&'static str, String)>,
     /// The order of a run of joins, under the id of the one written first.
@@ -243,15 +243,14 @@ impl<'a> Describer<'a> {
                 ("select", children)
             }
         };
-        // Only work that the rows do not show.
-        let tried = self
-            .observed
-            .tried
-            .get(node.id)
-            .filter(|tried| **tried > self.observed.rows[node.id].max(FEW_TRIPLES));
         let reason = self.observed.choices.get(&node.id).map(|(_, reason)| reason.clone());
-        let reason = reason.or_else(|| Some(format!("{} triples were tried", tried?)));
+        let reason = reason.or_else(|| Some(format!("{} triples were tried", self.hidden_work(node.id)?)));
         PlanNode { reason, ..self.entry(node.id, operator, &printer.fragment(), node.span, children) }
+    }
+
+    /// How many triples or pairs an operator has tried, unless its rows show that.
+    fn hidden_work(&self, id: usize) -> Option<u64> {
+        self.observed.tried.get(id).copied().filter(|tried| *tried > self.observed.rows[id].max(FEW_TRIPLES))
     }
 
     fn hash_key(&self, hash_key: &HashKey, id: usize, children: Vec<PlanNode>) -> PlanNode {
@@ -369,7 +368,10 @@ impl<'a> Describer<'a> {
         let children = [self.node(&join.right)].into_iter().chain(self.tested(&join.conditions)).collect();
         PlanNode {
             strategy: Some(strategy),
-            reason: Some(reason.to_owned()),
+            reason: Some(match self.hidden_work(join.id).filter(|_| !reason.contains("tried")) {
+                Some(pairs) => format!("{reason}; {pairs} pairs were tried"),
+                None => reason.to_owned(),
+            }),
             ..self.entry(join.id, operator, &printer.fragment(), join.span, children)
         }
     }

@@ -61,6 +61,7 @@ impl Partition {
 }
 
 pub struct Matcher {
+    id: usize,
     kind: JoinKind,
     shared: Rc<[Var]>,
     scope: Scope,
@@ -76,6 +77,7 @@ pub struct Matcher {
 impl Matcher {
     pub fn new(join: &Join, shared: &Rc<[Var]>, scope: &Scope) -> Self {
         Self {
+            id: join.id,
             kind: join.kind,
             shared: Rc::clone(shared),
             conditions: Conditions::new(&join.conditions, scope),
@@ -222,6 +224,7 @@ impl Matcher {
     async fn flush(&mut self, partition: &mut Partition, rows: &Rows, out: &Output) -> Result<()> {
         let mut pairs = self.pairs.take();
         pairs.lease.cover(&rows.lease);
+        self.scope.context.observed.borrow_mut().tried[self.id] += self.effort as u64;
         self.conditions
             .apply(&mut pairs, &self.scope, &mut |passed| keep_beside(&mut self.origins, passed))
             .await?;

@@ -9,6 +9,7 @@ mod search;
 mod stored;
 mod supplied;
 mod triple;
+mod visited;
 
 pub use dataset::Dataset;
 pub use merge::{Members, Merge};

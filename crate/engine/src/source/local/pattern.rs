@@ -12,7 +12,7 @@ use tributary_base::Result;
 use tributary_plan::cost::Cardinality;
 use tributary_plan::planner::BasicPattern;
 use tributary_rows::{NAMED_GRAPHS, TermId, UNBOUND, Var};
-use tributary_syntax::VarSet;
+use tributary_syntax::{Expr, VarSet};
 
 pub struct LocalPattern {
     merge: Rc<Merge>,
@@ -23,6 +23,7 @@ pub struct LocalPattern {
     pub distinct_on: Option<VarSet>,
     /// How many triples in memory it has tried.
     pub tried: Cell<u64>,
+    pub tests: Vec<nested_loops::Test>,
 }
 
 impl LocalPattern {
@@ -39,6 +40,7 @@ impl LocalPattern {
             graph_column: None,
             distinct_on: pattern.distinct_on.clone(),
             tried: Cell::new(0),
+            tests: Vec::new(),
         }
     }
 
@@ -46,6 +48,12 @@ impl LocalPattern {
     pub fn across_graphs(pattern: &BasicPattern, name: Var, merge: &Rc<Merge>, params: &ReadParams) -> Self {
         let params = ReadParams { graph: NAMED_GRAPHS, ..params.clone() };
         Self { graph_column: Some(name), ..Self::new(pattern, merge, &params) }
+    }
+
+    /// The FILTERs that its rows will have to pass, if it can try them on the way.
+    pub fn conditions(&self) -> Vec<Expr> {
+        let filters = self.triples.iter().flat_map(|triple| &triple.scan.filters);
+        filters.filter(|_| self.merge.is_in_memory()).map(|filter| filter.condition.clone()).collect()
     }
 
     fn search(&self, params: &ReadParams, bound: &VarSet) -> Search<'_> {
@@ -104,7 +112,7 @@ impl Relation for LocalPattern {
             let search = self.search(&params, &bound);
             let needed: Option<Vec<Var>> =
                 self.distinct_on.as_ref().map(|vars| vars.and(&search.vars()).iter().collect());
-            nested_loops::solve(search, needed.as_deref(), &params, keys, &self.tried, out).await
+            nested_loops::solve(search, needed.as_deref(), &self.tests, &params, keys, &self.tried, out).await
         })
     }
 }

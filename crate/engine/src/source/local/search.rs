@@ -64,6 +64,22 @@ impl<'a> Search<'a> {
         self.triples.iter().fold(names, |vars: VarSet, counted| vars.or(&counted.triple.vars))
     }
 
+    /// Whether every triple is entered.
+    pub fn is_complete(&self) -> bool {
+        self.entered.len() == self.triples.len()
+    }
+
+    /// Those of the last triple entered.
+    pub fn last_vars(&self) -> impl Iterator<Item = Var> + '_ {
+        self.triples[self.entered.len() - 1].triple.vars.iter()
+    }
+
+    /// Whether the variable bears on a triple that is yet to be entered.
+    pub fn will_read(&self, var: Var) -> bool {
+        self.graph_column == Some(var)
+            || self.triples[self.entered.len()..].iter().any(|counted| counted.triple.vars.contains(var))
+    }
+
     /// Starts on the matches of one more triple. False if none is left, so that the row is a solution.
     pub fn enter(&mut self, row: &[TermId]) -> bool {
         let depth = self.entered.len();

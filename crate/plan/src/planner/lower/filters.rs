@@ -20,9 +20,7 @@ impl Planner<'_> {
         let triples = steps.first().and_then(Step::joined).and_then(|first| {
             plain_triples(if let PatternKind::Graph(_, inner) = &first.kind { inner } else { first })
         });
-        let (Some(offer), Some(triples), true) = (offer, triples, self.options.optimises()) else {
-            return (taken, done);
-        };
+        let Some(triples) = triples.filter(|_| self.options.optimises()) else { return (taken, done) };
         for (position, step) in steps.iter().enumerate().skip(1).take_while(|(_, step)| step.is_filter()) {
             let (condition, vars) = (&step.expressions()[0], step.mentioned());
             if condition.has_exists() || condition.has_arbitrary() {
@@ -34,6 +32,11 @@ impl Planner<'_> {
                     continue;
                 }
                 let filter = Rc::new(TripleFilter { index, triple, condition: condition.clone() });
+                let Some(offer) = offer else {
+                    // Data in memory is tested as it is matched, which spares the look-ups of the other triples.
+                    taken.extend((triples.len() > 2).then_some(filter));
+                    break;
+                };
                 let reason = match offer(&filter) {
                     Pushdown::No => continue,
                     Pushdown::Superset => "the source drops some triples, and the rest are checked here",

@@ -1,4 +1,4 @@
-use super::demand::{Demand, Top, Wanted};
+use super::demand::{Demand, Top, Wanted, bound_before_each};
 use super::equijoins::Equality;
 use crate::analysis::Boundness;
 use crate::planner::operators::{Among, ExistsTest, Formula, Join, JoinKind, Lateral, Stage};
@@ -23,6 +23,14 @@ impl Planner<'_> {
             self.record("top-rows-first", cut[1].span, true, &reason);
             return self.lower_steps(&cut, initial, &demand.wanting(Wanted::All));
         }
+        let arbitrary = steps.iter().any(Step::has_arbitrary);
+        if demand.distinct
+            && !arbitrary
+            && self.options.optimises()
+            && let Some(fewer) = without_unread_optionals(steps, demand)
+        {
+            return self.lower_steps(&fewer, initial, demand);
+        }
         let (mut seen, mut repeated) = (initial.clone(), VarSet::default());
         let (mut bound, mut rebound) = (initial.clone(), VarSet::default());
         for step in steps {
@@ -40,7 +48,6 @@ impl Planner<'_> {
             .iter()
             .flat_map(|equality| &equality.sides)
             .for_each(|side| rebound.add_all(&side.mentioned()));
-        let arbitrary = steps.iter().any(Step::has_arbitrary);
         let mut inner = Demand {
             needed: demand.needed.or(&repeated),
             joined_on: demand.joined_on.or(&rebound),
@@ -293,7 +300,22 @@ impl Planner<'_> {
 }
 
 fn may_fail(step: &Step) -> bool {
-    !matches!(step.kind, StepKind::Bind(Expr::Var(_) | Expr::Term(_), _)) && !step.expressions().is_empty()
+    !matches!(step.kind, StepKind::Bind(Expr::Var(_), _))
+        && step.expressions().iter().any(|expr| expr.any(|part| matches!(part, Expr::Var(_))))
+}
+
+/// Leaves out each OPTIONAL over local data that binds nothing that is read, and so could only repeat rows.
+fn without_unread_optionals(steps: &[Step], demand: &Demand<'_>) -> Option<Vec<Step>> {
+    let (mut read, mut kept) = (demand.needed.or(&demand.given), Vec::new());
+    for (step, before) in steps.iter().zip(bound_before_each(steps, &demand.given)).rev() {
+        let is_local_optional =
+            matches!(&step.kind, StepKind::Optional(pattern, _) if !pattern.has_service());
+        if !is_local_optional || step.in_scope().without(&before.certain).meets(&read) {
+            read.add_all(&step.mentioned());
+            kept.push(step);
+        }
+    }
+    (kept.len() < steps.len()).then(|| kept.into_iter().rev().cloned().collect())
 }
 
 /// For a step that `placement` made of a label service: the SERVICE of its endpoint, and the service itself.

@@ -1,5 +1,6 @@
 //! Gives each pattern outside SERVICE to the sources that answer it. What stays as triples is local.
 
+mod graphs;
 pub mod labels;
 mod lateral;
 mod pieces;
@@ -88,6 +89,14 @@ impl Planner<'_> {
             }
             PatternKind::Triples(triples) => {
                 *pattern = self.place_triples(&std::mem::take(triples), None, catalog, in_graph, span)
+            }
+            PatternKind::Graph(name, inner)
+                if self.options.optimises()
+                    && catalog.is_in_memory()
+                    && let Some(outer) = graphs::distributed(name, inner) =>
+            {
+                *pattern = outer;
+                self.place(pattern, catalog, in_graph)
             }
             PatternKind::Graph(name, inner) => match plain_triples(inner) {
                 Some(triples) if !in_graph => {

@@ -3,6 +3,7 @@
 //!
 //! Sound when no step that the FILTER passes can change a variable that it reads.
 
+use super::equalities::{self, as_values};
 use super::steps::{Item, OuterScope, concerns_only, items};
 use crate::analysis::Boundness;
 use crate::planner::offer::{Condition, Offer, is_open};
@@ -68,17 +69,29 @@ impl Planner<'_> {
             .filter(|index| concerns_only(done, *index, &filter.mentioned))
             .take(MAX_COPIES)
             .collect();
-        let mut applied = false;
+        let (mut applied, values, mut looks_up) = (false, as_values(&filter.step), None);
         for index in operands {
-            if let StepKind::Join(operand) = &mut done[index].step.kind
-                && !filter.mentioned.without(&Boundness::of(operand).certain).meets(&around.given)
-                // A row's blank node would be written as BNODE(), which Virtuoso lacks.
-                && !(operand.has_service() && filter.mentioned.meets(&around.given))
-                && self.apply_within(operand, &filter.step)
-            {
-                done[index].mentioned.add_all(&filter.mentioned);
-                (place, applied) = (place.min(index), true);
+            let StepKind::Join(operand) = &mut done[index].step.kind else { continue };
+            let (loose, is_here) =
+                (filter.mentioned.without(&Boundness::of(operand).certain), !operand.has_service());
+            // A row's blank node would be written as BNODE(), which Virtuoso lacks.
+            if around.given.meets(if is_here { &loose } else { &filter.mentioned }) {
+                continue;
             }
+            let takes_values = values.is_some() && loose.is_empty();
+            if !(takes_values && is_here) && self.apply_within(operand, &filter.step) {
+                done[index].mentioned.add_all(&filter.mentioned);
+            } else if takes_values && (is_here || operand.as_service().is_some_and(is_open)) {
+                looks_up = looks_up.or(Some(index));
+            } else {
+                continue;
+            }
+            (place, applied) = (place.min(index), true);
+        }
+        if let Some((index, values)) = looks_up.zip(values) {
+            self.record(equalities::RULE, filter.step.span, true, "it lists terms, which can be looked up");
+            let (mentioned, certain_before) = (filter.mentioned.clone(), done[index].certain_before.clone());
+            done.insert(index, Item { step: values.into_step(), mentioned, certain_before });
         }
         if done[place..].iter().any(Item::is_optional) {
             let reason = "it reads nothing that the OPTIONAL binds, so fewer rows need the optional part";

@@ -5,6 +5,7 @@
 //! serves the sound parts of other queries, and is withheld where SILENT or UNION leaves a variable unbound.
 
 mod constants;
+mod equalities;
 mod filter_early;
 mod join_early;
 mod lateral_as_join;
@@ -12,6 +13,7 @@ mod merge_select;
 mod merge_services;
 mod required_optional;
 mod steps;
+mod subqueries;
 mod unnest;
 
 pub use merge_select::sorted_here;
@@ -41,6 +43,7 @@ fn steps_after_optionals(steps: &[Step]) -> usize {
 impl Planner<'_> {
     pub(super) fn rewrite(&mut self, pattern: &mut Pattern, in_graph: bool) {
         if self.options.optimises() {
+            subqueries::inline(pattern, &self.query.variables);
             self.optimise(pattern, &OuterScope { given: VarSet::default(), in_graph });
         }
         merge_select::keep_order_local(pattern);
@@ -112,6 +115,7 @@ impl Planner<'_> {
         for _ in 0..(MOST_WORK / (steps.len() + 1).saturating_pow(2)).max(4) {
             let before = (self.rewrites_applied, steps_after_optionals(&steps));
             steps = self.join_early(steps);
+            steps = self.substitute_equals(steps, around);
             steps = self.merge_services(steps, around, false);
             steps = self.filter_early(steps, around);
             if (self.rewrites_applied, steps_after_optionals(&steps)) == before {
