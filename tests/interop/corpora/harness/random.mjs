@@ -7,5 +7,10 @@ export function seededRandom(seed) {
   return {
     chance: (probability) => next() < probability,
     pick: (choices) => choices[Math.floor(next() * choices.length)],
+    shuffled: (items) =>
+      items
+        .map((item) => [next(), item])
+        .sort(([a], [b]) => a - b)
+        .map(([, item]) => item),
   };
 }
