@@ -12,6 +12,7 @@
 mod code;
 mod marks;
 mod module;
+mod order;
 mod owners;
 mod pieces;
 mod references;

@@ -5,6 +5,7 @@
 
 use crate::code::Code;
 use crate::module::Module;
+use crate::order::by_likeness;
 use crate::owners::{Owners, Piece};
 use anyhow::{Context, Result};
 use std::cmp::Reverse;
@@ -96,9 +97,17 @@ impl<'l, 'a> Layout<'l, 'a> {
     }
 
     fn write(&self, piece: &Piece, is_main: bool, keeps_names: bool) -> Result<Vec<u8>> {
-        let (module, own) = (self.module, self.functions_of(piece));
+        let (module, mut own) = (self.module, self.functions_of(piece));
         let imported = 0..if is_main { module.imports.len() as u32 } else { 0 };
-        let mut numbers = Renumbering(imported.chain(own.iter().copied()).zip(0..).collect());
+        let numbered =
+            |own: &[u32]| Renumbering(imported.clone().chain(own.iter().copied()).zip(0..).collect());
+        // It takes some seconds, which is worth it for the one file that every page fetches.
+        if is_main && !keeps_names {
+            let (mut numbers, rest) = (numbered(&own), own.split_off(SHORT_INDEXES.min(own.len())));
+            let bodies = rest.iter().map(|index| Ok(self.body(*index, &mut numbers)?.into_raw_body()));
+            own.extend(by_likeness(&bodies.collect::<Result<Vec<_>>>()?).into_iter().map(|at| rest[at]));
+        }
+        let mut numbers = numbered(&own);
         let (mut types, mut signatures) = (TypeSection::new(), FunctionSection::new());
         let (mut code, mut names) = (CodeSection::new(), NameMap::new());
         numbers.parse_type_section(&mut types, module.types.clone().context("there are no types")?)?;
