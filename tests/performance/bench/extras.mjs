@@ -90,6 +90,20 @@ async function streaming() {
 }
 
 /** @returns {Promise<Verdict[]>} */
+async function longStream() {
+  const worker = fileURLToPath(new URL("workers/long-stream.mjs", import.meta.url));
+  const { stdout } = await promisify(execFile)(process.execPath, [worker, "3000001"]);
+  const [wasmBytes, peakBytes] = JSON.parse(stdout);
+  return [
+    {
+      target: "Three million rows of 1 KB pass through a scan, and through a join, in under 64 MB of WASM memory",
+      result: `WASM ${megabytes(wasmBytes)}; process ${megabytes(peakBytes)}`,
+      isMet: wasmBytes < 64e6,
+    },
+  ];
+}
+
+/** @returns {Promise<Verdict[]>} */
 async function trips() {
   const more = [];
   for (const query of PAPERS.filter(({ withoutService }) => withoutService)) {
@@ -147,4 +161,14 @@ async function analysis() {
 }
 
 /** @type {Record<string, () => Promise<Verdict[]>>} */
-export const EXTRAS = { trips, memory, streaming, "look-ups": lookUps, local, speed, size: download, analysis };
+export const EXTRAS = {
+  trips,
+  memory,
+  streaming,
+  "long-stream": longStream,
+  "look-ups": lookUps,
+  local,
+  speed,
+  size: download,
+  analysis,
+};
