@@ -22,7 +22,7 @@ export async function parse(query: string, options: QueryOptions = {}): Promise<
 export async function analyse(query: string, options: QueryOptions = {}): Promise<Analysis> {
   const coreOptions = toCoreOptions(query, options);
   const hasData = checkData(options.data).length > 0;
-  return (await loadCore("editing")).call((core) => core.analyse(query, coreOptions, hasData));
+  return (await loadCore("editing", "rewrites")).call((core) => core.analyse(query, coreOptions, hasData));
 }
 
 /** The query laid out, with its comments and its meaning. Rejects for a syntax error; prefixes need no declaration. */

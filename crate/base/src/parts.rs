@@ -53,6 +53,11 @@ impl Part {
     /// A fetched document is read, and then matched here.
     pub const FOR_DOCUMENTS: [Self; 2] = [Self::Documents, Self::Local];
 
+    /// The part for want of which this error was given, if it was.
+    pub fn wanted_by(error: &Error) -> Option<Self> {
+        Self::ALL.iter().copied().find(|part| part.missing().message == error.message)
+    }
+
     fn missing(self) -> Error {
         let message = format!("the engine's part \"{}\" was used before it was loaded", self.name());
         Error::new(ErrorCode::InternalError, message)
@@ -111,12 +116,16 @@ parts! {
     Functions in_functions "functions",
     /// Matching triples, paths and GRAPH here.
     Local in_local "local",
-    /// Reading past an endpoint's row cap.
+    /// Reading past an endpoint's row cap, and the other repairs and checks that few replies need.
     Paging in_paging "paging",
     /// Regular expressions.
     Regex in_regex "regex",
+    /// What a plain join does not need: ties, implied conditions, an endpoint's top rows and groups, and labels.
+    Rewrites in_rewrites "rewrites",
     /// Grouping and sorting here.
     Sorting in_sorting "sorting",
+    /// Finding out which of several sources holds what.
+    Sources in_sources "sources",
     /// Writing results.
     Writers in_writers "writers",
     /// Reading a reply in XML.

@@ -11,6 +11,7 @@ import { modulesLoadedBy } from "../../support/fresh-engine.mjs";
 import { A, B, C } from "../../support/mock-network.mjs";
 
 const JOIN = `SERVICE <${A}> { ?s :name ?n } SERVICE <${B}> { ?s :age ?age }`;
+const APART = `SERVICE <${A}> { ?s :name ?n } SERVICE <${B}> { ?t :age ?age }`;
 const run = (query, options = "{}") => `run(${JSON.stringify(query)}, ${options})`;
 const DOCUMENT = '{ fetch: async () => new Response("<urn:s> <urn:p> 1, 2 .") }';
 const XML = `{ fetch: async () => new Response('<sparql xmlns="http://www.w3.org/2005/sparql-results#"><head><variable name="o"/></head>' +
@@ -21,8 +22,8 @@ describe("loads only what it uses", { concurrency: 2 }, () => {
   for (const [expression, value, parts] of [
     [run(`SELECT ?n { ${JOIN} FILTER(?age > 40 && isLiteral(?n)) }`), ['n="Alan"'], []],
     [run('SELECT ?n { ?s :name ?n FILTER REGEX(?n, "l") }', `{ sources: ["${A}"] }`), ['n="Alan"'], []],
-    [run(`SELECT ?n { ${JOIN} FILTER REGEX(?n, STR(?age) + 0) }`), [], ["regex"]],
-    [run(`SELECT ?n { ${JOIN} FILTER(STRLEN(?n) + ?age = 45) }`), ['n="Alan"'], ["functions"]],
+    [run(`SELECT ?n { ${JOIN} FILTER REGEX(?n, STR(?age) + 0) }`), [], ["regex", "rewrites"]],
+    [run(`SELECT ?n { ${JOIN} FILTER(STRLEN(?n) + ?age = 45) }`), ['n="Alan"'], ["functions", "rewrites"]],
     [
       run("SELECT ?n { VALUES ?n { 1 } FILTER(<http://www.w3.org/2005/xpath-functions/math#sin>(?n) > 0) }"),
       ["n=1"],
@@ -35,16 +36,20 @@ describe("loads only what it uses", { concurrency: 2 }, () => {
       true,
       ["diagnosis", "documents", "local"],
     ],
-    [run(`SELECT (MAX(?age) AS ?m) { ${JOIN} }`), ["m=41"], ["sorting"]],
+    [run(`SELECT (MAX(?age) AS ?m) { ${JOIN} }`), ["m=41"], ["rewrites", "sorting"]],
+    [run(`SELECT ?n { ${APART} FILTER(STR(?s) = STR(?t) && ?age = 41) }`), ['n="Alan"'], ["rewrites"]],
+    [run(`SELECT ?n { ${APART} FILTER(?age < ?n) }`), [], ["local", "paging", "rewrites"]],
+    [run(`SELECT ?s { VALUES ?age { 41 } SERVICE <${B}> { ?s :age ?age } }`), ["s=:alan"], ["paging"]],
+    [run("SELECT ?n { ?s :name ?n ; :age 41 }", `{ sources: ["${A}", "${B}"] }`), ['n="Alan"'], ["sources"]],
     [
       run("SELECT ?o { :ada (:knows|:age)+ ?o }", `{ sources: ["${A}", "${B}"] }`),
       ["o=:alan", "o=36", "o=41"],
-      ["local"],
+      ["local", "sources"],
     ],
     [`(await ${run("DESCRIBE :alan", `{ sources: ["${B}"] }`)}).length`, 1, ["describe"]],
     [`(await ${run(`SELECT * { SERVICE <${C}> { ?s :likes ?o } }`, '{ verify: "always" }')}).length`, 5, ["paging"]],
     [run("SELECT ?o { ?s ?p ?o }", '{ local: ":a :p 1 ." }'), ["o=1"], ["documents", "local"]],
-    [run("SELECT ?o { :a :a ?o }", STORE), ["o=:a"], ["documents", "local"]],
+    [run("SELECT ?o { :a :a ?o }", STORE), ["o=:a"], ["documents", "local", "sources"]],
     [
       run("SELECT ?m { SERVICE <http://e.example/a.ttl> { SELECT (MAX(?o) AS ?m) { ?s ?p ?o } } }", DOCUMENT),
       ["m=2"],
@@ -53,7 +58,7 @@ describe("loads only what it uses", { concurrency: 2 }, () => {
     [run(`SELECT ?o { SERVICE <${A}> { ?s ?p ?o } }`, XML), ["o=:a"], ["xml"]],
     ['(await T.load({ text: "<urn:s> <urn:p> 1 ." })).size', 1, ["documents"]],
     ['T.format("ask{}")', "ASK {}\n", ["editing"]],
-    ['(await T.analyse("ASK {}")).diagnostics', [], ["editing"]],
+    ['(await T.analyse("ASK {}")).diagnostics', [], ["editing", "rewrites"]],
     ['await (await T.execute("SELECT (1 AS ?a) {}")).serialise("csv")', "a\r\n1\r\n", ["writers"]],
     [`(await T.diagnose("ASK { SERVICE <${A}> { ?s ?p ?o } }", { fetch })).isEmpty`, false, ["diagnosis"]],
   ]) {

@@ -11,7 +11,9 @@ const ADDRESSES = {
   local: () => new URL("./tributary-local.wasm", import.meta.url),
   paging: () => new URL("./tributary-paging.wasm", import.meta.url),
   regex: () => new URL("./tributary-regex.wasm", import.meta.url),
+  rewrites: () => new URL("./tributary-rewrites.wasm", import.meta.url),
   sorting: () => new URL("./tributary-sorting.wasm", import.meta.url),
+  sources: () => new URL("./tributary-sources.wasm", import.meta.url),
   writers: () => new URL("./tributary-writers.wasm", import.meta.url),
   xml: () => new URL("./tributary-xml.wasm", import.meta.url),
 };

@@ -12,6 +12,7 @@ use super::truncation::Verdict;
 use futures::future::{AbortHandle, Abortable, LocalBoxFuture};
 use futures::{FutureExt, TryStreamExt};
 use std::rc::Rc;
+use tributary_base::parts::in_paging;
 use tributary_base::{ErrorCode, Result, Strategy, Warning};
 use tributary_client::RequestPurpose;
 use tributary_client::Signal;
@@ -86,7 +87,8 @@ impl Reader {
         let outcome = self.with_early_checks(keys, Box::pin(read)).await;
         let confirmed = match outcome {
             Err(failure) if failure.fault == Fault::TakesNoKeys && self.only == Only::All => {
-                self.read_all_for(keys).await?
+                in_paging(self.subquery.session.load().await?, || self.read_all_for(keys).boxed_local())
+                    .await?
             }
             outcome => outcome?,
         };
@@ -261,7 +263,10 @@ impl Reader {
                         Fault::Refused | Fault::Unavailable | Fault::TooLarge | Fault::WrongMethod,
                         _,
                         Some(keys),
-                    ) => self.learn_from_refusal(keys, failure).await?,
+                    ) => {
+                        let learn = || self.learn_from_refusal(keys, failure).boxed_local();
+                        in_paging(subquery.session.load().await?, learn).await?
+                    }
                     _ => return Err(failure),
                 }
             }

@@ -13,13 +13,15 @@ use super::self_test::{ECHOED_DOUBLE, self_test};
 use super::session::Session;
 use super::state::Endpoint;
 use fixedbitset::FixedBitSet;
+use futures::FutureExt;
 use futures::future::join_all;
 use oxrdf::Term;
 use oxrdf::vocab::xsd;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
 use std::rc::Rc;
-use tributary_base::Warning;
+use tributary_base::parts::in_paging;
+use tributary_base::{Result, Warning};
 use tributary_plan::planner::{Op, Program, Stage};
 use tributary_rows::{Dictionary, Kind, TermId};
 use tributary_syntax::dialect::Quirk;
@@ -146,7 +148,15 @@ impl NumberWatch {
     }
 
     /// To be called when the query has had all its rows.
-    pub async fn review(&self, session: &Session) {
+    pub async fn review(&self, session: &Session) -> Result<()> {
+        let is_joined = self.given.borrow().values().any(|given| !given.joined.is_clear());
+        if is_joined || !self.sent.borrow().is_empty() {
+            in_paging(session.load().await?, || self.warn_of_doubts(session).boxed_local()).await;
+        }
+        Ok(())
+    }
+
+    async fn warn_of_doubts(&self, session: &Session) {
         let given = self.given.take();
         join_all(given.values().map(async |given| {
             let in_doubt = |respelling| self.number_in_doubt(given, respelling, &session.terms.borrow());

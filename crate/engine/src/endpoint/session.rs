@@ -79,6 +79,18 @@ impl Session {
         Loaded::check()
     }
 
+    /// For work that cannot wait. If it fails for want of a part, that is loaded, and it is done again.
+    pub async fn with_parts<T>(&self, work: &dyn Fn() -> Result<T>) -> Result<T> {
+        let mut loaded = None;
+        loop {
+            let outcome = work();
+            match outcome.as_ref().err().and_then(Part::wanted_by) {
+                Some(part) if loaded.replace(part) != Some(part) => self.load_parts([part]).await,
+                _ => return outcome,
+            }
+        }
+    }
+
     /// They are fetched side by side, from now on.
     pub fn load_parts(&self, parts: impl IntoIterator<Item = Part>) -> LocalBoxFuture<'static, ()> {
         let missing = parts.into_iter().filter(|part| !part.is_loaded());

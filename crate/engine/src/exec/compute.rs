@@ -32,6 +32,15 @@ impl CompiledFormula {
         Self::compiled_from(&formula.expr, formula, scope)
     }
 
+    /// For a part of a formula, which has no EXISTS, and whose errors are counted where the whole is evaluated.
+    pub fn of_part(expr: &Expr, scope: &Scope) -> Self {
+        let (expr, original) = (expr.clone(), expr.clone());
+        Self::new(
+            &Rc::new(Formula { id: 0, span: Span::default(), expr, exists: Vec::new(), original }),
+            scope,
+        )
+    }
+
     fn compiled_from(expr: &Expr, formula: &Rc<Formula>, scope: &Scope) -> Self {
         let memory =
             |test: &ExistsTest| (RowSet::new(test.inputs.len()), Vec::new(), scope.session().budget.share());

@@ -61,8 +61,9 @@ async fn plan_for(id: usize, remote: &Remote, endpoint: &Rc<Endpoint>, scope: &S
         dataset_clauses: Default::default(),
         draft_bindings: None,
     };
-    let program =
-        Rc::new(planner::plan(query, &Catalog::new(Vec::new()), &session.options, &session.dialects)?);
+    let plan =
+        || planner::plan(query.clone(), &Catalog::new(Vec::new()), &session.options, &session.dialects);
+    let program = Rc::new(session.with_parts(&plan).await?);
     session.load_parts(program.parts()).await;
     let merge = Merge::new(members, None, session);
     merge.charge_for_indexes(&program.query)?;

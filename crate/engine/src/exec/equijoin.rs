@@ -15,14 +15,14 @@ use super::estimate::remote_patterns;
 use super::scope::Scope;
 use super::type_errors::Loss;
 use crate::expression::EqualityKey;
-use crate::solutions::{Batches, Keys, Output, generate};
+use crate::solutions::{Batches, Keys, from_rewrites, generate};
 use futures::TryStreamExt;
 use oxrdf::{Literal, Term};
 use std::rc::Rc;
-use tributary_base::{Result, Strategy};
-use tributary_plan::planner::{HashKey, Hashed, KeyLookup, Node, Offer, Op, Remote};
+use tributary_base::Strategy;
+use tributary_plan::planner::{HashKey, Hashed, KeyLookup, Node, Op, membership};
 use tributary_rows::{Dictionary, Kind, RowSet, TermId, UNBOUND, Var};
-use tributary_syntax::{Pattern, Select, Step, is_printable};
+use tributary_syntax::is_printable;
 
 /// A number takes two terms of the FILTER, and some servers compile only a few hundred.
 const MOST_FILTERED_KEYS: usize = 99;
@@ -35,7 +35,11 @@ pub enum OnError {
     MatchNothing,
 }
 
-pub fn add_keys(mut input: Batches, hash_key: &Rc<HashKey>, on_error: OnError, scope: &Scope) -> Batches {
+pub fn add_keys(input: Batches, hash_key: &Rc<HashKey>, on_error: OnError, scope: &Scope) -> Batches {
+    from_rewrites(|| with_keys(input, hash_key, on_error, scope))
+}
+
+fn with_keys(mut input: Batches, hash_key: &Rc<HashKey>, on_error: OnError, scope: &Scope) -> Batches {
     let (mut computation, scope) = (CompiledFormula::new(&hash_key.formula, scope), scope.clone());
     let HashKey { column, rounded, .. } = **hash_key;
     generate(async move |out| {
@@ -59,20 +63,14 @@ pub fn add_keys(mut input: Batches, hash_key: &Rc<HashKey>, on_error: OnError, s
     })
 }
 
-pub async fn run(
-    id: usize,
-    hashed: &Hashed,
-    scope: &Scope,
-    keys: Option<Rc<Keys>>,
-    out: &Output,
-) -> Result<()> {
+pub fn open(id: usize, hashed: &Hashed, scope: &Scope, keys: Option<Rc<Keys>>) -> Batches {
     let own_keys = keys.as_ref().and_then(|keys| keys.narrowed(&hashed.input.possible));
     let wanted = keys.and_then(|keys| keys.values_of(hashed.hash_key.column)).filter(|_| !hashed.input.local);
     let rows = match (own_keys, wanted) {
         (None, Some(wanted)) => open_for_values(id, hashed, wanted, scope),
         (own_keys, _) => scope.stream(&hashed.input, own_keys.map(Rc::new)),
     };
-    out.forward(add_keys(rows, &hashed.hash_key, OnError::Drop, scope)).await
+    with_keys(rows, &hashed.hash_key, OnError::Drop, scope)
 }
 
 /// Whether these keys of a join, on the variables `shared`, could go in a FILTER if they all came at once.
@@ -81,7 +79,7 @@ pub fn would_filter(right: &Node, shared: &[Var], keys: &RowSet, scope: &Scope) 
     let terms = scope.session().terms.borrow();
     let is_number =
         |key: &TermId| *key != UNBOUND && matches!(EqualityKey::read(*key, &terms), EqualityKey::Number(_));
-    hashed.filtered.is_some()
+    hashed.is_filtered
         && shared == [hashed.hash_key.column]
         && keys.len() <= MOST_FILTERED_KEYS
         && (hashed.lookup.is_none() || keys.rows().cells().iter().any(is_number))
@@ -100,6 +98,7 @@ fn open_for_values(id: usize, hashed: &Hashed, mut wanted: Vec<TermId>, scope: &
     // Asked in several parts, the endpoint would test all its rows for each, and relabel its blank nodes.
     let takes = |constants: &Vec<Term>| {
         matches!(&remote_patterns(&hashed.input, scope)[..], [only] if scope.sole
+            && hashed.is_filtered
             && wanted.len() <= MOST_FILTERED_KEYS
             && only.takes_keys()
             && !only.is_being_scanned()
@@ -108,7 +107,8 @@ fn open_for_values(id: usize, hashed: &Hashed, mut wanted: Vec<TermId>, scope: &
     let filtered = constants
         .map(|each| each.concat())
         .filter(takes)
-        .and_then(|constants| filtered(hashed, constants, scope));
+        .map(|constants| membership(&hashed.hash_key.formula.original, constants))
+        .and_then(|test| hashed.input.narrowed(&[test], &scope.context.program.dialects));
     let how = if filtered.is_some() {
         "went in a FILTER"
     } else {
@@ -149,17 +149,4 @@ fn constants_for(key: TermId, terms: &Dictionary) -> Option<Vec<Term>> {
         }
         _ => None,
     }
-}
-
-/// The input, with a FILTER that its expression equals one of the constants.
-fn filtered(hashed: &Hashed, constants: Vec<Term>, scope: &Scope) -> Option<Rc<Node>> {
-    let (node, remote) = (&*hashed.input, hashed.input.remote()?);
-    let offer = Offer::new(hashed.filtered.as_ref()?, &scope.context.program.dialects);
-    let test = offer.membership_of(&hashed.hash_key.formula.original, constants).ok()?;
-    let pattern = Pattern::group(
-        vec![remote.select.pattern.clone().into_step(), Step::filter(test, node.span)],
-        node.span,
-    );
-    let remote = Remote { select: Select { pattern, ..remote.select.clone() }, ..remote.clone() };
-    Some(Rc::new(node.with_op(Op::Remote(Box::new(remote)))))
 }

@@ -1,7 +1,7 @@
 //! Adds labels to rows: their terms go to the label service, and its answers fill what is unbound.
 
 use super::scope::Scope;
-use crate::solutions::{Batches, Keys, TermPattern, generate};
+use crate::solutions::{Batches, Keys, TermPattern, from_rewrites, generate};
 use futures::TryStreamExt;
 use futures::future::{Either, select, try_join_all};
 use std::rc::Rc;
@@ -23,7 +23,11 @@ struct Labels<'a> {
     held: Held,
 }
 
-pub fn fill(mut input: Batches, labelling: &Rc<Labelling>, scope: &Scope) -> Batches {
+pub fn fill(input: Batches, labelling: &Rc<Labelling>, scope: &Scope) -> Batches {
+    from_rewrites(|| filled(input, labelling, scope))
+}
+
+fn filled(mut input: Batches, labelling: &Rc<Labelling>, scope: &Scope) -> Batches {
     let (labelling, scope) = (Rc::clone(labelling), scope.clone());
     generate(async move |out| {
         let mut all: Vec<_> = labelling.lookups.iter().map(|lookup| Labels::new(lookup, &scope)).collect();

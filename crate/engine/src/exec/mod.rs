@@ -20,6 +20,7 @@ mod labels;
 mod lateral;
 mod lead;
 mod local_order;
+mod look_ahead;
 mod open;
 mod order;
 mod output;

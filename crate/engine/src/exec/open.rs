@@ -2,7 +2,7 @@
 
 use super::scope::{Opener, Scope};
 use super::{closure, equijoin, graph, select, sequence, service, triples, values};
-use crate::solutions::{Batches, Keys, generate};
+use crate::solutions::{Batches, Keys, from_rewrites, generate};
 use futures::{FutureExt, StreamExt};
 use std::rc::Rc;
 use tributary_base::parts::in_local;
@@ -50,7 +50,9 @@ fn open(node: &Rc<Node>, scope: &Scope, keys: Option<Rc<Keys>>) -> Batches {
             Op::Remote(remote) => Box::pin(service::run(&node, remote, &scope, keys, out)).await,
             Op::Sequence(stages) => out.forward(Box::pin(sequence::open(stages, &scope, keys)).await?).await,
             Op::Select(selection) => Box::pin(select::run(id, selection, &scope, keys, out)).await,
-            Op::Hashed(hashed) => Box::pin(equijoin::run(id, hashed, &scope, keys, out)).await,
+            Op::Hashed(hashed) => {
+                out.forward(from_rewrites(|| equijoin::open(id, hashed, &scope, keys))).await
+            }
             Op::Union(branches) => {
                 let at_once = if node.local { LOCAL_BRANCHES_AT_ONCE } else { usize::MAX };
                 for some in branches.chunks(at_once) {

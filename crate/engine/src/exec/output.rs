@@ -33,8 +33,7 @@ pub fn answer(scope: Scope) -> (Batches, Vec<usize>) {
             }
             None => out.forward(solutions).await?,
         }
-        scope.context.remotes.review_numbers().await;
-        Ok(())
+        scope.context.remotes.review_numbers().await
     });
     (rows, columns)
 }

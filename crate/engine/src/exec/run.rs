@@ -351,7 +351,8 @@ impl Progress {
             let Ok(endpoint) = session.endpoint(&iri) else { continue };
             dialects.learn(&iri, if is_document(&endpoint) { Some(STANDARD) } else { endpoint.abilities() });
         }
-        let program = Rc::new(planner::plan(query.clone(), &catalog, &session.options, &dialects)?);
+        let plan = || planner::plan(query.clone(), &catalog, &session.options, &dialects);
+        let program = Rc::new(session.with_parts(&plan).await?);
         self.observed.replace(Observations::new(program.node_count));
         self.type_errors.take();
         self.program.replace(Some(Rc::clone(&program)));

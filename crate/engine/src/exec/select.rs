@@ -30,7 +30,10 @@ pub async fn run(
 
     let keys = keys.and_then(|keys| keys.narrowed(&selection.keyable)).map(Rc::new);
     let guessed = match &selection.guess {
-        Some(guess) if scope.sole && !scope.has_seed() => try_top_rows(id, guess, wanted, scope).await?,
+        Some(guess) if scope.sole && !scope.has_seed() => {
+            in_sorting(scope.session().load().await?, || try_top_rows(id, guess, wanted, scope).boxed_local())
+                .await?
+        }
         _ => None,
     };
     if guessed.is_none() && selection.guess.is_some() {

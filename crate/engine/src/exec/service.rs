@@ -4,11 +4,11 @@ use super::estimate::endpoint_iri;
 use super::scope::Scope;
 use super::{compute, document, guess};
 use crate::endpoint::Endpoint;
-use crate::solutions::{Batches, Keys, Output, assign, generate};
+use crate::solutions::{Batches, Keys, Output, assign, from_rewrites, generate};
 use crate::source::{ReadParams, Relation};
 use futures::{FutureExt, TryStreamExt};
 use std::rc::Rc;
-use tributary_base::parts::{Loaded, Part, in_documents};
+use tributary_base::parts::{Loaded, Part, in_documents, in_sources};
 use tributary_base::{Error, ErrorCode, Result, Warning};
 use tributary_plan::planner::{Fallback, FallbackCause, Node, Remote};
 use tributary_rows::{Rows, TermId, UNBOUND, Var};
@@ -29,7 +29,7 @@ pub async fn run(
     let Some(keys) = with_inputs(remote, keys, &scope) else { return Ok(()) };
     let mut batches = from_endpoint_or_document(node, &scope, keys.clone());
     if let Some(Fallback { cause: FallbackCause::Guess(_), .. }) = remote.fallback {
-        batches = guess::checked(scope.kept(batches), node, &scope, keys);
+        batches = from_rewrites(|| guess::checked(scope.kept(batches), node, &scope, keys));
     }
     let mut batches = compute::filter(batches, remote.rechecked.iter(), &scope);
     let finish = |mut rows: Rows| {
@@ -161,7 +161,11 @@ async fn endpoint_of(remote: &Remote, scope: &Scope) -> Result<Rc<Endpoint>> {
         (Target::Iri(iri), _) => session.endpoint(iri.as_str()),
         (Target::Var(name), Some(iri)) => {
             let id = scope.endpoint_named_by(name.var);
-            let vouched = query.source.spells_iri(&iri) || scope.context.data.trusted.mentions(id).await?;
+            let vouched = query.source.spells_iri(&iri)
+                || in_sources(session.load().await?, || {
+                    scope.context.data.trusted.mentions(id).boxed_local()
+                })
+                .await?;
             session.admit(&iri, vouched).await
         }
         (Target::Var(name), None) => {

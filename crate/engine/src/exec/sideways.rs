@@ -4,13 +4,13 @@
 use super::compute::CompiledFormula;
 use super::estimate::remote_patterns;
 use super::join::{self, Upstream};
+use super::look_ahead::LookAhead;
 use super::scope::Scope;
 use crate::endpoint::test_abilities;
-use crate::solutions::{Batches, generate};
-use futures::{StreamExt, TryStreamExt};
+use crate::solutions::{Batches, from_rewrites, generate};
 use std::rc::Rc;
 use tributary_base::Result;
-use tributary_plan::planner::{Formula, Join, Node, Remote, connected, implied, is_pure, replace_known};
+use tributary_plan::planner::{Join, Node, Remote, connected, implied, replace_known};
 use tributary_rows::{RowSet, Rows, TermId, UNBOUND};
 use tributary_syntax::dialect::{BASELINE, Dialects};
 use tributary_syntax::{Comparison, Expr, Operator, VarSet, is_printable};
@@ -20,31 +20,37 @@ const MOST_ROWS: usize = 20_000;
 /// The most values for which one test is repeated.
 const MOST_ALTERNATIVES: usize = 16;
 
-pub fn open(mut left: Batches, upstream: Upstream, join: &Rc<Join>, scope: &Scope) -> Batches {
+/// Joins the left rows with the right side, as that is once it has been narrowed.
+pub type Pairing = Box<dyn FnOnce(Batches, Upstream, &Rc<Join>, &Scope) -> Batches>;
+
+pub fn open(left: Batches, upstream: Upstream, join: &Rc<Join>, scope: &Scope) -> Batches {
+    open_with(Box::new(join::open), left, upstream, join, scope)
+}
+
+pub fn open_with(
+    pair: Pairing,
+    left: Batches,
+    upstream: Upstream,
+    join: &Rc<Join>,
+    scope: &Scope,
+) -> Batches {
     let has_keys = upstream.possible.meets(&join.right.possible);
     let relates = |condition: &Expr| condition.mentioned().meets(&upstream.possible);
     if has_keys || !scope.sole || scope.has_seed() || !join.two_sided.iter().any(relates) {
-        return join::open(left, upstream, join, scope);
+        return pair(left, upstream, join, scope);
     }
     let (join, scope) = (Rc::clone(join), scope.clone());
-    generate(async move |out| {
-        let (mut rows, held) = (scope.rows(), scope.session().budget.share());
-        while rows.len() <= MOST_ROWS
-            && !is_read(&join.right, &scope)
-            && let Some(batch) = left.try_next().await?
-        {
-            rows.append(&batch);
-            held.set(rows.bytes())?;
-        }
-        let right = match rows.len() {
-            1..=MOST_ROWS if !is_read(&join.right, &scope) => {
-                narrowed(&mut rows, &upstream.possible, &join, &scope).await?
-            }
-            _ => None,
-        };
-        let join = right.map_or(Rc::clone(&join), |right| Rc::new(Join { right, ..(*join).clone() }));
-        let taken = futures::stream::iter((!rows.is_empty()).then_some(Ok(rows)));
-        out.forward(join::open(taken.chain(left).boxed_local(), upstream, &join, &scope)).await
+    from_rewrites(|| {
+        generate(async move |out| {
+            let wants_more = |rows| rows <= MOST_ROWS && !is_read(&join.right, &scope);
+            let mut left = LookAhead::read(left, &wants_more, &scope).await?;
+            let right = match !left.rows.is_empty() && wants_more(left.rows.len()) {
+                true => narrowed(&mut left.rows, &upstream.possible, &join, &scope).await?,
+                false => None,
+            };
+            let join = right.map_or(Rc::clone(&join), |right| Rc::new(Join { right, ..(*join).clone() }));
+            out.forward(pair(left.replay(&scope), upstream, &join, &scope)).await
+        })
     })
 }
 
@@ -69,7 +75,7 @@ async fn narrowed(
     }
     let mut instances = Vec::new();
     for (test, is_negated) in tests {
-        instances.push(instantiated(&test, is_negated, rows, &known, join, scope).await?);
+        instances.push(instantiated(&test, is_negated, rows, &known, scope).await?);
     }
     let mut instances = instances.into_iter();
     let conditions =
@@ -112,7 +118,6 @@ async fn instantiated(
     is_negated: bool,
     rows: &mut Rows,
     known: &VarSet,
-    join: &Join,
     scope: &Scope,
 ) -> Result<Option<Expr>> {
     let mut parts = Vec::new();
@@ -120,19 +125,12 @@ async fn instantiated(
         parts.push(part.clone());
         part.clone()
     });
-    if !is_pure(test) || test.mentioned().is_subset(known) {
+    if !scope.context.functions.is_pure(test) || test.mentioned().is_subset(known) {
         return Ok(None);
     }
     let mut columns = Vec::new();
     for expr in parts {
-        let formula = Rc::new(Formula {
-            id: join.id,
-            span: join.span,
-            original: expr.clone(),
-            expr,
-            exists: Vec::new(),
-        });
-        columns.push(CompiledFormula::new(&formula, scope).outcomes(rows, scope).await?.values);
+        columns.push(CompiledFormula::of_part(&expr, scope).outcomes(rows, scope).await?.values);
     }
     if columns.is_empty() {
         return Ok(Some(test.clone().negated_if(is_negated)));

@@ -6,7 +6,7 @@ mod term_pattern;
 mod unmatched;
 
 pub use keys::Keys;
-pub use stream::{Batches, Output, generate};
+pub use stream::{Batches, Output, from_rewrites, generate};
 pub use term_pattern::{TermPattern, assign};
 pub use unmatched::Unmatched;
 

@@ -3,6 +3,7 @@
 use async_fn_stream::{TryStreamEmitter, try_fn_stream};
 use futures::stream::LocalBoxStream;
 use futures::{StreamExt, TryStreamExt};
+use tributary_base::parts::{Loaded, in_rewrites};
 use tributary_base::{Error, Result};
 use tributary_rows::Rows;
 
@@ -29,6 +30,14 @@ impl Output {
             self.emit(rows).await;
         }
         Ok(())
+    }
+}
+
+/// Opens an operator of a part that the plan has had loaded.
+pub fn from_rewrites(open: impl FnOnce() -> Batches) -> Batches {
+    match Loaded::check() {
+        Ok(loaded) => in_rewrites(loaded, open),
+        Err(error) => futures::stream::iter([Err(error)]).boxed_local(),
     }
 }
 

@@ -6,13 +6,15 @@ use super::remote::{Knowledge, ask_holdings};
 use super::scan::Source;
 use super::web::{DocumentCache, Documents, is_known_document};
 use crate::endpoint::{Session, survey_rdf_star};
+use futures::FutureExt;
 use futures::future::join_all;
 use oxrdf::NamedNode;
 use std::rc::Rc;
+use tributary_base::parts::in_sources;
 use tributary_base::{Error, Held, Options, Result, Warning};
 use tributary_client::Memory;
 use tributary_documents::Contents;
-use tributary_plan::planner::{Catalog, SourceInfo, TripleShape, triple_shapes};
+use tributary_plan::planner::{Catalog, Holdings, SourceInfo, TripleShape, triple_shapes};
 use tributary_rows::Store;
 use tributary_syntax::{Query, Target};
 
@@ -162,7 +164,12 @@ impl Sources {
             merge.charge_for_indexes(query)?;
             // With no endpoint there is nothing to choose, and only counts that cost requests are worth having early.
             let asked = if self.endpoints.is_empty() && !merge.is_paged() { &[] } else { &shapes[..] };
-            sources.insert(0, merge.describe(asked).await?);
+            let describe = || merge.describe(asked).boxed_local();
+            let info = match asked.is_empty() && merge.is_in_memory() {
+                true => SourceInfo::default(),
+                false => in_sources(self.session.load().await?, describe).await?,
+            };
+            sources.insert(0, info);
         }
         if !shapes.is_empty() || !query.described.is_empty() {
             self.warn_of_surprises(query, &merge).await?;
@@ -180,7 +187,12 @@ impl Sources {
     ) -> Result<Survey> {
         let endpoint = self.session.endpoint(url)?;
         if !self.documents.includes(&endpoint) {
-            match ask_holdings(shapes, query, &endpoint, &self.session, knowledge).await {
+            let ask = || ask_holdings(shapes, query, &endpoint, &self.session, knowledge).boxed_local();
+            let holdings = match shapes {
+                [] => Ok(Holdings::default()),
+                _ => in_sources(self.session.load().await?, ask).await,
+            };
+            match holdings {
                 Ok(holdings) => {
                     if holdings.values().any(|holds| *holds)
                         && !query.source.extensions.unnamed_reifiers.is_empty()
@@ -223,7 +235,7 @@ impl Sources {
         }
         for graph in query.dataset.iter().flat_map(|dataset| dataset.default.iter().chain(&dataset.named)) {
             let id = session.terms.borrow_mut().iri(graph.as_str());
-            if !merge.has_graph(id).await? {
+            if !in_sources(session.load().await?, || merge.has_graph(id).boxed_local()).await? {
                 let message = format!(
                     "FROM names {graph}, which is not a graph of the local data and counts as empty; graphs are not fetched, so load it as data with that graph name"
                 );

@@ -9,6 +9,7 @@
 
 use super::offer::Offer;
 use super::operators::{Join, Node, Op, Remote, Selection, Stage};
+use oxrdf::Term;
 use std::rc::Rc;
 use tributary_syntax::dialect::Dialects;
 use tributary_syntax::{Expr, Operator, Pattern, Select, Step, VarSet};
@@ -37,6 +38,12 @@ pub fn implied(condition: &Expr, is_negated: bool, weaken: Weaken<'_>) -> Option
 
 pub fn connected(connective: Operator, mut operands: Vec<Expr>) -> Option<Expr> {
     if operands.len() > 1 { Some(Expr::Apply(connective, operands)) } else { operands.pop() }
+}
+
+/// The test that an expression equals one of the constants.
+pub fn membership(expr: &Expr, constants: impl IntoIterator<Item = impl Into<Term>>) -> Expr {
+    let constants = constants.into_iter().map(|constant| Expr::Term(constant.into()));
+    Expr::Apply(Operator::In, [expr.clone()].into_iter().chain(constants).collect())
 }
 
 /// Whether an expression has the same value wherever and however often it is evaluated, at no cost to anyone else.

@@ -21,8 +21,7 @@ mod state;
 
 pub use catalog::{Catalog, PatternSources, Pushdown, SourceInfo, TripleFilter};
 pub use describe::{Observations, Plan, PlanNode};
-pub use implied::{connected, implied, is_pure, replace_known};
-pub use offer::Offer;
+pub use implied::{connected, implied, membership, replace_known};
 pub use operators::{
     AggregateCall, Among, BasicPattern, Closure, Description, ExistsTest, Fallback, FallbackCause, FirstRows,
     Formula, Graph, Grouping, HashKey, Hashed, Join, JoinKind, KeyLookup, LabelLookup, Labelling, Lateral,

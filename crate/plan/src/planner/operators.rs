@@ -96,8 +96,8 @@ pub struct Hashed {
     pub input: Rc<Node>,
     pub hash_key: Rc<HashKey>,
     pub lookup: Option<KeyLookup>,
-    /// The input, if its endpoint could test the hashed expression against the keys.
-    pub filtered: Option<Service>,
+    /// Whether the input's endpoint could test the hashed expression against the keys.
+    pub is_filtered: bool,
 }
 
 /// How a value of a hashed expression gives a key for one of the input's variables.
@@ -469,7 +469,7 @@ impl Node {
                     hashed.input.is_restricted_by(&[lookup.var()].into_iter().collect(), every)
                 };
                 let takes_hash_keys =
-                    !self.local && (hashed.filtered.is_some() || hashed.lookup.is_some_and(looks_up));
+                    !self.local && (hashed.is_filtered || hashed.lookup.is_some_and(looks_up));
                 hashed.input.is_restricted_by(vars, every)
                     || (takes_hash_keys && vars.contains(hashed.hash_key.column))
             }

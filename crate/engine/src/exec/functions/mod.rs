@@ -56,7 +56,16 @@ impl Functions {
         });
     }
 
-    fn is_own(&self, function: &str) -> bool {
+    /// Whether evaluating an expression once more gives the same value, and calls nobody.
+    pub fn is_pure(&self, expr: &Expr) -> bool {
+        let calls_out = |part: &Expr| {
+            part.as_extension_call()
+                .is_some_and(|(function, _)| !is_cast(function) || self.is_own(function.as_str()))
+        };
+        !expr.has_arbitrary() && !expr.has_exists() && !expr.any(calls_out)
+    }
+
+    pub fn is_own(&self, function: &str) -> bool {
         self.session.options.functions.iter().any(|own| own == function)
     }
 

@@ -6,9 +6,7 @@ use crate::exec::compute::CompiledFormula;
 use crate::exec::functions::{EXTENT, extents};
 use crate::exec::scope::Scope;
 use crate::expression::{FLOAT_ERROR, Position, Scale};
-use std::rc::Rc;
-use tributary_base::{Result, Span};
-use tributary_plan::planner::Formula;
+use tributary_base::Result;
 use tributary_rows::{Kind, Rows, TermId, UNBOUND, Var};
 use tributary_syntax::Expr;
 
@@ -23,17 +21,7 @@ struct Operand {
 
 impl Operand {
     fn new(expr: &Expr, scope: &Scope) -> Self {
-        let formula = Formula {
-            id: 0,
-            span: Span::default(),
-            expr: expr.clone(),
-            exists: Vec::new(),
-            original: expr.clone(),
-        };
-        Self {
-            formula: CompiledFormula::new(&Rc::new(formula), scope),
-            vars: expr.mentioned().iter().collect(),
-        }
+        Self { formula: CompiledFormula::of_part(expr, scope), vars: expr.mentioned().iter().collect() }
     }
 
     /// `UNBOUND` for an error, which is not counted here, and for a row that a later join may give another value.

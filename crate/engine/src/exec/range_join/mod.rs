@@ -20,10 +20,12 @@ pub use split::open_in_halves;
 
 use super::compute::{Conditions, keep, keep_beside};
 use super::join::{self, Upstream};
+use super::look_ahead::LookAhead;
 use super::scope::Scope;
+use super::sideways;
 use crate::solutions::{Batches, Output, generate};
 use coordinates::Axes;
-use futures::{StreamExt, TryStreamExt};
+use futures::TryStreamExt;
 use std::rc::Rc;
 use tree::Tree;
 use tributary_base::Result;
@@ -31,20 +33,18 @@ use tributary_plan::planner::{Join, JoinKind};
 use tributary_rows::Rows;
 
 pub fn open(left: Batches, upstream: Upstream, join: &Rc<Join>, ranges: Ranges, scope: &Scope) -> Batches {
-    let (join, scope, mut left) = (Rc::clone(join), scope.clone(), scope.kept(left));
+    let pair = |left, upstream, join: &Rc<Join>, scope: &Scope| by_tree(left, upstream, join, ranges, scope);
+    sideways::open_with(Box::new(pair), left, upstream, join, scope)
+}
+
+fn by_tree(left: Batches, upstream: Upstream, join: &Rc<Join>, ranges: Ranges, scope: &Scope) -> Batches {
+    let (join, scope) = (Rc::clone(join), scope.clone());
     generate(async move |out| {
-        let (mut first, buffer) = (scope.rows(), scope.session().budget.share());
-        while first.len() < ranges.fewest_left_rows
-            && let Some(rows) = left.try_next().await?
-        {
-            first.append(&rows);
-            buffer.set(first.bytes())?;
-        }
-        let (count, size) = (first.len(), scope.batch_rows());
-        let batch = move |start| Ok(first.slice(start..count.min(start + size)));
-        let first = futures::stream::iter((0..count).step_by(size).map(batch));
-        if count < ranges.fewest_left_rows {
-            return out.forward(join::open(first.boxed_local(), upstream, &join, &scope)).await;
+        let is_short = |rows| rows < ranges.fewest_left_rows;
+        let first = LookAhead::read(left, &is_short, &scope).await?;
+        let (count, mut left) = (first.rows.len(), first.replay(&scope));
+        if is_short(count) {
+            return out.forward(join::open(left, upstream, &join, &scope)).await;
         }
         let (mut right, held) = (scope.rows(), scope.session().budget.share());
         let mut batches = scope.with(|params| params.goal = None).open(&join.right, None);
@@ -58,7 +58,6 @@ pub fn open(left: Batches, upstream: Upstream, join: &Rc<Join>, ranges: Ranges, 
         let (conditions, pairs) = (Conditions::new(&join.conditions, &scope), scope.rows());
         let mut matcher =
             Matcher { join: &join, scope: &scope, right, tree, conditions, pairs, origins: Vec::new() };
-        let mut left = first.chain(left);
         while let Some(mut rows) = left.try_next().await? {
             let limits = axes.limits(&mut rows).await?;
             matcher.match_all(rows, &limits, out).await?;
@@ -90,6 +89,7 @@ impl Matcher<'_> {
             for (index, from) in std::mem::take(&mut open) {
                 let rest = self.tree.search(&limits[index * width..][..width], from, most, &mut candidates);
                 open.extend(rest.map(|from| (index, from)));
+                self.pairs.lease.cover(&rows.lease);
                 self.pairs.push_unions(rows.row(index), &self.right, &mut candidates);
                 self.origins.resize(self.pairs.len(), index);
                 if self.pairs.len() >= full {

@@ -1,7 +1,6 @@
 //! Finds the conditions that hold a value of one side of a join within a range of a value of the other.
 
 use crate::exec::scope::Scope;
-use crate::expression::is_cast;
 use oxrdf::{Literal, Term};
 use spargebra::algebra::Function;
 use tributary_plan::planner::{Join, JoinKind, Op, Stage};
@@ -18,6 +17,8 @@ const MOST_BINDS: usize = 4;
 const FEWEST_PAIRS: f64 = 32.0;
 /// Putting a right row in the tree costs about as much as comparing this many pairs.
 const PAIRS_PER_POINT: f64 = 4.0;
+/// A reply has to be held for the tree. Against fewer left rows it is better compared as it passes.
+const FEWEST_ROWS_FOR_A_REPLY: usize = 64;
 const METRE: &str = "http://www.opengis.net/def/uom/OGC/1.0/metre";
 
 pub enum Measure {
@@ -63,7 +64,9 @@ impl Ranges {
         after: &mut dyn Iterator<Item = &'a [Stage]>,
         scope: &Scope,
     ) -> Option<Self> {
-        let is_plain = join.right.local && join.right.needs.is_empty() && scope.session().options.optimises();
+        // Under a LIMIT, the first rows of a reply may be enough.
+        let is_read_whole = join.right.local || scope.goal.is_none();
+        let is_plain = is_read_whole && join.right.needs.is_empty() && scope.session().options.optimises();
         let open = |vars: &VarSet| vars.iter().filter(|var| !scope.is_seeded(*var)).collect::<VarSet>();
         let sides = is_plain.then(|| [open(left), open(&join.right.possible)])?;
         let shared = sides[LEFT].and(&sides[RIGHT]);
@@ -79,6 +82,9 @@ impl Ranges {
         let last = found.all.last()?.0;
         found.guards.retain(|(step, _)| *step < last);
         found.fewest_left_rows = (PAIRS_PER_POINT / share_met(join, &shared, scope)?) as usize;
+        if !join.right.local {
+            found.fewest_left_rows = FEWEST_ROWS_FOR_A_REPLY;
+        }
         let same =
             |var: Var| (0, Range { measure: Measure::Same, values: [var.into(), var.into()], margin: None });
         found.all.splice(0..0, shared.iter().map(same));
@@ -183,19 +189,11 @@ impl Finder<'_> {
         true
     }
 
-    fn is_own(&self, function: &str) -> bool {
-        self.scope.session().options.functions.iter().any(|own| own == function)
-    }
-
     /// The side that has all that it reads, if evaluating it once more does no harm. A constant goes with the left.
     fn side_of(&self, expr: &Expr) -> Option<usize> {
-        let calls_out = |part: &Expr| {
-            part.as_extension_call()
-                .is_some_and(|(function, _)| !is_cast(function) || self.is_own(function.as_str()))
-        };
         let vars: VarSet = expr.mentioned().iter().filter(|var| !self.scope.is_seeded(*var)).collect();
         let side = self.sides.iter().position(|side| vars.is_subset(side));
-        side.filter(|_| !expr.has_arbitrary() && !expr.any(calls_out))
+        side.filter(|_| self.scope.context.functions.is_pure(expr))
     }
 
     /// Between two values of opposite sides. `measure` is given the side of the first.
@@ -220,7 +218,8 @@ impl Finder<'_> {
 
     /// The local name and the arguments of a call of GeoSPARQL.
     fn as_geometry_call<'e>(&self, expr: &'e Expr) -> Option<(&'static str, &'e [Expr])> {
-        let (iri, arguments) = expr.as_extension_call().filter(|(iri, _)| !self.is_own(iri.as_str()))?;
+        let (iri, arguments) =
+            expr.as_extension_call().filter(|(iri, _)| !self.scope.context.functions.is_own(iri.as_str()))?;
         let function = LibraryFunction::called(iri.as_str(), arguments.len())?;
         (function.library.kind == LibraryKind::GeoSparql).then_some((function.name, arguments))
     }

@@ -12,7 +12,9 @@ use super::shared::Snapshot;
 use crate::endpoint::{KeyBatch, Only, Reader, ResultBuffer};
 use crate::solutions::{Keys, Output};
 use crate::source::relation::ReadParams;
+use futures::FutureExt;
 use std::rc::Rc;
+use tributary_base::parts::in_paging;
 use tributary_base::{Result, Warning};
 use tributary_plan::planner::{Node, Remote};
 use tributary_rows::{Kind, RowSet, Rows, UNBOUND, Var};
@@ -77,11 +79,15 @@ impl RemotePattern {
             BlankNodeRepair::NoneNeeded => return self.emit_each(&replies, params, out).await,
             BlankNodeRepair::NonePossible => None,
             BlankNodeRepair::AskAgain => {
-                self.ask_again(keys.map(|keys| self.keys_in(&replies, &keys.batch))).await?
+                let ask =
+                    || self.ask_again(keys.map(|keys| self.keys_in(&replies, &keys.batch))).boxed_local();
+                in_paging(self.session().load().await?, ask).await?
             }
             BlankNodeRepair::Snapshot => {
                 let whole = buffers.first().filter(|_| keys.is_none() && replies.len() == 1);
-                self.share_of(&self.snapshot(whole), in_triple_terms).await?
+                let share =
+                    || async { self.share_of(&self.snapshot(whole), in_triple_terms).await }.boxed_local();
+                in_paging(self.session().load().await?, share).await?
             }
         };
         self.shared.observed.borrow_mut().blank_nodes_span_requests = true;

@@ -7,6 +7,7 @@ use crate::source::web::Documents;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::rc::Rc;
+use tributary_base::Result;
 use tributary_client::Signal;
 use tributary_plan::planner::{Fallback, FallbackCause, Node, Observations, Program};
 use tributary_rows::{TermId, UNBOUND};
@@ -50,8 +51,8 @@ impl RemotePatterns {
     }
 
     /// To be called when the query has had all its rows.
-    pub async fn review_numbers(&self) {
-        self.shared.numbers.review(&self.session).await;
+    pub async fn review_numbers(&self) -> Result<()> {
+        self.shared.numbers.review(&self.session).await
     }
 
     /// Whether other patterns read the same source as one under `node`, and so may be joined on its blank nodes.

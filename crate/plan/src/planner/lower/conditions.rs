@@ -9,10 +9,17 @@ use crate::planner::state::Planner;
 use oxrdf::Literal;
 use std::rc::Rc;
 use tributary_base::Result;
+use tributary_base::parts::{Loaded, in_rewrites};
 use tributary_syntax::{Expr, Pattern, VarSet};
 
 /// Each is offered to each request of the operand.
 const MOST_CONDITIONS: usize = 16;
+
+/// Whether a condition implies anything of these variables alone.
+fn has_test_of(condition: &Expr, vars: &VarSet) -> bool {
+    let is_own = |test: &Expr| !test.mentioned().is_empty() && test.mentioned().is_subset(vars);
+    implied(condition, false, &mut |test, _| is_own(test).then(|| test.clone())).is_some()
+}
 
 impl Planner<'_> {
     /// The operand, and those of the conditions that its join may send with the other side's values.
@@ -32,15 +39,23 @@ impl Planner<'_> {
             condition.mentioned().meets(&own) && !condition.mentioned().meets(&demand.given)
         };
         let conditions: Vec<Expr> = conditions.into_iter().filter(is_usable).cloned().collect();
-        let mut two_sided = conditions.clone();
         // With keys the rows are few already.
         let has_keys = scope.meets(&demand.bound_before);
-        two_sided.retain(|condition| !has_keys && self.takes_with_values(pattern, condition, &scope));
+        let mut two_sided = conditions.clone();
+        two_sided.retain(|condition| !has_keys && !condition.mentioned().is_subset(&scope));
+        if !two_sided.is_empty() {
+            in_rewrites(Loaded::check()?, || {
+                two_sided.retain(|condition| self.takes_with_values(pattern, condition, &scope))
+            });
+        }
         // So that it is probed, and not read whole before the values come.
         two_sided.iter().for_each(|condition| demand.joined_on.add_all(&condition.mentioned().and(&own)));
 
         let node = self.lower(pattern, &demand)?;
-        let narrowed = node.narrowed(&conditions, self.dialects);
+        let narrowed = match conditions.iter().any(|condition| has_test_of(condition, &own)) {
+            true => in_rewrites(Loaded::check()?, || node.narrowed(&conditions, self.dialects)),
+            false => None,
+        };
         if narrowed.is_some() {
             self.record(
                 "implied-filter",
@@ -72,7 +87,7 @@ impl Planner<'_> {
                 uses_values |= is_sent && test.mentioned().meets(&others);
                 is_sent.then(|| test.clone())
             };
-            is_taken |= !others.is_empty() && implied(condition, false, &mut weaken).is_some() && uses_values;
+            is_taken |= implied(condition, false, &mut weaken).is_some() && uses_values;
         });
         is_taken
     }

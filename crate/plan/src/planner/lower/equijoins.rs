@@ -5,15 +5,16 @@
 
 use super::Demand;
 use crate::analysis::{Boundness, resources};
-use crate::planner::offer::{Offer, is_open};
-use crate::planner::operators::{HashKey, Hashed, KeyLookup, Node, Op, Remote};
+use crate::planner::implied::membership;
+use crate::planner::operators::{HashKey, Hashed, KeyLookup, Node, Op};
 use crate::planner::state::Planner;
 use oxrdf::Literal;
 use spargebra::algebra::Function;
 use std::rc::Rc;
+use tributary_base::parts::{Loaded, in_rewrites};
 use tributary_base::{Result, Span};
 use tributary_rows::Var;
-use tributary_syntax::{Comparison, Expr, Operator, Pattern, Service, Step, VarSet, caseless_comparison};
+use tributary_syntax::{Comparison, Expr, Operator, Pattern, Step, VarSet, caseless_comparison};
 
 /// Each costs a pass over the group, and a column.
 const MOST_EQUIJOINS: usize = 64;
@@ -146,21 +147,14 @@ impl Planner<'_> {
             },
             _ => None,
         };
-        let is_plain =
-            |remote: &Remote| remote.select.is_plain() && remote.repeatable && remote.fallback.is_none();
         // The keys are offered when they are known. These stand in for them, so that the endpoint is tested in time.
-        let takes_keys = |service: &&Service| {
-            let offer = Offer::new(service, self.dialects);
-            let samples = [["a", "b"].map(Literal::from), [1.0, 2.0].map(Literal::from)];
-            samples.map(|keys| offer.membership_of(expr, keys.map(Into::into)).is_ok()).contains(&true)
-        };
-        let filtered = (pattern.as_service())
-            .filter(|service| is_open(service) && input.remote().is_some_and(is_plain))
-            .filter(takes_keys)
-            .cloned();
+        let takes = |keys: [Literal; 2]| input.narrowed(&[membership(expr, keys)], self.dialects).is_some();
+        let samples = [["a", "b"].map(Literal::from), [1.0, 2.0].map(Literal::from)];
+        let is_filtered = input.remote().is_some_and(|remote| remote.repeatable)
+            && in_rewrites(Loaded::check()?, || samples.map(takes).contains(&true));
         let hash_key = self.hash_key(expr, columns, input.span, demand)?;
         let added = hash_key.columns();
-        let hashed = Hashed { hash_key, input: Rc::clone(&input), lookup, filtered };
+        let hashed = Hashed { hash_key, input: Rc::clone(&input), lookup, is_filtered };
         let mut node = Node { id: self.next_id(), ..input.with_op(Op::Hashed(Box::new(hashed))) };
         node.possible.extend(added);
         Ok(Rc::new(node))

@@ -2,6 +2,7 @@ use super::Demand;
 use crate::planner::operators::{LabelLookup, Labelling, Op, Remote};
 use crate::planner::placement::labels::{resolutions, with_resolutions};
 use crate::planner::state::Planner;
+use tributary_base::parts::{Loaded, in_rewrites};
 use tributary_base::{Error, ErrorCode, Result};
 use tributary_rows::Var;
 use tributary_syntax::{Origin, Service, Slot, TriplePattern, VarSet};
@@ -17,6 +18,10 @@ impl Planner<'_> {
         service: &Service,
         demand: &Demand<'_>,
     ) -> Result<Labelling> {
+        in_rewrites(Loaded::check()?, || self.labelling(host, service, demand))
+    }
+
+    fn labelling(&mut self, host: &Service, service: &Service, demand: &Demand<'_>) -> Result<Labelling> {
         let mut subjects: Vec<Subject<'_>> = Vec::new();
         for triple in resolutions(service) {
             let (Some(_), Slot::Var(target)) = (triple.predicate(), &triple.object) else {

@@ -8,6 +8,7 @@ use crate::planner::rewrite::sorted_here;
 use crate::planner::state::Planner;
 use std::rc::Rc;
 use tributary_base::Result;
+use tributary_base::parts::{Loaded, in_rewrites};
 use tributary_syntax::{Expr, Origin, Pattern, PatternKind, Service, VarSet};
 
 impl Planner<'_> {
@@ -31,9 +32,11 @@ impl Planner<'_> {
         let remote = match &demand.wanted {
             _ if !takes_more || plain.fallback.is_some() => plain,
             Wanted::Top(top) if demand.limit().is_none() => {
-                self.for_top(plain, service, pattern, top, demand)
+                in_rewrites(Loaded::check()?, || self.for_top(plain, service, pattern, top, demand))
             }
-            Wanted::Groups(groups) => self.for_groups(plain, service, pattern, groups, demand)?,
+            Wanted::Groups(groups) => {
+                in_rewrites(Loaded::check()?, || self.for_groups(plain, service, pattern, groups, demand))?
+            }
             _ => plain,
         };
         Ok(self.node(Op::Remote(Box::new(remote)), pattern, demand))

@@ -2,6 +2,7 @@ use super::demand::{Demand, Wanted};
 use crate::analysis::is_repeatable;
 use crate::planner::operators::{AggregateCall, Grouping, Op, Selection, TopRowsGuess};
 use crate::planner::state::Planner;
+use tributary_base::parts::{Loaded, in_rewrites};
 use tributary_base::{Error, ErrorCode, Result, Span};
 use tributary_rows::Var;
 use tributary_syntax::{
@@ -18,7 +19,10 @@ impl Planner<'_> {
         // Rows that stand for groups are not duplicates of one another.
         let distinct = select.distinct && !matches!(demand.wanted, Wanted::Groups(_));
         let can_group = self.options.optimises() && demand.is_general() && select.pattern.has_service();
-        let groups = can_group.then(|| self.groups_of(select)).flatten();
+        let groups = match can_group && select.group.is_some() {
+            true => in_rewrites(Loaded::check()?, || self.groups_of(select)),
+            false => None,
+        };
         demand.wanted = groups.clone().map_or(demand.wanted, Wanted::Groups);
         let recorded = self.rewrites.len();
         let guess = self.lower_guess(&select.pattern, &demand)?;
@@ -29,7 +33,9 @@ impl Planner<'_> {
         let demand = Demand { wanted: Wanted::All, distinct: false, ..demand };
 
         let mut select = Select { pattern: Pattern::group(Vec::new(), span), ..select.clone() };
-        groups.iter().for_each(|groups| groups.combine(&mut select, &input.possible));
+        if let Some(groups) = groups {
+            in_rewrites(Loaded::check()?, || groups.combine(&mut select, &input.possible));
+        }
         let mut aggregates = Vec::new();
         for expr in select.expressions_mut() {
             self.extract_aggregates(expr, span, &scope, &demand, &mut aggregates)?;

@@ -67,12 +67,6 @@ impl Offer<'_> {
         self.connectives(expr, false, &mut 0)
     }
 
-    /// A test that passes at least the rows in which the expression equals one of the constants.
-    pub fn membership_of(&self, expr: &Expr, constants: impl IntoIterator<Item = Term>) -> Answer<Expr> {
-        let operands = [expr.clone()].into_iter().chain(constants.into_iter().map(Expr::Term));
-        Ok(self.condition(&Expr::Apply(Operator::In, operands.collect()))?.test)
-    }
-
     fn connectives(&self, expr: &Expr, is_negated: bool, tests: &mut usize) -> Answer<Condition> {
         let (is_any, operands) = match expr {
             Expr::Apply(Operator::Not, operand) => return self.connectives(&operand[0], !is_negated, tests),
