@@ -32,7 +32,7 @@ function variationsOn(constant, unique) {
     text(`${bare}${unique}`),
     text(`${unique}${bare}`),
     ...(/^[a-z]{2,3}(-[a-z]+)?$/.test(value) ? [text(`text ${unique}`, value)] : []),
-    ...(/^[\w:/.-]+$/.test(bare) ? [iri(/^https?:\/\/./.test(bare) ? bare + unique : PADDING + unique + bare)] : []),
+    ...(/^[\w:/.?#-]+$/.test(bare) ? [iri(/^https?:\/\/./.test(bare) ? bare + unique : PADDING + unique + bare)] : []),
     ...(Number.isNaN(number) ? [] : [integer(number + unique), integer(number - unique)]),
     constant,
   ];
