@@ -305,6 +305,15 @@ fn patterns_under_a_condition_on_both_give_the_naive_answer() {
 }
 
 #[test]
+fn a_pattern_that_narrows_the_start_from_its_place_gives_the_naive_answer() {
+    check_shape(
+        |generator| generator.late_join(),
+        3,
+        &["keys of a later pattern", "nothing comes before it"],
+    );
+}
+
+#[test]
 fn aggregates_give_the_naive_answer() {
     check_shape(
         |generator| generator.grouped_layers(),

@@ -37,6 +37,21 @@ impl Generator<'_> {
         }
     }
 
+    /// A pattern that comes after steps which it cannot pass, and that may be the most selective.
+    pub fn late_join(&mut self) -> String {
+        let first = self.link("?a", "?b");
+        let first = match self.rng.u8(..8) {
+            0 | 1 => format!("OPTIONAL {{ {first} }}"),
+            2 => format!("OPTIONAL {{ {} }}", self.link("?a", ":nowhere")),
+            3 | 4 => first,
+            _ => format!("{first} OPTIONAL {{ {} }}", self.link("?a", "?d")),
+        };
+        let (between, end) = (self.afterthought(), self.pick(&["?d", "?d", ":n0", ":n1"]));
+        let last = self.pick(&["_", "_", "_", "FILTER EXISTS { _ }", "FILTER NOT EXISTS { _ }"]);
+        let last = last.replace('_', &self.link("?a", &end));
+        format!("PREFIX : <http://example.org/> SELECT * {{ {first} {between} {last} }}")
+    }
+
     /// Two patterns with nothing in common but a FILTER.
     pub fn tied_join(&mut self) -> String {
         let (left, right) = (self.link("?a", "?b"), self.link("?c", "?d"));

@@ -31,7 +31,9 @@ impl Reader {
                 _ if self.only != Only::All => {}
                 // A round number of keys often has a round number of rows, unless several sources share those out.
                 Some(batch) if subquery.session.options.sources.len() < 2 => {
-                    subquery.test_for_cap_at(batch.len()).await
+                    // It outlives the read, or the next batch would have to send it again.
+                    let (tested, rows) = (Rc::clone(subquery), batch.len());
+                    subquery.session.spawn(async move { tested.test_for_cap_at(rows).await });
                 }
                 None if subquery.is_counted_if_long() => {
                     buffer.changed.until(|| (buffer.delivered() > LONG_READ_ROWS).then_some(())).await;

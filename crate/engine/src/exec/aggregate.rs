@@ -1,6 +1,7 @@
 //! GROUP BY and the aggregates.
 
 use super::compute::CompiledFormula;
+use super::gather;
 use super::order::SortKey;
 use super::scope::Scope;
 use super::type_errors::Loss;
@@ -32,7 +33,10 @@ struct Column<'a> {
     lease: Lease,
 }
 
-pub async fn group(mut input: Batches, grouping: &Grouping, scope: &Scope) -> Result<Rows> {
+pub async fn group(input: Batches, grouping: &Grouping, scope: &Scope) -> Result<Rows> {
+    let arguments = grouping.aggregates.iter().filter_map(|call| call.argument.as_deref());
+    let formulas = grouping.keys.iter().map(|(key, _)| &**key).chain(arguments);
+    let mut input = gather::for_formulas(input, formulas, scope);
     let session = scope.session();
     let mut keys: Vec<_> =
         grouping.keys.iter().map(|(formula, _)| CompiledFormula::new(formula, scope)).collect();

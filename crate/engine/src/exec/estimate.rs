@@ -182,21 +182,16 @@ impl Route {
     }
 }
 
-/// For the only follower of a start that has brought `lead_keys` so far.
-pub fn probe_facts(
-    pattern: &RemotePattern,
-    anchor: Anchor,
-    endpoints: usize,
-    lead_keys: usize,
-) -> ProbeFacts {
+/// For a follower that will probably be sent keys.
+pub fn probe_facts(pattern: &RemotePattern, anchor: Anchor, endpoints: usize) -> ProbeFacts {
     ProbeFacts {
         role: Role::Follower,
+        own_anchor: pattern.anchor(),
         cardinality: pattern.cardinality(),
         followers: 1,
         is_host_probed: pattern.endpoint().is_host_probed.get(),
         is_open_ended: pattern.is_open_ended(),
         anchor,
         endpoints,
-        lead_keys,
     }
 }

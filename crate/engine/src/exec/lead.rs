@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 use std::task::{Context, Poll};
 use tributary_base::{Error, Held, Result};
-use tributary_plan::cost::{Cardinality, LeadState};
+use tributary_plan::cost::{Cardinality, LeadState, Progress};
 use tributary_plan::planner::Node;
 use tributary_rows::{RowSet, Rows, Var};
 
@@ -86,8 +86,8 @@ impl<'a> LeadReader<'a> {
         }
     }
 
-    pub fn distinct_keys(&self) -> usize {
-        self.keys.len()
+    pub fn progress(&self) -> Progress {
+        Progress { rows: self.rows, keys: self.keys.len() }
     }
 
     pub fn cardinality(&self) -> Cardinality {
@@ -113,12 +113,17 @@ impl<'a> LeadReader<'a> {
         }
     }
 
-    /// Cancels it, and takes its rows out of the plan's figures, since it will be read again with keys.
+    /// Cancels it. It will be read again with keys.
     pub fn abandon(self) {
-        let mut first = self.node.id;
-        self.node.each(&mut |node| first = first.min(node.id));
-        if self.scope.sole {
-            self.scope.context.observed.borrow_mut().rows[first..=self.node.id].fill(0);
-        }
+        forget_rows(self.node, self.scope);
+    }
+}
+
+/// Takes the rows of an operand out of the plan's figures, since it will give them again.
+pub fn forget_rows(node: &Rc<Node>, scope: &Scope) {
+    let mut first = node.id;
+    node.each(&mut |node| first = first.min(node.id));
+    if scope.sole {
+        scope.context.observed.borrow_mut().rows[first..=node.id].fill(0);
     }
 }

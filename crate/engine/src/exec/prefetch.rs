@@ -68,6 +68,16 @@ pub fn after(mut input: Batches, bound: &VarSet, upcoming: &[Upcoming<'_>], scop
     })
 }
 
+/// Sends keys ahead to those operands that will be joined on their variables, with no other values than these.
+pub fn for_each_of(operands: &[&Rc<Node>], keys: &Keys, scope: &Scope) {
+    let vars = keys.var_set();
+    let consumers = operands.iter().filter(|operand| vars.is_subset(&operand.certain));
+    let patterns: Vec<_> = consumers.flat_map(|operand| keyed_patterns(operand, &vars, scope)).collect();
+    if keys.len() <= scope.session().model().most_keys_ahead(1) {
+        send_keys_ahead(&patterns, 0, keys);
+    }
+}
+
 /// The remote patterns that would be given a node's keys as they are.
 fn keyed_patterns(node: &Rc<Node>, vars: &VarSet, scope: &Scope) -> Vec<Rc<RemotePattern>> {
     match &node.op {

@@ -1,11 +1,12 @@
 //! The steps of a group, as a pipeline of operators. Its rows are a stream, so a step that holds cells must keep them.
 
 use super::estimate::cardinality;
+use super::group::Group;
 use super::join::Upstream;
 use super::range_join::{self, Ranges};
 use super::scope::Scope;
-use super::start::{Group, Start};
-use super::{compute, equijoin, labels, lateral, local_order, prefetch, sideways};
+use super::start::Start;
+use super::{compute, equijoin, gather, labels, lateral, local_order, prefetch, semi_join, sideways};
 use crate::solutions::{Batches, Keys};
 use futures::StreamExt;
 use std::rc::Rc;
@@ -29,15 +30,25 @@ enum Step<'a> {
 }
 
 pub async fn open(stages: &[Stage], scope: &Scope, keys: Option<Rc<Keys>>) -> Result<Batches> {
-    let Some((Stage::Joins(joins), later)) = stages.split_first() else {
-        let unit = futures::stream::iter([Ok(Rows::single(&scope.seed))]).boxed_local();
-        return Ok(apply(unit, VarSet::default(), stages, scope));
+    let (joins, later) = match stages {
+        [Stage::Joins(joins), later @ ..] => (&joins[..], later),
+        [first @ Stage::Match(join), later @ ..] if semi_join::can_start(join, scope) => {
+            (first.joins(), later)
+        }
+        _ => {
+            let unit = futures::stream::iter([Ok(Rows::single(&scope.seed))]).boxed_local();
+            return Ok(apply(unit, VarSet::default(), stages, scope));
+        }
     };
     let by_counts = |loaded| in_local(loaded, || local_order::start(joins, later, keys.as_ref(), scope));
-    let Start { index, rows, expected_rows, anchor } = match Loaded::check().ok().and_then(by_counts) {
+    let Start { index, mut rows, expected_rows, anchor } = match Loaded::check().ok().and_then(by_counts) {
         Some(start) => start,
         None => Group::new(joins, later, scope).start(keys).await?,
     };
+    if let Stage::Match(join) = &stages[0] {
+        scope.context.explain(join.id, "auto", "nothing comes before it, so its pattern starts the group");
+        rows = scope.context.counted(join.id, semi_join::or_empty_solution(rows, &join.right, scope));
+    }
     let mut plan = Steps { steps: Vec::new(), possible: joins[index].right.possible.clone(), scope };
     plan.add_joins(joins, Some(index));
     plan.add_stages(later);
@@ -108,6 +119,13 @@ impl<'a> Steps<'a> {
         let (scope, context) = (self.scope, &self.scope.context);
         let sends_ahead = scope.sole && scope.session().options.optimises();
         for (position, (step, possible)) in self.steps.iter().enumerate() {
+            if let Step::Other(stages) = step {
+                let formula = |stage: &'a Stage| match stage {
+                    Stage::Bind(formula, _) | Stage::Filter(formula) => Some(&**formula),
+                    _ => None,
+                };
+                rows = gather::for_formulas(rows, stages.iter().filter_map(formula), scope);
+            }
             rows = match step {
                 Step::Join(join) => {
                     if sends_ahead && !join.right.local {

@@ -7,6 +7,7 @@ const SPARE_KEYS: usize = 61;
 
 /// A join whose next batch is not full.
 pub struct BatchFacts {
+    pub keys: usize,
     pub endpoints: usize,
     /// Whether the right side makes best use of its keys if it gets them all at once.
     pub prefers_one_batch: bool,
@@ -44,7 +45,9 @@ impl CostModel<'_> {
         match facts.endpoints {
             _ if facts.prefers_one_batch => self.reply_due_ms().max(parameters.linger_ms),
             _ if !facts.are_more_rows_expected => parameters.idle_linger_ms,
-            0 | 1 if !facts.is_any_request_out => parameters.idle_linger_ms,
+            0 | 1 if !facts.is_any_request_out || facts.keys >= parameters.fewest_keys_in_a_share => {
+                parameters.idle_linger_ms
+            }
             endpoints => (parameters.linger_ms * endpoints.max(1) as f64).min(parameters.patience_ms),
         }
     }

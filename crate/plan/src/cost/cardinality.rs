@@ -17,6 +17,14 @@ pub struct PendingRequest {
     pub rows: usize,
 }
 
+/// What the lead has brought so far.
+#[derive(Clone, Copy, Default)]
+pub struct Progress {
+    pub rows: usize,
+    /// The distinct values of its join variables, counted until they are many.
+    pub keys: usize,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cardinality {
     pub rows: usize,

@@ -23,7 +23,7 @@ mod start;
 
 pub use access::{Access, JoinFacts};
 pub use batching::{BatchFacts, is_round, not_round};
-pub use cardinality::{Basis, Cardinality, PendingRequest};
+pub use cardinality::{Basis, Cardinality, PendingRequest, Progress};
 pub use fragments::{FragmentFacts, presumed_matches, reads_fragment_whole};
 pub use model::{CostModel, KeyChannel};
 pub use order::{MOST_JOINS_COMPARED, Operand, join_order};

@@ -14,14 +14,18 @@ pub struct Parameters {
     pub probe_rows: usize,
     /// Probes that go out together share those rows, down to this many each.
     pub fewest_probe_rows: usize,
+    /// The LIMIT for an operand that cannot start, whose probe saves at most one round trip.
+    pub follower_probe_rows: usize,
+    /// The LIMIT for one that is expected to start, whose probe is likely to be its only read.
+    pub favourite_probe_rows: usize,
     /// The LIMIT once an unanchored lead has proved large, and the other operands may well be scanned too.
     pub extended_probe_rows: usize,
     /// Rows of more bytes get no extended probe: keys cost little beside them, so a scan cannot save much.
     pub widest_extended_row: f64,
     /// A probe is broken off after this many bytes…
     pub speculative_bytes: f64,
-    /// …and an extended one after this many more for each byte that needed requests have brought.
-    pub speculative_bytes_per_needed_byte: f64,
+    /// …and a longer one after this many times as much, plus the same multiple of what needed requests have brought.
+    pub long_probe_allowance: f64,
     /// An operand that is spread over more endpoints is not probed: one of them is sure to have too many rows.
     pub most_endpoints_probed: usize,
     /// Up to this many keys go in one round of requests, which no other plan beats by enough to pay for a count.
@@ -49,7 +53,7 @@ pub struct Parameters {
     pub grace: f64,
     /// A batch that is not full goes once the left side has been quiet for this long…
     pub linger_ms: f64,
-    /// …or for this long, if the endpoint has nothing else to do.
+    /// …or for this long, if it is worth a request, or the endpoint has nothing else to do.
     pub idle_linger_ms: f64,
     /// A server's time to read one key and look it up.
     pub key_ms: f64,
@@ -77,10 +81,12 @@ impl Parameters {
     pub const SHIPPED: Self = Self {
         probe_rows: 499,
         fewest_probe_rows: 197,
+        follower_probe_rows: 317,
+        favourite_probe_rows: 997,
         extended_probe_rows: 99_991,
         widest_extended_row: 1000.0,
         speculative_bytes: 70_000.0,
-        speculative_bytes_per_needed_byte: 3.0,
+        long_probe_allowance: 3.0,
         most_endpoints_probed: 8,
         few_keys: 2000,
         most_keys_ahead: 499,
@@ -111,9 +117,11 @@ impl Parameters {
     pub const TINY: Self = Self {
         probe_rows: 5,
         fewest_probe_rows: 3,
+        follower_probe_rows: 4,
+        favourite_probe_rows: 7,
         extended_probe_rows: 13,
         speculative_bytes: 500.0,
-        speculative_bytes_per_needed_byte: 0.5,
+        long_probe_allowance: 1.0,
         most_endpoints_probed: 3,
         few_keys: 4,
         most_keys_ahead: 4,

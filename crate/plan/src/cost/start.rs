@@ -3,7 +3,7 @@
 //! The *lead* is the one that the author wrote first, and is read from the outset. A *rival* overtakes it only on
 //! evidence: its size is known, and the lead is so much larger that the rival's keys cost less than reading on.
 
-use super::cardinality::{Basis, Cardinality};
+use super::cardinality::{Basis, Cardinality, Progress};
 use super::model::{CostModel, KeyChannel};
 use crate::analysis::Anchor;
 
@@ -38,6 +38,8 @@ pub struct StartFacts<'a> {
     /// The lead, and then its rivals.
     pub candidates: &'a [Candidate],
     pub lead: LeadState,
+    pub progress: Progress,
+    pub is_lead_counted: bool,
     pub wants_few: bool,
     /// Whether any other operand is remote. Its keys then go in fewer requests if the lead's rows come together.
     pub has_followers: bool,
@@ -50,6 +52,7 @@ pub struct StartFacts<'a> {
 pub enum StartDecision {
     Start(usize, String),
     ReadLead,
+    CountLead(usize),
     /// Count the candidates of unknown size, up to this bound.
     Count(usize),
     /// Choose again when more is known, or after this many milliseconds.
@@ -231,6 +234,7 @@ impl CostModel<'_> {
         let (Candidate { cardinality: lead, channel, anchor, is_local, takes_keys, .. }, own) =
             (&facts.candidates[0], &rival.cardinality);
         let is_ready = own.basis == Basis::InHand || self.is_small(own);
+        let has_few_keys = is_ready && own.rows < self.parameters.few_keys;
         let is_silent = !lead.is_known() && lead.rows == 0;
         let is_cut_off = !lead.is_known() && lead.pending.is_none() && lead.rows > 0;
         let why = match facts.lead {
@@ -238,7 +242,7 @@ impl CostModel<'_> {
             _ if !takes_keys || (lead.basis == Basis::InHand && !is_local) => return None,
             _ if rival.may_lack_keys && !is_ready => return None,
             _ if *is_local && is_ready && own.rows < lead.rows => format!("has {lead}"),
-            LeadState::Unopened if self.is_small(own) && (is_cut_off || rival.anchor < *anchor) => {
+            LeadState::Unopened if has_few_keys && (is_cut_off || rival.anchor < *anchor) => {
                 if lead.rows == 0 { "is less restricted".to_owned() } else { format!("has {lead}") }
             }
             // However slow a pattern with a constant is, keys would only make the endpoint do it all again.
@@ -266,8 +270,31 @@ impl CostModel<'_> {
     /// When the lead is large, counts with rising bounds until one candidate proves the smallest. `None` starts the lead.
     fn count_or_start(&self, facts: &StartFacts<'_>) -> Option<StartDecision> {
         let (parameters, lead) = (self.parameters, &facts.candidates[0].cardinality);
-        let next_count =
-            parameters.count_bounds.get(facts.counted_at_ms.len()).map(|bound| StartDecision::Count(*bound));
+        // A rival has to be counted and read before its keys can go, and the lead may have ended by then.
+        let rounds = if facts.counted_at_ms.is_empty() { 2.0 } else { 1.0 };
+        let unread = Cardinality { rows: lead.rows.saturating_sub(facts.progress.rows), ..*lead };
+        if lead.is_known() && self.scan_ms(&unread) <= rounds * self.network.round_trip_ms {
+            return None;
+        }
+        // While its keys are few, only its own length speaks against the lead, so the others are spared a count.
+        if facts.counted_at_ms.is_empty()
+            && lead.rows >= parameters.few_keys
+            && facts.progress.keys < parameters.few_keys
+        {
+            match lead.pending.map(|count| parameters.patience_ms - count.age_ms) {
+                _ if !facts.is_lead_counted => {
+                    return Some(StartDecision::CountLead(parameters.count_bounds[0]));
+                }
+                Some(left_ms) if left_ms >= 1.0 => return Some(StartDecision::Wait(Some(left_ms))),
+                _ => {}
+            }
+        }
+        // A rival wins only if it is much the smaller, so it need not be counted further.
+        let highest = if lead.is_known() { lead.rows / 2 } else { usize::MAX };
+        let next_count = parameters
+            .count_bounds
+            .get(facts.counted_at_ms.len())
+            .map(|bound| StartDecision::Count(highest.min(*bound)));
         let patience_ms = match facts.counted_at_ms {
             [] => return next_count,
             [_] => parameters.patience_ms,
@@ -296,7 +323,7 @@ impl CostModel<'_> {
 mod tests {
     use super::{Candidate, LeadState, StartDecision, StartFacts, contenders};
     use crate::analysis::Anchor;
-    use crate::cost::cardinality::Cardinality;
+    use crate::cost::cardinality::{Cardinality, Progress};
     use crate::cost::model::fixtures::{MODEL, VALUES, awaited};
 
     fn remote(anchor: Anchor, cardinality: Cardinality) -> Candidate {
@@ -313,6 +340,21 @@ mod tests {
         }
     }
 
+    /// Each of the lead's rows so far has had a key of its own.
+    fn facts(candidates: &[Candidate], lead: LeadState, elapsed_ms: f64) -> StartFacts<'_> {
+        let rows = candidates[0].cardinality.rows.min(2000);
+        StartFacts {
+            candidates,
+            lead,
+            progress: Progress { rows, keys: rows },
+            is_lead_counted: false,
+            wants_few: false,
+            has_followers: true,
+            elapsed_ms,
+            counted_at_ms: &[],
+        }
+    }
+
     /// With the rival's anchor as weak as can be.
     fn next(
         anchor: Anchor,
@@ -322,14 +364,23 @@ mod tests {
     ) -> StartDecision {
         let candidates = [remote(anchor, lead), remote(Anchor::None, rival)];
         let lead = LeadState::Reading((lead.rows > 0).then_some(0.0));
-        MODEL.choose_start(&StartFacts {
-            candidates: &candidates,
-            lead,
-            wants_few: false,
-            has_followers: true,
-            elapsed_ms,
-            counted_at_ms,
-        })
+        MODEL.choose_start(&StartFacts { counted_at_ms, ..facts(&candidates, lead, elapsed_ms) })
+    }
+
+    #[test]
+    fn a_lead_with_few_keys_is_counted_alone_and_starts_if_it_will_soon_have_ended() {
+        let next = |lead, is_lead_counted| {
+            let candidates = [remote(Anchor::None, lead), remote(Anchor::None, Cardinality::at_least(499))];
+            let usual = facts(&candidates, LeadState::Reading(Some(0.0)), 300.0);
+            MODEL.choose_start(&StartFacts {
+                progress: Progress { rows: 3000, keys: 90 },
+                is_lead_counted,
+                ..usual
+            })
+        };
+        assert_eq!(next(Cardinality::at_least(3000), false), StartDecision::CountLead(60_000));
+        assert!(matches!(next(Cardinality::about(10_000), true), StartDecision::Start(0, _)));
+        assert_eq!(next(Cardinality::about(20_000), true), StartDecision::Count(10_000));
     }
 
     #[test]
@@ -366,13 +417,10 @@ mod tests {
     fn a_large_rival_that_may_lack_keys_does_not_overtake() {
         let overtakes = |may_lack_keys| {
             let rival = Candidate { may_lack_keys, ..remote(Anchor::None, Cardinality::about(600)) };
+            let candidates = [remote(Anchor::None, Cardinality::about(1_000_000)), rival];
             let facts = StartFacts {
-                candidates: &[remote(Anchor::None, Cardinality::about(1_000_000)), rival],
-                lead: LeadState::Reading(Some(0.0)),
-                wants_few: false,
-                has_followers: true,
-                elapsed_ms: 300.0,
                 counted_at_ms: &[100.0],
+                ..facts(&candidates, LeadState::Reading(Some(0.0)), 300.0)
             };
             matches!(MODEL.choose_start(&facts), StartDecision::Start(1, _))
         };
@@ -398,15 +446,7 @@ mod tests {
                 remote(anchor, Cardinality::at_least(rows)),
                 remote(Anchor::None, Cardinality::at_least(499)),
             ];
-            let lead = LeadState::Reading(Some(streaming_ms));
-            MODEL.choose_start(&StartFacts {
-                candidates: &candidates,
-                lead,
-                wants_few: false,
-                has_followers: true,
-                elapsed_ms: 5000.0,
-                counted_at_ms: &[],
-            })
+            MODEL.choose_start(&facts(&candidates, LeadState::Reading(Some(streaming_ms)), 5000.0))
         };
         assert!(matches!(after(Anchor::Constant, 300, 200.0), StartDecision::Start(0, _)));
         assert!(matches!(after(Anchor::None, 300, 200.0), StartDecision::Wait(_)));
@@ -418,16 +458,7 @@ mod tests {
     fn an_anchored_pattern_that_is_written_later_holds_the_lead_up_only_briefly() {
         let candidates =
             [remote(Anchor::None, Cardinality::at_least(499)), remote(Anchor::Constant, awaited(0, 0.0))];
-        let after = |elapsed_ms| {
-            MODEL.choose_start(&StartFacts {
-                candidates: &candidates,
-                lead: LeadState::Unopened,
-                wants_few: false,
-                has_followers: true,
-                elapsed_ms,
-                counted_at_ms: &[],
-            })
-        };
+        let after = |elapsed_ms| MODEL.choose_start(&facts(&candidates, LeadState::Unopened, elapsed_ms));
         assert_eq!([300.0, 800.0].map(after), [StartDecision::Wait(Some(500.0)), StartDecision::ReadLead]);
     }
 

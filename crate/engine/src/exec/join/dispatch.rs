@@ -7,7 +7,7 @@ use crate::exec::equijoin;
 use crate::exec::estimate::{cardinality, probe_facts, remote_patterns};
 use crate::exec::scope::Scope;
 use crate::solutions::Keys;
-use tributary_plan::cost::{Access, BatchFacts, JoinFacts, ProbeFacts};
+use tributary_plan::cost::{Access, BatchFacts, JoinFacts, ProbeFacts, Role};
 use tributary_rows::{RowSet, Rows, TermId};
 
 /// The left side is read ahead by at most this many keys.
@@ -98,7 +98,9 @@ impl Joiner {
                 return self.alarm.set(self.scope.session(), linger_ms);
             }
             // With all the keys in one partition, the right side can share them out evenly, and see every blank node.
+            let is_goal_met = self.is_goal_met_by_probe(destination);
             let takes_all = self.join.right.once
+                || is_goal_met
                 || (self.left_done
                     && destination.started == 0
                     && !destination.policy.wants_few
@@ -124,6 +126,7 @@ impl Joiner {
             self.take_queued(index, count, next);
             let destination = &mut self.destinations[index];
             destination.sent = range.end;
+            destination.scope.params.goal = self.scope.goal.filter(|_| is_goal_met);
             if self.join.right.local && destination.queue.is_empty() {
                 // Looking a key up again costs less than remembering it.
                 (destination.keys, destination.owners, destination.sent) =
@@ -158,14 +161,25 @@ impl Joiner {
         })
     }
 
+    /// Whether the rows that are here from both sides are enough for a LIMIT, so that no key may have to be sent.
+    fn is_goal_met_by_probe(&self, destination: &Destination) -> bool {
+        let Destination { policy, keys, scope, .. } = destination;
+        let matches = || {
+            let pattern = scope.context.remotes.planned(&self.join.right, scope)?;
+            let keys = Keys::new(&self.shared, (0..keys.len()).map(|at| keys.rows().row(at)), |_| true)?;
+            Some(pattern.probed_rows_for(&keys).len())
+        };
+        policy.wants_few && destination.started == 0 && matches() >= self.scope.goal
+    }
+
     /// A join with so many keys that it counts its right side may as well begin to read it.
     fn size_up(&self, destination: &Destination, bound: usize) {
-        let (keys, endpoints) =
-            (self.scope.session().parameters.few_keys, destination.policy.channel.endpoints);
+        let endpoints = destination.policy.channel.endpoints;
         for pattern in remote_patterns(&self.join.right, &destination.scope) {
             let facts = ProbeFacts {
                 is_host_probed: true,
-                ..probe_facts(&pattern, self.upstream.anchor, endpoints, keys)
+                role: Role::Scanned,
+                ..probe_facts(&pattern, self.upstream.anchor, endpoints)
             };
             if let Some(limit) = self.scope.session().model().probe_rows(&facts) {
                 pattern.probe(limit);
@@ -198,6 +212,7 @@ impl Joiner {
 
     fn linger_ms(&self, destination: &Destination) -> f64 {
         self.scope.session().model().linger_ms(&BatchFacts {
+            keys: destination.unsent(),
             endpoints: destination.policy.channel.endpoints,
             prefers_one_batch: equijoin::would_filter(
                 &self.join.right,

@@ -6,6 +6,7 @@
 mod blank_nodes;
 mod bundle;
 mod emit;
+mod head_start;
 mod holdings;
 mod keyed;
 mod numbered_union;

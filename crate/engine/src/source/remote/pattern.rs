@@ -16,7 +16,7 @@ use tributary_plan::analysis::Anchor;
 use tributary_plan::cost::{Cardinality, PendingRequest};
 use tributary_plan::planner::{Remote, is_open_closure};
 use tributary_rows::TermId;
-use tributary_syntax::PatternKind;
+use tributary_syntax::{PatternKind, VarSet};
 
 pub struct RemotePattern {
     pub(super) subquery: Rc<Subquery>,
@@ -78,13 +78,21 @@ impl RemotePattern {
         &self.subquery.endpoint
     }
 
+    pub fn anchor(&self) -> Anchor {
+        self.subquery.node.anchor
+    }
+
     /// Its query, without keys.
     pub fn text(&self) -> String {
         self.subquery.rows(Restriction::default(), None)
     }
 
     pub fn takes_keys(&self) -> bool {
-        self.remote().keyable.meets(&self.remote().joined_on) && self.endpoint().strategy.sends_keys()
+        self.takes_keys_on(&self.remote().joined_on)
+    }
+
+    pub fn takes_keys_on(&self, vars: &VarSet) -> bool {
+        self.remote().keyable.meets(vars) && self.endpoint().strategy.sends_keys()
     }
 
     fn can_be_counted(&self) -> bool {
@@ -110,7 +118,7 @@ impl RemotePattern {
     }
 
     /// The buffer of the read without keys, if that has ended well or is still alive.
-    fn keyless_buffer(&self) -> Option<Rc<ResultBuffer>> {
+    pub(super) fn keyless_buffer(&self) -> Option<Rc<ResultBuffer>> {
         let Keyless { buffer, subscription, .. } = &*self.keyless.borrow();
         buffer
             .clone()

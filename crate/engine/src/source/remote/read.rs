@@ -45,7 +45,11 @@ impl Relation for RemotePattern {
                 }
             };
             let batch = self.covering(&keys.batch).unwrap_or(keys.batch);
-            self.read_keyed(SendableKeys { batch, ..keys }, &params, out).await
+            let keys = SendableKeys { batch, ..keys };
+            match params.goal {
+                Some(_) => self.read_with_head_start(keys, &params, out).await,
+                None => self.read_keyed(keys, &params, out).await,
+            }
         })
     }
 }
