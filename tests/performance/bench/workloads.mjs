@@ -2,6 +2,7 @@
 import { DATASETS, SHARDS } from "./datasets.mjs";
 import { QUERIES, textOf } from "./queries.mjs";
 import { LOOK_UP_SHAPES } from "./shapes/look-ups.mjs";
+import { ORDER_SHAPES } from "./shapes/orders.mjs";
 import { shapeOf } from "./shapes/papers.mjs";
 import { urlOf } from "./shapes/shape.mjs";
 import { shopData } from "./shapes/shop-data.mjs";
@@ -42,7 +43,7 @@ export const workloadOf = (query) => ({
 export const PAPERS = QUERIES.map(workloadOf);
 
 /** @type {Workload[]} Those with SERVICE throughout, which is all that native Oxigraph federates. */
-export const EVERYDAY = [...TIE_SHAPES, ...SUMMARY_SHAPES, WIDE_ROWS, ...LOOK_UP_SHAPES]
+export const EVERYDAY = [...TIE_SHAPES, ...SUMMARY_SHAPES, WIDE_ROWS, ...LOOK_UP_SHAPES, ...ORDER_SHAPES]
   .filter(({ sources }) => !sources)
   .map((shape) => ({
     ...shape,
@@ -53,4 +54,5 @@ export const EVERYDAY = [...TIE_SHAPES, ...SUMMARY_SHAPES, WIDE_ROWS, ...LOOK_UP
 export const USUAL_EVERYDAY = [
   ...["tie-equal", "tie-equal-optional", "tie-concat", "tie-concat-exists", "count-few-keys", "wide-rows"],
   ...["top-optional", "top-join", "distinct", "distinct-keyed", "grouped-subquery", "bind-keys"],
+  ...["optional-first", "large-first", "exists-selective"],
 ];

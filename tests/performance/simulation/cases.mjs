@@ -5,6 +5,7 @@ import { HARM_SHAPES } from "../bench/shapes/harm.mjs";
 import { IMPLIED_SHAPES } from "../bench/shapes/implied.mjs";
 import { LOOK_UP_SHAPES } from "../bench/shapes/look-ups.mjs";
 import { marketData, marketShapes } from "../bench/shapes/many-sources.mjs";
+import { ORDER_SHAPES } from "../bench/shapes/orders.mjs";
 import { PAPER_SHAPES, papersData } from "../bench/shapes/papers.mjs";
 import { scatter, shopData } from "../bench/shapes/shop-data.mjs";
 import { SUMMARY_SHAPES } from "../bench/shapes/summaries.mjs";
@@ -59,7 +60,14 @@ const casesOf = (group, shapes, variants, profile = BROADBAND) =>
     })),
   );
 
-const EVERYDAY_SHAPES = [...TIE_SHAPES, ...SUMMARY_SHAPES, ...LOOK_UP_SHAPES, ...IMPLIED_SHAPES, ...DEMAND_SHAPES];
+const EVERYDAY_SHAPES = [
+  ...TIE_SHAPES,
+  ...SUMMARY_SHAPES,
+  ...LOOK_UP_SHAPES,
+  ...IMPLIED_SHAPES,
+  ...DEMAND_SHAPES,
+  ...ORDER_SHAPES,
+];
 
 export const CASES = [
   ...casesOf("everyday", EVERYDAY_SHAPES, SHOPS),
