@@ -331,7 +331,7 @@ fn the_top_rows_are_the_naive_ones() {
 
 #[test]
 fn the_first_rows_for_each_key_are_the_naive_ones() {
-    check_shape(|generator| generator.sliced_for_each(), 8, &["top 1 for each ?b", "lateral for each"]);
+    check_shape(|generator| generator.sliced_for_each(), 8, &["top rows for each ?b", "lateral for each"]);
 }
 
 #[test]

@@ -153,7 +153,7 @@ impl Generator<'_> {
         match self.rng.u8(..12) {
             0 | 1 => format!("{{ {inner} }} UNION {{ {} }}", self.layers(depth)),
             2 | 3 => format!("{{ {inner} }} {other}"),
-            4 => format!("{other} {{ {inner} }}"),
+            4 => format!("{other} {{ {inner} }} {}", self.afterthought()),
             5 => format!("{{ {inner} }} OPTIONAL {{ {other} }}"),
             6 => format!("{other} OPTIONAL {{ {inner} VALUES () {{ () }} }}"),
             7 => format!("{{ SELECT {} ?a ?b {{ {inner} }} }}", self.pick(&["", "DISTINCT"])),

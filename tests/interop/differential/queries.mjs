@@ -39,7 +39,17 @@ export function shapes(random, arrangement) {
   }
   const rows = () => (oneIn(3) ? filtered() : [`?s :${column()} ?v`, ""]);
   const aggregate = () =>
-    pick(["COUNT(*)", "COUNT(?v)", "COUNT(DISTINCT ?v)", "SUM(?v)", "SUM(?v)", "AVG(?v)", "MIN(?v)", "MAX(?v)"]);
+    pick([
+      "COUNT(*)",
+      "COUNT(?v)",
+      "COUNT(DISTINCT ?v)",
+      "SUM(?v)",
+      "SUM(?v)",
+      "SUM(?v * 2)",
+      "AVG(?v)",
+      "MIN(?v)",
+      "MAX(?v)",
+    ]);
   const aggregates = () => times(1 + below(2), (i) => `(${aggregate()} AS ?total${i})`).join(" ");
   const sorted = (query, keys) => ({
     query: `${query} ORDER BY ${keys.map((key) => (oneIn(2) ? `DESC(?${key})` : `?${key}`)).join(" ")}`,
@@ -106,6 +116,11 @@ export function shapes(random, arrangement) {
       return pick([
         () => sorted(`SELECT ?s ?v { ${there} ${filter} }`, ["v"]),
         () => sorted(`SELECT DISTINCT ?v { ${there} ${filter} }`, ["v"]),
+        () => sorted(`SELECT ?s (${pick(["?v * 2", "ABS(?v - 3)", "1 - ?v"])} AS ?x) { ${there} ${filter} }`, ["x"]),
+        () =>
+          sorted(`SELECT * { { SELECT ?v (COUNT(*) AS ?n) { ${there} ${filter} } GROUP BY ?v } FILTER(?n > 1) }`, [
+            "n",
+          ]),
         () => sorted(`SELECT * { THERE { ?s :${column()} ?u . ${pattern} } ${filter} }`, ["u", "v"]),
         () => sorted(`SELECT * { ${there} ${pick(["", "OPTIONAL"])} { THERE { ?s :link ?o } } ${filter} }`, ["v"]),
         () => sorted(`SELECT ?v (COUNT(*) AS ?n) { ${there} ${filter} } GROUP BY ?v`, oneIn(2) ? ["n"] : ["n", "v"]),

@@ -1,13 +1,15 @@
 //! A SELECT: grouping, computed columns, order, projection, DISTINCT and the slice.
 
+use super::estimate::remote_patterns;
 use super::scope::Scope;
 use super::{aggregate, order, sequence};
 use crate::solutions::{Batches, Keys, Output};
+use crate::source::Relation;
 use futures::{FutureExt, StreamExt, TryStreamExt};
 use std::rc::Rc;
 use tributary_base::Result;
 use tributary_base::parts::in_sorting;
-use tributary_plan::planner::{Selection, TopRowsGuess};
+use tributary_plan::planner::{Node, Selection, TopRowsGuess};
 use tributary_rows::RowSet;
 
 pub async fn run(
@@ -31,8 +33,8 @@ pub async fn run(
     let keys = keys.and_then(|keys| keys.narrowed(&selection.keyable)).map(Rc::new);
     let guessed = match &selection.guess {
         Some(guess) if scope.sole && !scope.has_seed() => {
-            in_sorting(scope.session().load().await?, || try_top_rows(id, guess, wanted, scope).boxed_local())
-                .await?
+            let rows = || try_top_rows(id, guess, &selection.input, wanted, scope).boxed_local();
+            in_sorting(scope.session().load().await?, rows).await?
         }
         _ => None,
     };
@@ -98,9 +100,13 @@ pub async fn run(
 async fn try_top_rows(
     id: usize,
     guess: &TopRowsGuess,
+    input: &Rc<Node>,
     wanted: usize,
     scope: &Scope,
 ) -> Result<Option<Batches>> {
+    if guess.needs_large_operands && has_small_operand(input, scope).await {
+        return Ok(None);
+    }
     // If the guess fails, its rows are evaluated again.
     let trial = Scope { type_errors: Rc::default(), ..scope.clone() };
     let (mut batches, mut found, mut count, held) =
@@ -121,4 +127,16 @@ async fn try_top_rows(
         scope.type_errors.adopt(&trial.type_errors);
     }
     Ok(is_enough.then(|| futures::stream::iter(found).boxed_local()))
+}
+
+/// Probes the operands. One that cannot be probed is taken to be small.
+async fn has_small_operand(input: &Rc<Node>, scope: &Scope) -> bool {
+    let (patterns, rows) = (remote_patterns(input, scope), scope.session().parameters.probe_rows);
+    patterns.iter().for_each(|pattern| pattern.probe(rows));
+    let verdict = || {
+        let sizes = || patterns.iter().map(|pattern| pattern.cardinality());
+        let is_small = sizes().any(|size| size.pending.is_none() && size.rows < rows / 2);
+        (is_small || sizes().all(|size| size.pending.is_none())).then_some(is_small)
+    };
+    scope.context.remotes.changed().until(verdict).await
 }

@@ -4,7 +4,10 @@ use super::listed_terms::listed_terms;
 use oxrdf::Term;
 use oxrdf::vocab::{rdf, xsd};
 use tributary_syntax::dialect::hint;
-use tributary_syntax::{Path, Pattern, PatternKind, ServiceKind, Slot, Step, StepKind, TriplePattern, Verb};
+use tributary_syntax::{
+    Expr, Function, Operator, Path, Pattern, PatternKind, ServiceKind, Slot, Step, StepKind, TriplePattern,
+    Verb,
+};
 
 /// What ties a pattern to a small part of its data, from the strongest to none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,7 +31,7 @@ impl Anchor {
                         Self::Constant
                     }
                     StepKind::Filter(expr) if listed_terms(expr).is_some() => Self::Constant,
-                    StepKind::Filter(_) => Self::Restriction,
+                    StepKind::Filter(expr) if !is_blank_guard(expr) => Self::Restriction,
                     _ => Self::None,
                 };
                 steps.iter().map(of_step).min().unwrap_or(Self::Constant)
@@ -65,4 +68,10 @@ impl Anchor {
 fn is_looked_up(step: &Step, steps: &[Step]) -> bool {
     let bound = step.in_scope();
     steps.iter().filter_map(Step::joined).any(|operand| operand.in_scope().meets(&bound))
+}
+
+/// Merged SERVICE clauses have these, and they drop next to nothing.
+fn is_blank_guard(condition: &Expr) -> bool {
+    matches!(condition, Expr::Apply(Operator::Not, tested)
+        if matches!(&tested[..], [Expr::Apply(Operator::Call(Function::IsBlank), _)]))
 }

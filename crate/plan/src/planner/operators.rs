@@ -328,6 +328,8 @@ pub struct TopRowsGuess {
     pub input: Rc<Node>,
     pub first: usize,
     pub rows: u64,
+    /// Whether that operand was written after others. It should then get their keys, if one of them is small.
+    pub needs_large_operands: bool,
 }
 
 #[derive(Clone)]

@@ -11,7 +11,7 @@
 //! it gets wrong. The parts are put together here even if there is no join, since a server may keep apart groups that are one.
 
 use super::demand::Groups;
-use crate::analysis::Boundness;
+use crate::analysis::{Boundness, resources};
 use crate::planner::offer::{Answer, Offer, Refusal};
 use crate::planner::operators::Vouchers;
 use crate::planner::state::Planner;
@@ -36,22 +36,20 @@ impl Groups {
         self.parts.iter().map(|(_, column)| *column).chain([self.count]).collect()
     }
 
-    /// The last operand that has something to sum up. Only one may, or the counts would have to be multiplied.
+    /// The operand that has most to sum up. Only one may, or the counts would have to be multiplied.
     pub(super) fn operand(mut self, steps: &[Step], shared: &VarSet) -> Option<(usize, Self)> {
         self.keys.add_all(shared);
         steps.iter().flat_map(Step::expressions).for_each(|expr| self.keys.add_all(&expr.mentioned()));
-        let gains = |step: &Step| {
-            let (StepKind::Join(operand) | StepKind::Optional(operand, _)) = &step.kind else { return false };
-            let scope = operand.in_scope();
-            operand.has_service()
-                && !scope.is_subset(&self.keys)
-                && self.parts.iter().any(|(call, _)| match &call.argument {
-                    Some(Expr::Var(value)) => scope.contains(value.var),
-                    other => other.is_none(),
-                })
+        let gain = |(at, step): (usize, &Step)| {
+            let (StepKind::Join(operand) | StepKind::Optional(operand, _)) = &step.kind else { return None };
+            let (scope, spare) = (operand.in_scope(), operand.in_scope().without(&self.keys));
+            let has_argument = self.parts.iter().any(|(call, _)| read_by(call).is_subset(&scope));
+            // A key tends to have many subjects, and one object.
+            (operand.has_service() && has_argument && !spare.is_empty())
+                .then(|| (spare.meets(&resources(operand)), at))
         };
-        let at = steps.iter().rposition(gains).filter(|_| !steps.iter().any(Step::has_arbitrary))?;
-        Some((at, self))
+        let (_, at) = steps.iter().enumerate().filter_map(gain).max()?;
+        (!steps.iter().any(Step::has_arbitrary)).then_some((at, self))
     }
 
     /// Puts each aggregate of the SELECT together from the parts that its input has `given`, and from its plain rows.
@@ -132,8 +130,14 @@ impl Planner<'_> {
         let (offer, mut keys) = (Offer::new(service, self.dialects), scope.and(&groups.keys));
         let is_own =
             |call: &Aggregate| matches!(&call.argument, Some(Expr::Var(it)) if certain.contains(it.var));
+        let measure = |call: &Aggregate| {
+            let is_added = matches!(call.function, Sum | Avg) && read_by(call).is_subset(&certain);
+            offer.measure(call.argument.as_ref().filter(|_| is_added && !is_own(call))?).ok()
+        };
         let is_summed = |call: &Aggregate| {
-            is_own(call) && !call.distinct && matches!(call.function, Count | Sum | Avg | Min | Max)
+            !call.distinct
+                && ((is_own(call) && matches!(call.function, Count | Sum | Avg | Min | Max))
+                    || measure(call).is_some())
         };
         let is_told_apart = |call: &Aggregate| is_own(call) && call.distinct && call.function == Count;
         let calls = || groups.parts.iter().map(|(call, _)| call);
@@ -149,20 +153,22 @@ impl Planner<'_> {
         for (call, column) in &groups.parts {
             let function = if call.function == Avg { Sum } else { call.function.clone() };
             let is_part = is_summed(call) || (is_told_apart(call) && counts_distinct);
-            let argument = call.argument.clone().filter(|_| call.distinct || function != Count);
+            let argument =
+                measure(call).or(call.argument.clone()).filter(|_| call.distinct || function != Count);
             parts.extend(is_part.then(|| (Aggregate { function, argument, ..call.clone() }, *column)));
             needs_count |= call.function == Avg || !(is_part || call.ignores_duplicates());
             keys.extend(read_by(call).and(&scope).iter().filter(|_| !is_part));
         }
+        let has_gain = !parts.is_empty() || calls().any(|call| call.function == Count && !call.distinct);
         // With no key, it gives a row even for no rows, and the count tells that one.
         let span = service.body.span;
-        if needs_count || (keys.is_empty() && !parts.is_empty()) {
+        if needs_count || keys.is_empty() {
             parts.push((Aggregate { function: Count, distinct: false, argument: None, span }, groups.count));
         }
         // Servers differ over a group whose key is unbound.
         let can_group = keys.is_subset(&certain)
             && keys.iter().all(|var| self.query.variables.kind(var) != VarKind::Blank);
-        (can_group && !parts.is_empty() && !scope.is_subset(&keys))
+        (can_group && has_gain && !scope.is_subset(&keys))
             .then(|| self.grouped_request(service, &keys, parts))
     }
 

@@ -59,7 +59,7 @@ impl Planner<'_> {
             Among::EachKey(keys) => format!(" for each {}", self.query.variables.list(keys.iter())),
         };
         let reason =
-            format!("the endpoint sends its top {}{among}, and says whether it could sort them", top.rows);
+            format!("the endpoint sends only its top rows{among}, and says whether it could sort them");
         self.record(RULE, pattern.span, true, &reason);
         if !matches!(top.among, Among::All) {
             let first_rows = Some(Rc::new(FirstRows { select, vouchers, among: top.among.clone() }));

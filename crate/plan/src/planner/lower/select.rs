@@ -98,15 +98,18 @@ impl Planner<'_> {
             && pattern.has_service()
             && is_repeatable(pattern)
             && !pattern.any(&is_silent);
-        let Some((steps, rows)) = is_tried.then(|| top.guess(steps, demand)).flatten() else {
+        if !is_tried {
             return Ok(None);
-        };
+        }
+        let moved = top.sorted_first(steps).and_then(|steps| top.guess(&steps, demand));
+        let needs_large_operands = moved.is_some();
+        let Some((steps, rows)) = moved.or_else(|| top.guess(steps, demand)) else { return Ok(None) };
         let input = self.lower(&Pattern::group(steps, pattern.span), &demand.wanting(Wanted::All))?;
         let Op::Sequence(stages) = &input.op else { return Ok(None) };
         let first = stages.iter().flat_map(|stage| stage.joins()).next().map(|join| &join.right);
         let first =
             first.filter(|cut| matches!(cut.op, Op::Select(_)) && cut.asks_for_top_rows()).map(|cut| cut.id);
-        Ok(first.map(|first| TopRowsGuess { input, first, rows }))
+        Ok(first.map(|first| TopRowsGuess { input, first, rows, needs_large_operands }))
     }
 
     fn extract_aggregates(

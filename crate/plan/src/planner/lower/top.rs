@@ -5,7 +5,7 @@
 //! kept back can be among the first. They are sorted again here.
 
 use super::demand::{Demand, Top, bound_before_each};
-use crate::analysis::{Anchor, Boundness};
+use crate::analysis::{Anchor, Boundness, needed_by};
 use crate::planner::offer::{Answer, Offer, Refusal};
 use crate::planner::operators::{Among, Remote, Vouchers};
 use crate::planner::state::Planner;
@@ -80,6 +80,16 @@ impl Top {
         asks.then(|| self.cut(steps, count, self.rows, demand))?
     }
 
+    /// The steps with the join that binds the sort keys moved to the front, unless a constant narrows what is before it.
+    pub(super) fn sorted_first(&self, steps: &[Step]) -> Option<Vec<Step>> {
+        let mut joins =
+            steps.iter().map_while(Step::joined).take_while(|it| Anchor::of(it) != Anchor::Constant);
+        let at = joins.position(|operand| self.sorted_by().is_subset(&Boundness::of(operand).certain))?;
+        let mut steps = (at > 0 && needed_by(&steps[at]).is_empty()).then(|| steps.to_vec())?;
+        steps[..=at].rotate_right(1);
+        Some(steps)
+    }
+
     /// The steps with a cut as soon as the order is settled, though later ones drop rows; and how many rows it keeps. If
     /// enough of those are left in the end, no other row can rank higher.
     pub(super) fn guess(&self, steps: &[Step], demand: &Demand<'_>) -> Option<(Vec<Step>, u64)> {
@@ -143,14 +153,18 @@ impl Planner<'_> {
             top.order.iter().filter(|key| key.expr.mentioned().meets(&varying))
         {
             let form = offer.form(Ability::Order)?;
-            let var = match offer.value(expr)? {
+            let exact = offer.value(expr);
+            let is_measure = exact.is_err();
+            let var = match exact.or_else(|_| offer.measure(expr))? {
                 Expr::Var(mention) => mention.var,
                 computed => bind(computed),
             };
             let value = Expr::from(var);
             let mut rank = offer.trust(Ability::Order, &value)?;
-            if !remote.certain.contains(var) {
-                let values = [("bound", &Expr::Bound(var.into())), ("rank", &rank)];
+            let values = [("a", &value), ("bound", &Expr::Bound(var.into())), ("rank", &rank)];
+            if is_measure {
+                rank = Expr::from_template("IF(COALESCE(isNumeric(?a), false), ?rank, 0)", &values);
+            } else if !remote.certain.contains(var) {
                 rank = Expr::from_template("IF(?bound, ?rank, 1)", &values);
             }
             let rank = bind(rank);

@@ -95,6 +95,15 @@ impl Offer<'_> {
         if guards.is_empty() && kind.is_spelt_alike() { Ok(value) } else { Err(Refusal::Inexact) }
     }
 
+    /// The endpoint's expression for a number that is only sorted by or added up, so that its spelling does not matter.
+    /// The caller must distrust a row in which it is no number, since each server has its own limits.
+    pub fn measure(&self, expr: &Expr) -> Answer<Expr> {
+        self.admits(expr)?;
+        let mut guards = Guards::default();
+        let (value, kind) = self.operand(expr, &mut guards)?;
+        if guards.is_empty() && kind == Type::Number { Ok(value) } else { Err(Refusal::Inexact) }
+    }
+
     fn count(&self, call: &Aggregate) -> Answer<()> {
         self.form(Ability::Count)?;
         match (&call.function, &call.argument) {

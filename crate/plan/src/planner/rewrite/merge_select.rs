@@ -36,7 +36,7 @@ fn offered(mut select: Select, offer: &Offer<'_>) -> Answer<Select> {
 }
 
 impl Planner<'_> {
-    pub(super) fn merge_select(&mut self, pattern: &mut Pattern) {
+    pub(super) fn merge_select(&mut self, pattern: &mut Pattern, is_subquery: bool) {
         let PatternKind::Select(select) = &mut pattern.kind else { return };
         let Some(service) = selectable(&select.pattern) else { return };
         let (span, projected): (_, VarSet) = (select.pattern.span, select.projected().collect());
@@ -54,6 +54,8 @@ impl Planner<'_> {
             true => {
                 (select.is_sliced() && (select.group.is_some() || !is_sorted))
                     || !select.having.is_empty()
+                    // A FILTER or a top k from outside can then follow.
+                    || (is_subquery && select.group.is_some())
                     || compared.is_subset(&resources(&service.body))
                     || select
                         .bindings

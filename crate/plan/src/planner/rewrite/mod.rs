@@ -44,7 +44,7 @@ impl Planner<'_> {
     pub(super) fn rewrite(&mut self, pattern: &mut Pattern, in_graph: bool) {
         if self.options.optimises() {
             subqueries::inline(pattern, &self.query.variables);
-            self.optimise(pattern, &OuterScope { given: VarSet::default(), in_graph });
+            self.optimise(pattern, &OuterScope { given: VarSet::default(), in_graph, in_select: false });
         }
         merge_select::keep_order_local(pattern);
     }
@@ -67,7 +67,7 @@ impl Planner<'_> {
                 self.merge_branches(pattern);
             }
             PatternKind::Select(select) => {
-                self.optimise(&mut select.pattern, around);
+                self.optimise(&mut select.pattern, &OuterScope { in_select: true, ..around.clone() });
                 constants::drop_unread(select, &around.given);
                 let scope = select.pattern.in_scope();
                 select.expressions_mut().for_each(|expr| self.optimise_exists(expr, &scope, around));
@@ -75,7 +75,7 @@ impl Planner<'_> {
                 // A literal that a row supplies would go into the pattern, where a server may match it by value.
                 let is_given_literals = scope.without(&resources(&select.pattern)).meets(&around.given);
                 if !around.in_graph && !is_given_literals {
-                    self.merge_select(pattern);
+                    self.merge_select(pattern, around.in_select);
                 }
             }
         }

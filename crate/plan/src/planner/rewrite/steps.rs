@@ -8,6 +8,7 @@ pub struct OuterScope {
     /// Within EXISTS or LATERAL, the variables that the row may supply.
     pub given: VarSet,
     pub in_graph: bool,
+    pub in_select: bool,
 }
 
 /// A step, with what the rules keep asking about it.
