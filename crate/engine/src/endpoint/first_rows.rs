@@ -17,8 +17,8 @@ use tributary_syntax::Select;
 
 /// Where a slice for each key takes a copy of the pattern for each, reading up to so many more rows a key is tried first.
 const ROWS_A_COPY: u64 = 15;
-/// Copies of so many bytes in all are sent in half a round trip, which is what such a try risks.
-const SMALL_COPIES: usize = 64_000;
+/// Copies of so many bytes in all are sent in less than a round trip, which is what such a try risks.
+const SMALL_COPIES: usize = 96_000;
 
 impl Reader {
     /// Gives the number of rows that it vouches for, or `None` if it has delivered none.
