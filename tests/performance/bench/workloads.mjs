@@ -1,6 +1,8 @@
 // The shapes that run on real servers, and the data that those serve.
 import { DATASETS, SHARDS } from "./datasets.mjs";
 import { QUERIES, textOf } from "./queries.mjs";
+import { DEMAND_SHAPES } from "./shapes/demands.mjs";
+import { IMPLIED_SHAPES } from "./shapes/implied.mjs";
 import { LOOK_UP_SHAPES } from "./shapes/look-ups.mjs";
 import { ORDER_SHAPES } from "./shapes/orders.mjs";
 import { shapeOf } from "./shapes/papers.mjs";
@@ -43,7 +45,15 @@ export const workloadOf = (query) => ({
 export const PAPERS = QUERIES.map(workloadOf);
 
 /** @type {Workload[]} Those with SERVICE throughout, which is all that native Oxigraph federates. */
-export const EVERYDAY = [...TIE_SHAPES, ...SUMMARY_SHAPES, WIDE_ROWS, ...LOOK_UP_SHAPES, ...ORDER_SHAPES]
+export const EVERYDAY = [
+  ...TIE_SHAPES,
+  ...SUMMARY_SHAPES,
+  WIDE_ROWS,
+  ...LOOK_UP_SHAPES,
+  ...ORDER_SHAPES,
+  ...IMPLIED_SHAPES,
+  ...DEMAND_SHAPES,
+]
   .filter(({ sources }) => !sources)
   .map((shape) => ({
     ...shape,
@@ -55,4 +65,5 @@ export const USUAL_EVERYDAY = [
   ...["tie-equal", "tie-equal-optional", "tie-concat", "tie-concat-exists", "count-few-keys", "wide-rows"],
   ...["top-optional", "top-join", "distinct", "distinct-keyed", "grouped-subquery", "bind-keys"],
   ...["optional-first", "large-first", "exists-selective"],
+  ...["range", "either-pair", "bind-exists", "top-of-keys", "count-distinct-keyed", "lateral-top"],
 ];
