@@ -47,6 +47,7 @@ impl Generator<'_> {
                 "FILTER(?a = ?b && sameTerm(?d, ?a))",
                 "FILTER(?b IN (:n0, :n1, :n0) || :n2 = ?b)",
                 "FILTER(?a = :n1)",
+                "FILTER((?a = :n1 && ?b != :n0) || (?c = ?b && ?a IN (:n0, :n2)))",
             ]);
             group += &match self.rng.u8(..12) {
                 0 => format!(" OPTIONAL {{ {} {inner} {test} }}", self.edge()),

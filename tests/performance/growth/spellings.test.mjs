@@ -16,6 +16,7 @@ const SPELLINGS = {
     `VALUES ?t { :topic3 :topic4 } ${CHAIN} . ?w :topic ?t`,
     `${CHAIN} . ?w :topic ?t FILTER(?t IN (:topic3, :topic4, :topic3))`,
     `${CHAIN} . ?w :topic ?t FILTER(?t = :topic3 || ?t = :topic4)`,
+    `${CHAIN} . ?w :topic ?t FILTER((?t = :topic3 && isIRI(?p)) || (isIRI(?q) && ?t = :topic4))`,
   ],
   "a constant, or a FILTER on it, at the endpoint that is written last": [
     `${service("a", `?w a :WORK . ${CHAIN}`)} ${service("b", "?w :topic :topic3")}`,

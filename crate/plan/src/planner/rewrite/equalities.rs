@@ -10,7 +10,7 @@ use tributary_rows::Var;
 use tributary_syntax::dialect::is_server_syntax;
 use tributary_syntax::{
     Comparison, Expr, Mention, Operator, Origin, Pattern, PatternKind, Slot, Step, StepKind, TriplePattern,
-    Values, Verb,
+    Values, VarSet, Verb,
 };
 
 pub const RULE: &str = "filter-as-join";
@@ -24,6 +24,30 @@ pub fn as_values(filter: &Step) -> Option<Pattern> {
     terms.retain(|term| seen.insert(*term));
     let rows = terms.into_iter().map(|term| vec![Some(term.clone())]).collect();
     Some(Pattern::new(PatternKind::Values(Values { variables: vec![var], rows }), filter.span))
+}
+
+/// Adds the lists that follow from an `||` for local data: `(?x = :a && …) || (?x = :b && …)` lists `:a` and `:b`.
+pub fn add_implied_lists(steps: &mut Vec<Step>) {
+    fn list_in(condition: &Expr, var: Var) -> Option<Expr> {
+        let each = |operands: &[Expr]| operands.iter().map(|it| list_in(it, var)).collect::<Option<_>>();
+        match condition {
+            Expr::Apply(Operator::And, operands) => operands.iter().find_map(|it| list_in(it, var)),
+            Expr::Apply(Operator::Or, operands) => Some(Expr::Apply(Operator::Or, each(operands)?)),
+            test => (listed_terms(test)?.0.var == var).then(|| test.clone()),
+        }
+    }
+    let local = steps.iter().filter_map(Step::joined).filter(|operand| !operand.has_service());
+    let local = local.fold(VarSet::default(), |vars, operand| vars.or(&operand.in_scope()));
+    let mut lists = Vec::new();
+    for step in steps.iter().rev().take_while(|step| step.is_filter()) {
+        for condition in step.expressions()[0].conjuncts().into_iter().filter(|it| listed_terms(it).is_none())
+        {
+            let vars = condition.mentioned().and(&local);
+            let implied = vars.iter().take(MOST_REPLACED).filter_map(|var| list_in(condition, var));
+            lists.extend(implied.map(|list| Step::filter(list, step.span)));
+        }
+    }
+    steps.append(&mut lists);
 }
 
 /// Whether to put `to` in place of `from` leaves the solutions in which the two are the same term.

@@ -111,6 +111,7 @@ impl Planner<'_> {
             }
         }
         steps = self.unnest(steps);
+        equalities::add_implied_lists(&mut steps);
         let later = steps.split_off(steps.len().min(MOST_STEPS));
         for _ in 0..(MOST_WORK / (steps.len() + 1).saturating_pow(2)).max(4) {
             let before = (self.rewrites_applied, steps_after_optionals(&steps));
