@@ -26,6 +26,16 @@ const SPELLINGS = {
     `${CHAIN} . ?w :topic :topic3`,
     `${CHAIN} . ?v :topic :topic3 FILTER(?v = ?w)`,
   ],
+  "one variable, or a condition of an OPTIONAL": [
+    "?w :topic :topic3 OPTIONAL { ?w :label ?l }",
+    "?w :topic :topic3 OPTIONAL { ?v :label ?l FILTER(?v = ?w) }",
+    "?w :topic :topic3 OPTIONAL { ?v :label ?l FILTER(STR(?v) = STR(?w)) }",
+  ],
+  "one variable, or two, of which one is given keys": [
+    `?w :topic :topic3 OPTIONAL { ${service("a", "?w :code ?c")} ${service("b", "?w :label ?l")} }`,
+    `?w :topic :topic3 OPTIONAL { ${service("a", "?w :code ?c")} ${service("b", "?v :label ?l")} FILTER(?v = ?w) }`,
+    `?w :topic :topic3 OPTIONAL { ${service("a", "?w :code ?c")} ${service("b", "?v :label ?l")} FILTER(?w = ?v) }`,
+  ],
   "a pattern, or a subquery around it": [
     `${CHAIN} . ?w :topic :topic3`,
     `{ SELECT ?w ?l { ${CHAIN} } } { SELECT ?u { ?u :topic :topic3 } } FILTER(?u = ?w)`,

@@ -65,7 +65,9 @@ fn with_keys(mut input: Batches, hash_key: &Rc<HashKey>, on_error: OnError, scop
 
 pub fn open(id: usize, hashed: &Hashed, scope: &Scope, keys: Option<Rc<Keys>>) -> Batches {
     let own_keys = keys.as_ref().and_then(|keys| keys.narrowed(&hashed.input.possible));
-    let wanted = keys.and_then(|keys| keys.values_of(hashed.hash_key.column)).filter(|_| !hashed.input.local);
+    let wanted = keys
+        .and_then(|keys| keys.values_of(hashed.hash_key.column))
+        .filter(|_| !hashed.input.local || hashed.lookup.is_some());
     let rows = match (own_keys, wanted) {
         (None, Some(wanted)) => open_for_values(id, hashed, wanted, scope),
         (own_keys, _) => scope.stream(&hashed.input, own_keys.map(Rc::new)),
@@ -88,7 +90,10 @@ pub fn would_filter(right: &Node, shared: &[Var], keys: &RowSet, scope: &Scope) 
 /// At least the input's rows whose expression has one of these equality keys.
 fn open_for_values(id: usize, hashed: &Hashed, mut wanted: Vec<TermId>, scope: &Scope) -> Batches {
     let mut terms = scope.session().terms.borrow_mut();
-    wanted.retain(|key| EqualityKey::read(*key, &terms) != EqualityKey::Nothing);
+    wanted.retain(|key| match EqualityKey::read(*key, &terms) {
+        EqualityKey::Term => true,
+        other => other != EqualityKey::Nothing && !hashed.input.local,
+    });
     let keys = hashed.lookup.and_then(|lookup| undone(lookup, &wanted, &mut terms));
     let constants: Option<Vec<_>> = wanted.iter().map(|key| constants_for(*key, &terms)).collect();
     drop(terms);

@@ -470,8 +470,7 @@ impl Node {
                 let looks_up = |lookup: KeyLookup| {
                     hashed.input.is_restricted_by(&[lookup.var()].into_iter().collect(), every)
                 };
-                let takes_hash_keys =
-                    !self.local && (hashed.is_filtered || hashed.lookup.is_some_and(looks_up));
+                let takes_hash_keys = hashed.is_filtered || hashed.lookup.is_some_and(looks_up);
                 hashed.input.is_restricted_by(vars, every)
                     || (takes_hash_keys && vars.contains(hashed.hash_key.column))
             }

@@ -138,7 +138,10 @@ impl Planner<'_> {
         demand: &Demand<'_>,
     ) -> Result<Rc<Node>> {
         let lookup = match expr {
-            Expr::Var(mention) => Some(KeyLookup::Term(mention.var)),
+            // Local data is looked up batch by batch, and would be read whole for each that has a number.
+            Expr::Var(mention) if !input.local || resources(pattern).contains(mention.var) => {
+                Some(KeyLookup::Term(mention.var))
+            }
             Expr::Apply(Operator::Call(Function::Str), operands) => match operands[..] {
                 [Expr::Var(mention)] if resources(pattern).contains(mention.var) => {
                     Some(KeyLookup::Iri(mention.var))

@@ -6,11 +6,12 @@ use crate::planner::offer::is_open;
 use crate::planner::paths::plain_triples;
 use crate::planner::state::Planner;
 use rustc_hash::FxHashSet;
+use tributary_base::Span;
 use tributary_rows::Var;
 use tributary_syntax::dialect::is_server_syntax;
 use tributary_syntax::{
-    Comparison, Expr, Mention, Operator, Origin, Pattern, PatternKind, Slot, Step, StepKind, TriplePattern,
-    Values, VarSet, Verb,
+    Comparison, Expr, Mention, Operator, Origin, Pattern, PatternKind, Query, Slot, Step, StepKind,
+    TriplePattern, Values, VarSet, Verb,
 };
 
 pub const RULE: &str = "filter-as-join";
@@ -122,13 +123,19 @@ fn equated(condition: &Expr, operands: &[&Pattern]) -> Vec<(Mention, Slot)> {
 }
 
 /// Has the joins meet the condition. Gives the BIND for the variable that they then lack.
-fn substitute(condition: &Expr, joins: &mut [Step], around: &OuterScope) -> Option<StepKind> {
+fn substitute(
+    condition: &Expr,
+    joins: &mut [Step],
+    around: &OuterScope,
+    may_get_keys: &dyn Fn(Var) -> bool,
+) -> Option<StepKind> {
     let (operands, vars): (Vec<_>, _) =
         (joins.iter().filter_map(Step::joined).collect(), condition.mentioned());
     let (from, to) = equated(condition, &operands).into_iter().find(|(from, to)| {
         !vars.meets(&around.given)
             && vars.is_subset(&Boundness::of_steps(joins).certain)
             && operands.iter().all(|operand| can_replace(operand, from.var, to))
+            && !(matches!(to, Slot::Var(_)) && may_get_keys(from.var))
     })?;
     for step in joins.iter_mut().filter(|step| step.mentioned().contains(from.var)) {
         step.each_child_mut(&mut |operand| replace(operand, from.var, &to));
@@ -145,6 +152,13 @@ impl Planner<'_> {
     ///
     /// Sound when the group's first joins certainly bind the variables, and equal values must be the same term.
     pub(super) fn substitute_equals(&mut self, mut steps: Vec<Step>, around: &OuterScope) -> Vec<Step> {
+        let own = steps.iter().map(|step| step.span).reduce(Span::cover).unwrap_or_default();
+        // Keys for a variable that is also used outside the group would not pass its BIND.
+        let is_used_outside = |query: &Query, var: Var| {
+            let mut found = false;
+            query.select.pattern.each_mention(&mut |it| found |= it.var == var && !own.contains(it.span));
+            found
+        };
         let later = steps.split_off(steps.iter().take_while(|step| step.joined().is_some()).count());
         let (mut binds, mut kept) = (Vec::new(), Vec::new());
         for step in later {
@@ -153,8 +167,10 @@ impl Planner<'_> {
                 continue;
             };
             let (mut conjuncts, before) = (condition.conjuncts(), binds.len());
+            let may_get_keys = |var: Var| is_used_outside(self.query, var);
             conjuncts.retain(|conjunct| {
-                let bind = (binds.len() < MOST_REPLACED).then(|| substitute(conjunct, &mut steps, around));
+                let bind = (binds.len() < MOST_REPLACED)
+                    .then(|| substitute(conjunct, &mut steps, around, &may_get_keys));
                 bind.flatten().map(|kind| binds.push(Step { kind, span })).is_none()
             });
             if binds.len() == before {
