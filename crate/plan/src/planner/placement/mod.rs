@@ -69,6 +69,13 @@ impl Planner<'_> {
         {
             return;
         }
+        if let PatternKind::Graph(name, inner) = &pattern.kind
+            && self.options.optimises()
+            && catalog.is_in_memory()
+            && let Some(outer) = graphs::distributed(name, inner)
+        {
+            *pattern = outer;
+        }
         match &mut pattern.kind {
             PatternKind::Service(service) if service.internal.is_some() => {
                 // It is asked of the only endpoint, or of the first that offers it.
@@ -89,14 +96,6 @@ impl Planner<'_> {
             }
             PatternKind::Triples(triples) => {
                 *pattern = self.place_triples(&std::mem::take(triples), None, catalog, in_graph, span)
-            }
-            PatternKind::Graph(name, inner)
-                if self.options.optimises()
-                    && catalog.is_in_memory()
-                    && let Some(outer) = graphs::distributed(name, inner) =>
-            {
-                *pattern = outer;
-                self.place(pattern, catalog, in_graph)
             }
             PatternKind::Graph(name, inner) => match plain_triples(inner) {
                 Some(triples) if !in_graph => {
