@@ -45,8 +45,8 @@ test("under LIMIT any different rows of the full answer are right", () => {
 test("targets are met or missed by the ratios, and a wrong answer meets none", () => {
   const ok = (ms) => ({ status: "ok", ms });
   const verdicts = (by) => speedVerdicts([{ query: { name: "B0" }, by }], 40).flatMap(({ isMet }) => isMet ?? []);
-  assert.deepEqual(verdicts({ floor: ok(100), auto: ok(140) }), [true, true]);
-  assert.deepEqual(verdicts({ floor: ok(100), auto: ok(200) }), [false, true]);
+  assert.deepEqual(verdicts({ floor: ok(100), auto: ok(125) }), [true, true]);
+  assert.deepEqual(verdicts({ floor: ok(100), auto: ok(140) }), [false, true]);
   assert.deepEqual(verdicts({ floor: ok(100), auto: { status: "wrong", ms: 1 } }), [false, false]);
   assert.deepEqual(verdicts({ auto: ok(80), values: ok(45) }), [true]);
   assert.deepEqual(verdicts({ auto: ok(140), values: ok(45), union: ok(500) }), [false]);

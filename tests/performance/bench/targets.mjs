@@ -88,14 +88,14 @@ export function repeatVerdicts(results) {
 /** @param {number} limit @returns {(pair: Pair) => boolean} */
 const within = (limit) => (pair) => slowdown(pair) <= limit;
 
-/** @param {QueryResult[]} results @returns {Verdict[]} */
-function nearTheFloor(results) {
+/** @param {QueryResult[]} results @param {number} mostMean @returns {Verdict[]} */
+function nearTheFloor(results, mostMean) {
   const pairs = pairsOf(results, "auto", ["floor"]);
-  const target = "At most 1.5× the floor (geometric mean)";
+  const target = `At most ${mostMean}× the floor (geometric mean)`;
   const mean = geometricMean(pairs.map(slowdown));
   return [
     pairs.length > 0
-      ? { target, result: `${ratio(mean)} over ${countOf(pairs)}`, isMet: mean <= 1.5 }
+      ? { target, result: `${ratio(mean)} over ${countOf(pairs)}`, isMet: mean <= mostMean }
       : notMeasured(target),
     ...onEachQuery("No query over 2.5× the floor", pairs, slowdown, within(2.5)),
   ];
@@ -107,7 +107,7 @@ const neverFarBehind = (peer, pairs) =>
 
 /** @param {QueryResult[]} results */
 export const everydayVerdicts = (results) => [
-  ...nearTheFloor(results),
+  ...nearTheFloor(results, 1.5),
   ...neverFarBehind("native Oxigraph", pairsOf(results, "auto", ["pyoxigraph"])),
 ];
 
@@ -138,7 +138,7 @@ export function speedVerdicts(results, roundTripMs) {
   const trips = (count) => `${count.toFixed(1)} trips`;
 
   return [
-    ...nearTheFloor(results),
+    ...nearTheFloor(results, 1.3),
     ...fasterOnAverage("At least 15× faster than Comunica", pairsOf(results, "rows", ["comunica"]), 15),
     ...fasterOnAverage("At least 2× faster than native Oxigraph", pairsOf(results, "rows", ["pyoxigraph"]), 2),
     ...neverFarBehind("Comunica", pairsOf(results, "rows", ["comunica"])),
