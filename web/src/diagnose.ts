@@ -20,7 +20,8 @@ export async function diagnoseWith(query: string, options: QueryOptions, memory:
   const coreOptions = toCoreOptions(query, options);
   const items = checkData(options.data);
   const { signal } = options;
-  const core = await loadCore("diagnosis");
+  // It analyses the query too, which cannot wait for the planner's part.
+  const core = await loadCore("diagnosis", "rewrites");
   memory.throwIfAborted(signal);
 
   let fail!: (error: unknown) => void;

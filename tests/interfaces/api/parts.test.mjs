@@ -34,10 +34,16 @@ describe("loads only what it uses", { concurrency: 2 }, () => {
     [
       '(await T.diagnose("ASK { ?s <urn:q> ?o }", { data: { text: "<urn:s> <urn:p> 1 ." } })).isEmpty',
       true,
-      ["diagnosis", "documents", "local"],
+      ["diagnosis", "documents", "local", "rewrites"],
     ],
     [run(`SELECT (MAX(?age) AS ?m) { ${JOIN} }`), ["m=41"], ["rewrites", "sorting"]],
     [run(`SELECT ?n { ${APART} FILTER(STR(?s) = STR(?t) && ?age = 41) }`), ['n="Alan"'], ["rewrites"]],
+    // Only the plan for a refused nested SERVICE has this tie.
+    [
+      run(`SELECT ?n { SERVICE <${A}> { ?s :name ?n SERVICE <${B}> { ?t :age 41 } FILTER(STR(?s) = STR(?t)) } }`),
+      ['n="Alan"'],
+      ["rewrites"],
+    ],
     [run(`SELECT ?n { ${APART} FILTER(?age < ?n) }`), [], ["local", "paging", "rewrites"]],
     [run(`SELECT ?s { VALUES ?age { 41 } SERVICE <${B}> { ?s :age ?age } }`), ["s=:alan"], ["paging"]],
     [run("SELECT ?n { ?s :name ?n ; :age 41 }", `{ sources: ["${A}", "${B}"] }`), ['n="Alan"'], ["sources"]],
@@ -60,7 +66,7 @@ describe("loads only what it uses", { concurrency: 2 }, () => {
     ['T.format("ask{}")', "ASK {}\n", ["editing"]],
     ['(await T.analyse("ASK {}")).diagnostics', [], ["editing", "rewrites"]],
     ['await (await T.execute("SELECT (1 AS ?a) {}")).serialise("csv")', "a\r\n1\r\n", ["writers"]],
-    [`(await T.diagnose("ASK { SERVICE <${A}> { ?s ?p ?o } }", { fetch })).isEmpty`, false, ["diagnosis"]],
+    [`(await T.diagnose("ASK { SERVICE <${A}> { ?s ?p ?o } }", { fetch })).isEmpty`, false, ["diagnosis", "rewrites"]],
   ]) {
     test(expression, async () => {
       const modules = [...parts.map((part) => `tributary-${part}.wasm`), "tributary.wasm"];

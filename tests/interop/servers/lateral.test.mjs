@@ -77,9 +77,9 @@ for (const [name, pattern] of Object.entries(CASES)) {
   });
 }
 
-test("each distinct key takes one request", async () => {
+test("the keys go in one request, beside the self-test", async () => {
   const { report } = await run(at(CASES["with repeated keys"], servers.Jena.url), { local: TEAMS });
-  assert.equal(report.requests.length, 4);
+  assert.equal(report.requests.length, 2);
 });
 
 test("a value is drawn for each row, and not for each key", async () => {
@@ -104,8 +104,10 @@ test("inside a SERVICE it goes as written", async () => {
   await assert.rejects(inside(servers.Jena.url), { code: "endpoint-error" });
 });
 
-test("blank nodes that come with each key's reply are admitted to", async () => {
+test("blank nodes are whole in a batch, and admitted to where each key has its own reply", async () => {
   const { url } = servers.Jena;
-  const answer = await run("SELECT * { ?t a :Team LATERAL { SELECT * { ?t :kit ?k } LIMIT 1 } }", { sources: [url] });
+  const kit = "LATERAL { SELECT * { ?t :kit ?k } LIMIT 1 }";
+  assertWhole(await run(`SELECT ?t { ?t a :Team ${kit} }`, { sources: [url] }), ["t=:blue", "t=:red"]);
+  const answer = await run(`SELECT * { :bern :in ?in OPTIONAL { ?t :city :bern } ${kit} }`, { sources: [url] });
   assertIncomplete(answer, url);
 });

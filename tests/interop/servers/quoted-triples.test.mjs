@@ -4,7 +4,7 @@ import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, before, describe, test } from "node:test";
-import { assertIncomplete, assertWhole, run, STRATEGIES } from "../../support/answers.mjs";
+import { assertWhole, run, STRATEGIES } from "../../support/answers.mjs";
 import { times, turtle } from "../../support/example-data.mjs";
 import { installOxigraph, loadOxigraph, serveOxigraph } from "../../support/oxigraph-server.mjs";
 import { installJena, serveJena } from "./jena.mjs";
@@ -84,11 +84,7 @@ for (const [name, [query, expected]] of Object.entries(CASES)) {
           const settings = [...STRATEGIES.map((strategy) => ({ strategy })), { dialect }, { maxRows: 3 }];
           for (const setting of settings) {
             const answer = await run(write(query, url), { local: PEOPLE, sources, endpoints: { [url]: setting } });
-            // A merge reads the reifiers, and a LATERAL cannot match blank nodes across its requests.
-            if (name === "lateral" && dialect === "oxigraph" && write === bare) {
-              assert.deepEqual(answer.rows, expected);
-              assertIncomplete(answer, url);
-            } else assertWhole(answer, expected);
+            assertWhole(answer, expected);
           }
         });
       }

@@ -6,6 +6,7 @@ use crate::planner::offer::{Offer, is_open};
 use crate::planner::operators::{Fallback, FallbackCause, Remote};
 use crate::planner::paths::{is_empty_closure, is_open_closure};
 use crate::planner::state::Planner;
+use tributary_base::parts::Part;
 use tributary_base::{Error, ErrorCode, Result};
 use tributary_rows::Var;
 use tributary_syntax::dialect::Ability;
@@ -41,9 +42,9 @@ impl Planner<'_> {
         let loses_rows = is_refused || service.body.any_triple(&is_given_an_end);
         let is_open_ended = service.body.any_triple(&is_open_closure);
         remote.fallback = if loses_rows && is_open_ended {
-            self.in_pieces(service, &remote, FallbackCause::OpenPath)
+            self.in_pieces(service, &remote, FallbackCause::OpenPath)?
         } else if service.body.calls_out() {
-            self.in_pieces(service, &remote, FallbackCause::NestedService)
+            self.in_pieces(service, &remote, FallbackCause::NestedService)?
         } else {
             None
         };
@@ -119,7 +120,12 @@ impl Planner<'_> {
     }
 
     /// The body in the pieces that the endpoint can take.
-    fn in_pieces(&mut self, service: &Service, remote: &Remote, cause: FallbackCause) -> Option<Fallback> {
+    fn in_pieces(
+        &mut self,
+        service: &Service,
+        remote: &Remote,
+        cause: FallbackCause,
+    ) -> Result<Option<Fallback>> {
         let source = SourceInfo::at(service.target.clone(), self.next_source);
         self.next_source += 1;
         let was_in_fallback = std::mem::replace(&mut self.in_fallback, true);
@@ -138,7 +144,10 @@ impl Planner<'_> {
         self.rewrite(&mut body, false);
         let node = ordered.and_then(|()| self.lower(&body, &Demand::of(&catalog, remote.select.projected())));
         (self.rewrites, self.in_fallback) = (rewrites, was_in_fallback);
-        Some(Fallback { node: node.ok()?, cause })
+        match node {
+            Err(error) if Part::wanted_by(&error).is_some() => Err(error),
+            node => Ok(node.ok().map(|node| Fallback { node, cause })),
+        }
     }
 }
 
