@@ -27,5 +27,4 @@ const KEY_IS_UNBOUND = "its BIND fails on some of that data, and a row without a
 /** Federated queries that read a later pattern whole on generated data. */
 export const READ_WHOLE = {
   "UniProt/49_tissues_where_genes_metabolizing_cholestrol_are_expressed": KEY_IS_UNBOUND,
-  "wikidata/41c28c4503220849f41fbff3e67a4b58": KEY_IS_UNBOUND,
 };
