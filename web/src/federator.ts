@@ -1,13 +1,20 @@
-import { loadCore } from "./core/instance.js";
+import { type Cache, type CacheOptions, cacheFrom } from "./cache/cache.js";
+import { CACHE_PART, type CacheEntry, type WithCache } from "./cache/core.js";
+import { fromCoreError, loadCore } from "./core/instance.js";
 import { Memory } from "./core/memory.js";
 import { diagnoseWith } from "./diagnose.js";
 import { analyse, start } from "./engine.js";
-import { abortError } from "./errors.js";
+import { abortError, invalidOption, kindOf } from "./errors.js";
 import type { Analysis, Diagnosis } from "./generated/core.js";
 import { checkData } from "./input/data.js";
 import { loadForReuse } from "./load.js";
 import { type QueryOptions, toCoreOptions, withDefaults } from "./options.js";
 import type { QueryResult, ResultType } from "./results/result.js";
+
+export interface FederatorOptions extends QueryOptions {
+  /** Keeps verified replies, so that a later query need not fetch them again. `true` keeps them in memory. */
+  cache?: boolean | CacheOptions;
+}
 
 /**
  * Runs queries that share default options, each host's slots and throttle, what is learnt about servers, and fetched
@@ -16,15 +23,20 @@ import type { QueryResult, ResultType } from "./results/result.js";
 export class Federator {
   readonly #defaults: QueryOptions;
   readonly #signal: AbortSignal | undefined;
-  readonly #memory = new Memory({ ownDocuments: true });
+  readonly #cache: Cache | undefined;
+  readonly #memory: Memory;
   /** The default data, parsed once: a stream could not be read again. */
   #loading: ReturnType<typeof loadForReuse> | undefined;
 
   /** Any option of `execute` can be given here as a default. A `signal` closes the federator. */
-  constructor(defaults: QueryOptions = {}) {
-    toCoreOptions("", defaults);
+  constructor(options: FederatorOptions = {}) {
+    const { cache, signal, ...defaults } = { ...options };
+    toCoreOptions("", cache === undefined ? options : { ...defaults, signal });
     checkData(defaults.data);
-    ({ signal: this.#signal, ...this.#defaults } = defaults);
+    this.#defaults = defaults;
+    this.#signal = signal;
+    this.#cache = cacheFrom(cache);
+    this.#memory = new Memory({ ownDocuments: true }, this.#cache);
     if (this.#signal?.aborted) this.#onSignal();
     else this.#signal?.addEventListener("abort", this.#onSignal);
   }
@@ -34,7 +46,7 @@ export class Federator {
     query: string,
     options: QueryOptions = {},
   ): Promise<Extract<QueryResult, { type: Type }>> {
-    const result: unknown = await start(query, await this.#withData(query, options), loadCore, this.#memory);
+    const result: unknown = await start(query, await this.#withData(query, options), this.#loadCore, this.#memory);
     return result as Extract<QueryResult, { type: Type }>;
   }
 
@@ -53,22 +65,56 @@ export class Federator {
     this.#memory.forget(url);
   }
 
-  /** Aborts the queries that are running, refuses later ones, and gives back the memory. */
-  async close(): Promise<void> {
-    this.#close(new Error("The federator was closed."));
+  /** What the cache holds. */
+  async cacheEntries(): Promise<CacheEntry[]> {
+    return this.#withCache((attachments) => attachments.cacheEntries());
   }
 
-  readonly #onSignal = (): void => this.#close(this.#signal?.reason);
+  /** Drops what the cache holds from one endpoint or document, or all that it holds. */
+  async clearCache(endpoint?: string | URL): Promise<void> {
+    if (endpoint !== undefined && typeof endpoint !== "string" && !(endpoint instanceof URL))
+      throw invalidOption(`The endpoint to clear must be a URL, not ${kindOf(endpoint)}.`);
+    await this.#withCache((attachments) => attachments.clearCache(endpoint?.toString()));
+  }
 
-  #close(reason: unknown): void {
+  /** Aborts the queries that are running, refuses later ones, gives back the memory, and waits for the cache's writes. */
+  async close(): Promise<void> {
+    await this.#close(new Error("The federator was closed."));
+  }
+
+  readonly #onSignal = (): void => void this.#close(this.#signal?.reason);
+
+  readonly #loadCore: typeof loadCore = (...parts) => loadCore(...parts, ...(this.#cache ? [CACHE_PART] : []));
+
+  async #close(reason: unknown): Promise<void> {
     this.#signal?.removeEventListener("abort", this.#onSignal);
     this.#memory.close(reason);
     this.#loading?.then(({ dataset }) => dataset?.free()).catch(() => {});
+    await this.#cache?.storage.close();
+  }
+
+  async #withCache<T>(action: (attachments: WithCache) => Promise<T>): Promise<T> {
+    if (!this.#cache) throw invalidOption("This federator has no cache. Give it one: new Federator({ cache }).");
+    const core = await this.#loadCore();
+    this.#memory.throwIfAborted(undefined);
+    const attachments = core.call(() => this.#memory.attachmentsFor(core, this.#defaults.fetch) as WithCache);
+    return new Promise<T>((resolve, reject) => {
+      core.trapListeners.add(reject);
+      core
+        .call(() => action(attachments))
+        .then(resolve, (error) => reject(fromCoreError(error)))
+        .finally(() => {
+          core.trapListeners.delete(reject);
+          attachments.free();
+        });
+    });
   }
 
   async #withData(query: string, options: QueryOptions): Promise<QueryOptions> {
     const merged = withDefaults(query, options, this.#defaults);
     this.#memory.throwIfAborted(options.signal);
+    // Loading data and diagnosing use the cache too.
+    if (this.#cache) await this.#loadCore();
     if (options.data != null || merged.data == null) return merged;
     this.#loading ??= loadForReuse(checkData(merged.data), this.#defaults, this.#memory);
     const { data } = await this.#untilAborted(this.#loading, options.signal);

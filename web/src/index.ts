@@ -1,11 +1,13 @@
 export type { Quad, Term } from "@rdfjs/types";
+export type { CacheOptions } from "./cache/cache.js";
+export type { CacheEntry } from "./cache/core.js";
 export type { QueryContext, QuerySource } from "./comunica/context.js";
 export { type PreparedQuery, QueryEngine, queryBindings, queryBoolean, queryQuads } from "./comunica/engine.js";
 export type { ResultStream } from "./comunica/stream.js";
 export { diagnose } from "./diagnose.js";
 export { analyse, execute, format, parse, preload, wasmMemoryBytes } from "./engine.js";
 export { type ErrorCode, TributaryError } from "./errors.js";
-export { Federator } from "./federator.js";
+export { Federator, type FederatorOptions } from "./federator.js";
 export type {
   Algebra,
   Analysis,

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { DataFactory } from "n3";
-import { analyse, execute, parse } from "tributary-sparql";
+import { analyse, execute, Federator, parse } from "tributary-sparql";
 import { PREFIXES } from "../../support/example-data.mjs";
 import { A, B, mockNetwork } from "../../support/mock-network.mjs";
 import { column, failure, local, NAMES, PEOPLE, REMOTE } from "./helpers.mjs";
@@ -41,6 +41,26 @@ for (const [options, message] of MISTAKES) {
     await assert.rejects(analyse(NAMES, options), failure("invalid-option", message));
   });
 }
+
+for (const [cache, message] of [
+  ["./cache", /"cache" must be true or \{ path.*not a string/],
+  [new URL("file:///cache"), /"cache" must be true or/],
+  [{ path: "" }, /"path" must be the name of a folder/],
+  [{ maxAge: 5 }, /"maxAge".*maxAgeSeconds/],
+  [{ maxAgeSeconds: "1d" }, /"maxAgeSeconds" must be a number/],
+  [{ maxAgeSeconds: -1 }, /"maxAgeSeconds" must be a number/],
+  [{ maxBytes: 0.5 }, /"maxBytes" must be a whole number/],
+]) {
+  test(`the cache ${JSON.stringify(cache)} is refused`, () => {
+    assert.throws(() => new Federator({ cache }), failure("invalid-option", message));
+  });
+}
+
+test("a federator without a cache has none to list or clear", async () => {
+  const federator = new Federator({ cache: false });
+  await assert.rejects(federator.cacheEntries(), failure("invalid-option", /has no cache/));
+  await assert.rejects(federator.clearCache(), failure("invalid-option", /has no cache/));
+});
 
 test("a query that is not a string is refused", async () => {
   for (const call of [parse, analyse, execute]) {

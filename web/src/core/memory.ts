@@ -1,3 +1,5 @@
+import type { Cache } from "../cache/cache.js";
+import type { WithCache } from "../cache/core.js";
 import { abortError } from "../errors.js";
 import type { Attachments } from "./glue.js";
 import { type Core, coreIfStarted } from "./instance.js";
@@ -14,36 +16,43 @@ function partitionOf(ownFetch: typeof fetch): number {
   return partition;
 }
 
-/** What a family of queries shares in the engine. It starts empty again in a new instance. */
+/** What a family of queries shares in the engine. It starts empty again in a new instance, but for its cache. */
 export class Memory {
   readonly #running = new Set<Abort>();
   #closed: { reason: unknown } | undefined;
   readonly #hasServers: boolean;
   readonly #hasOwnDocuments: boolean;
-  #held: { core: Core; shared: Attachments } | undefined;
+  readonly #cache: Cache | undefined;
+  #held: { core: Core; shared: Attachments; hasCache?: boolean } | undefined;
 
   /** `servers` shares slots, throttles and profiles. Without `ownDocuments`, documents go into the engine's cache. */
-  constructor({ servers = true, ownDocuments = false } = {}) {
+  constructor({ servers = true, ownDocuments = false } = {}, cache?: Cache) {
     this.#hasServers = servers;
     this.#hasOwnDocuments = ownDocuments;
+    this.#cache = cache;
   }
 
-  /** For one run, which is to free them. */
+  /** For one run, which is to free them. With a cache, the core's part for that must be loaded. */
   attachmentsFor(core: Core, ownFetch: typeof fetch | undefined): Attachments {
-    return this.#sharedIn(core).partition(partitionOf(ownFetch ?? fetch));
+    const held = this.#heldIn(core);
+    if (this.#cache && !held.hasCache) {
+      (held.shared as WithCache).setCache(this.#cache.storage, this.#cache.maxAgeSeconds, this.#cache.maxBytes);
+      held.hasCache = true;
+    }
+    return held.shared.partition(partitionOf(ownFetch ?? fetch));
   }
 
-  #sharedIn(core: Core): Attachments {
+  #heldIn(core: Core) {
     if (this.#held?.core !== core) {
       const shared = core.call(({ Attachments }) => new Attachments(this.#hasServers, this.#hasOwnDocuments));
       this.#held = { core, shared };
     }
-    return this.#held.shared;
+    return this.#held;
   }
 
   forget(url?: string | URL): void {
     const core = coreIfStarted();
-    if (core && !this.#closed) core.call(() => this.#sharedIn(core).forget(url?.toString()));
+    if (core && !this.#closed) core.call(() => this.#heldIn(core).shared.forget(url?.toString()));
   }
 
   /** Calls `abort` when the signal fires or this is closed, unless the function that it gives has been called. */
