@@ -45,6 +45,14 @@ options! {
         functions: Vec<String>;
         /// What earlier runs found out about the sources. The keys are opaque.
         known_sources: BTreeMap<String, bool>, set with_known_sources;
+        /// Fetches again what the cache has, and keeps that.
+        refresh: bool, set with_refresh,
+            flag "--refresh" "Fetch again what the cache has", feature "more-options";
+        /// Sends no request, and answers from the cache alone.
+        offline: bool, set with_offline,
+            flag "--offline" "Send no request: answer from the cache alone", feature "more-options";
+        /// How long to wait for an endpoint that is down or throttled, from the start of each outage.
+        wait_seconds: Option<f64>, set with_wait_seconds, feature "more-options";
     }
 }
 
@@ -285,6 +293,12 @@ impl Options {
     #[doc(hidden)]
     pub fn validate(&self) -> Result<()> {
         self.validate_prologue()?;
+        if self.refresh() && self.offline() {
+            return Err(invalid("refresh fetches again and offline fetches nothing: choose one".to_owned()));
+        }
+        if self.wait_seconds().is_some_and(|seconds| seconds.is_nan() || seconds < 0.0) {
+            return Err(invalid("waitSeconds must be 0 or more".to_owned()));
+        }
         if let Some(source) = self.sources.iter().find(|source| Iri::parse(source.as_str()).is_err()) {
             return Err(invalid(format!(
                 "the source {source:?} is not an absolute URL, such as https://example.org/sparql"

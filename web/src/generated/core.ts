@@ -681,6 +681,18 @@ functions?: Array<string>,
 /**
  * What earlier runs found out about the sources. The keys are opaque.
  */
-knownSources?: { [key in string]: boolean }, };
+knownSources?: { [key in string]: boolean },
+/**
+ * Fetches again what the cache has, and keeps that.
+ */
+refresh?: boolean,
+/**
+ * Sends no request, and answers from the cache alone.
+ */
+offline?: boolean,
+/**
+ * How long to wait for an endpoint that is down or throttled, from the start of each outage.
+ */
+waitSeconds?: number, };
 
 export type ResultFormat = "json" | "xml" | "tsv" | "csv" | "turtle" | "ntriples" | "nquads" | "trig" | "n3" | "jsonld" | "rdfxml";

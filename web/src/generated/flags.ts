@@ -8,6 +8,8 @@ export const OPTION_FLAGS = {
   "partial": { type: "boolean", key: "partial", takes: "boolean", argument: "", help: "Accept an answer that is known to lack rows" },
   "base": { type: "string", key: "baseIRI", takes: "string", argument: "IRI", help: "The base of relative IRIs" },
   "language": { type: "string", key: "language", takes: "string", argument: "TAG", help: "The language that stands in for [AUTO_LANGUAGE]" },
+  "refresh": { type: "boolean", key: "refresh", takes: "boolean", argument: "", help: "Fetch again what the cache has" },
+  "offline": { type: "boolean", key: "offline", takes: "boolean", argument: "", help: "Send no request: answer from the cache alone" },
 } as const;
 
 export const ENDPOINT_FLAGS = {
