@@ -1,6 +1,6 @@
 // What the core calls back. Each callback first waits a turn, so the caller's code never runs inside the core,
 // and is free to abort the query, ask for its progress or start another.
-import { invalidOption } from "../errors.js";
+import { invalidOption, TributaryError } from "../errors.js";
 import type { AllowFunction, ExtensionFunction, QueryOptions } from "../options.js";
 import { callEach } from "./functions.js";
 import { withGatheredBody } from "./gather.js";
@@ -13,7 +13,14 @@ import { NODE_PATIENCE_MS, patientFetch } from "./patient-fetch.js";
 export function createHost(options: QueryOptions, fail: (error: unknown) => void, parts?: Parts): Host {
   const { onEvent, allow, functions } = options;
   const later = <T>(callback: () => T | Promise<T>) => Promise.resolve().then(callback);
-  const host: Host = { fetch: (...request) => later(() => fetchFor(options)(...request)).then(withGatheredBody) };
+  // A faulty setting is no fault of the endpoint, so it is neither tried again nor forgiven.
+  const failIfInvalid = (error: unknown) => {
+    if (error instanceof TributaryError && error.code === "invalid-option") fail(error);
+    throw error;
+  };
+  const host: Host = {
+    fetch: (...request) => later(() => fetchFor(options)(...request)).then(withGatheredBody, failIfInvalid),
+  };
   const rethrow = (error: unknown) => {
     fail(error);
     throw error;

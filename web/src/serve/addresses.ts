@@ -1,5 +1,6 @@
 // Which addresses are this machine or its network. The ranges are those of the core's endpoint/address.rs.
 import { BlockList, isIP } from "node:net";
+import { bareHost } from "../node/proxy-settings.js";
 
 function rangesOf(ranges: string): (address: string) => boolean {
   const list = new BlockList();
@@ -23,10 +24,9 @@ export const isMetadataAddress = rangesOf("169.254.0.0/16 fe80::/10 fd00:ec2::/3
 export const isPrivateAddress = (address: string) =>
   isIP(address) === 4 ? isPrivateV4(address) : !isGlobalV6(address) || wrapsV4(address);
 
-/** A URL's host as a socket takes it: without the brackets of IPv6, or a closing dot. */
-export const bareHost = (host: string) => host.toLowerCase().replace(/^\[|\]$|\.$/g, "");
-
 export const isLoopbackHost = (host: string) => bareHost(host) === "localhost" || isLoopback(bareHost(host));
+
+export { bareHost };
 
 const PRIVATE_NAME = /^[^.]*$|\.(localhost|localdomain|local|internal|intranet|lan|home|corp|arpa)$/;
 

@@ -1,25 +1,14 @@
 // The `fetch` through which every request leaves the server. Node's own cannot be told which addresses to refuse.
 // This one checks them as the socket gets them, so a name cannot resolve one way for the check and another for use.
-import dns from "node:dns";
-import http, { type IncomingMessage } from "node:http";
-import https from "node:https";
+import dns, { type LookupAddress } from "node:dns";
 import { isIP, type LookupFunction } from "node:net";
-import { pipeline, type Readable, type Transform } from "node:stream";
-import { createBrotliDecompress, createGunzip } from "node:zlib";
-import { bareHost } from "./addresses.js";
-import { objectionToAddress, objectionToRedirect, objectionToUrl, type Reach } from "./reach.js";
+import { following, httpClient, type Route } from "../node/http-client.js";
+import { bareHost, proxyFor } from "../node/proxy-settings.js";
+import { isLoopbackHost } from "./addresses.js";
+import { isNamed, objectionToAddress, objectionToRedirect, objectionToUrl, type Reach } from "./reach.js";
 
 /** Starts the body of a refusal, by which it is known again in the core's message. */
 export const REFUSAL = "This server may not contact";
-export const MOST_REDIRECTS = 8;
-
-/** Less than the five seconds after which many servers close a connection that is idle. */
-const IDLE_MS = 4000;
-const DECODERS = new Map<string, () => Transform>([
-  ["gzip", createGunzip],
-  ["x-gzip", createGunzip],
-  ["br", createBrotliDecompress],
-]);
 
 class Objection extends Error {}
 
@@ -38,66 +27,55 @@ export function refusal(url: URL, why: string): Response {
 /** Whether a reply was made here, whatever its text claims. */
 export const isRefusal = (reply: Response) => refusals.has(reply);
 
-/** The refusal that a request would meet, found out without sending one. */
-export async function foreseenRefusal(reach: Reach, url: URL): Promise<Response | undefined> {
-  const lookUp = () =>
-    new Promise<string | undefined>((resolve) =>
-      lookupFor(reach, url)(bareHost(url.hostname), {}, (error) =>
-        resolve(error instanceof Objection ? error.message : undefined),
-      ),
-    );
-  const objection = objectionToUrl(reach, url) ?? (await lookUp());
-  return objection ? refusal(url, objection) : undefined;
+function refusalFor(url: URL, error: unknown): Response | undefined {
+  return error instanceof Objection ? refusal(url, error.message) : undefined;
 }
 
-export function redirectOf(response: Response, from: URL): URL | undefined {
-  const location = [301, 302, 303, 307, 308].includes(response.status) && response.headers.get("location");
-  return location && URL.canParse(location, from) ? new URL(location, from) : undefined;
+/** The refusal that a request would meet, found out without sending one. */
+export async function foreseenRefusal(reach: Reach, url: URL): Promise<Response | undefined> {
+  try {
+    const { lookup } = await routeTo(reach, url);
+    if (lookup) await new Promise((_, settle) => lookup(bareHost(url.hostname), {}, settle));
+    return undefined;
+  } catch (error) {
+    return refusalFor(url, error);
+  }
 }
 
 export function guardedFetch(reach: Reach): typeof fetch {
-  const pooling = { keepAlive: true, timeout: IDLE_MS };
-  const agents = { http: new http.Agent(pooling), https: new https.Agent(pooling) };
-
-  async function send(url: URL, { method = "GET", headers, body, signal }: RequestInit): Promise<Response> {
-    const host = bareHost(url.hostname);
-    // A socket does not look up a host that is an address already.
-    const objection = objectionToUrl(reach, url) ?? (isIP(host) ? objectionToAddress(reach, url, host) : undefined);
-    if (objection) return refusal(url, objection);
-    const [client, agent] = url.protocol === "https:" ? [https, agents.https] : [http, agents.http];
-    const allHeaders = { ...Object.fromEntries(new Headers(headers)), "accept-encoding": "gzip, br" };
-    const settings = { method, agent, headers: allHeaders, signal: signal ?? undefined, lookup: lookupFor(reach, url) };
+  const send = httpClient();
+  return following(async (url, init, from) => {
     try {
-      const incoming = await new Promise<IncomingMessage>((resolve, reject) => {
-        const request = client.request(url, settings, resolve).on("error", reject);
-        // A reply that switches protocols closes the request with no other event.
-        request.on("close", () => reject(new Error("the connection closed without a reply")));
-        request.end(body as string | Uint8Array | undefined);
-      });
-      return responseOf(incoming);
+      throwIfAny(from && objectionToRedirect(reach, from, url));
+      return await send(url, init, await routeTo(reach, url));
     } catch (error) {
-      if (error instanceof Objection) return refusal(url, error.message);
-      throw error;
+      return refusalFor(url, error) ?? Promise.reject(error);
     }
-  }
+  });
+}
 
-  return async (input, init = {}) => {
-    let url = new URL(String(input));
-    let response = await send(url, init);
-    // The core and the relay follow redirects themselves. Anyone else's are followed as a bare GET.
-    for (let count = 1; init.redirect !== "manual"; count++) {
-      const next = redirectOf(response, url);
-      if (!next) break;
-      await response.body?.cancel();
-      const objection = count > MOST_REDIRECTS ? "it redirects too often" : objectionToRedirect(reach, url, next);
-      if (objection) return refusal(next, objection);
-      url = next;
-      const accept = new Headers(init.headers).get("accept") ?? "*/*";
-      response = await send(url, { headers: { accept }, signal: init.signal });
-      Object.defineProperties(response, { url: { value: url.href }, redirected: { value: true } });
-    }
-    return response;
-  };
+function throwIfAny(objection: string | undefined): void {
+  if (objection) throw new Objection(objection);
+}
+
+/** The rules are about where a request ends up. The proxy is the operator's choice, and may be anywhere. */
+async function routeTo(reach: Reach, url: URL): Promise<Route> {
+  const host = bareHost(url.hostname);
+  // A socket does not look up a host that is an address already.
+  throwIfAny(objectionToUrl(reach, url) ?? (isIP(host) ? objectionToAddress(reach, url, host) : undefined));
+  const proxy = proxyFor(url);
+  if (!proxy) return { lookup: lookupFor(reach, url) };
+  if (isIP(host)) return { proxy };
+
+  const addresses = await new Promise<LookupAddress[]>((resolve) =>
+    dns.lookup(host, { all: true }, (error, found) => resolve(error ? [] : found)),
+  );
+  for (const { address } of addresses) throwIfAny(objectionToAddress(reach, url, address));
+  if (isNamed(reach, url) || isLoopbackHost(host)) return { proxy };
+  // A stranger's name could lead somewhere else when the proxy looks it up, so the proxy gets the checked address.
+  const checked = addresses.find(({ family }) => family === 4) ?? addresses[0];
+  if (checked) return { proxy, address: checked.address };
+  throw new Objection("its name cannot be looked up here, so to leave that to the proxy needs --allow");
 }
 
 function lookupFor(reach: Reach, url: URL): LookupFunction {
@@ -111,36 +89,4 @@ function lookupFor(reach: Reach, url: URL): LookupFunction {
       else if (options.all) callback(null, permitted);
       else callback(null, first.address, first.family);
     });
-}
-
-function responseOf(incoming: IncomingMessage): Response {
-  try {
-    const status = incoming.statusCode ?? 0;
-    const headers = new Headers();
-    for (const [name, values] of Object.entries(incoming.headersDistinct)) {
-      for (const value of values ?? []) headers.append(name, value);
-    }
-    if ([204, 205, 304].includes(status)) {
-      incoming.resume();
-      return new Response(null, { status, headers });
-    }
-    const decoder = DECODERS.get(headers.get("content-encoding")?.toLowerCase() ?? "");
-    // The last stream of a pipeline gets the error of any.
-    const bytes = decoder ? pipeline(incoming, decoder(), () => {}) : incoming;
-    return new Response(webStreamOf(bytes), { status, headers });
-  } catch (error) {
-    incoming.destroy();
-    throw error;
-  }
-}
-
-/** Reads only when it is read. `Readable.toWeb` in Node 20 queues thousands of pieces ahead. */
-function webStreamOf(source: Readable): ReadableStream<Uint8Array> {
-  const pieces = source[Symbol.asyncIterator]();
-  const pull = async (controller: ReadableStreamDefaultController<Uint8Array>) => {
-    const { done, value } = await pieces.next();
-    if (done) controller.close();
-    else controller.enqueue(value);
-  };
-  return new ReadableStream({ pull, cancel: () => void source.destroy() }, { highWaterMark: 0 });
 }

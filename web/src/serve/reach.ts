@@ -35,7 +35,7 @@ export function isSameEndpoint(from: URL, to: URL): boolean {
 const isSameServer = (from: URL, to: URL) =>
   from.origin === to.origin || (to.protocol === "https:" && from.host === to.host && to.port === "");
 
-const isNamed = ({ configured, allowed = [] }: Reach, url: URL) =>
+export const isNamed = ({ configured, allowed = [] }: Reach, url: URL) =>
   [...configured, ...allowed].some((entry) => isSameServer(new URL(entry), url));
 
 /** Why a URL may not be asked for, if it may not. */

@@ -2,8 +2,9 @@
 import type { IncomingMessage } from "node:http";
 import { loadCore } from "../core/instance.js";
 import { messageOf } from "../errors.js";
+import { MOST_REDIRECTS, redirectOf } from "../node/http-client.js";
 import { admission } from "./admission.js";
-import { foreseenRefusal, guardedFetch, isRefusal, MOST_REDIRECTS, redirectOf, refusal } from "./guarded-fetch.js";
+import { foreseenRefusal, guardedFetch, isRefusal, refusal } from "./guarded-fetch.js";
 import { badRequest, HttpError, toHttpError } from "./http-error.js";
 import { readOnly, readQueryRequest, wrongMethod } from "./protocol.js";
 import { isSameEndpoint, objectionToRedirect, type Reach } from "./reach.js";
@@ -69,7 +70,7 @@ export function relay(reach: Reach, limits: ServerLimits) {
       } catch (error) {
         reply.signal.throwIfAborted();
         if (error instanceof HttpError) throw error;
-        throw new HttpError(502, "endpoint-unreachable", `The relay lost ${endpoint.host}: ${messageOf(error)}`);
+        throw new HttpError(502, "endpoint-unreachable", `The relay lost ${endpoint.host}: ${causesOf(error)}`);
       }
     });
   };
@@ -119,3 +120,6 @@ async function follow({ endpoint, search, headers, body, signal }: Outgoing, rea
   }
   throw new HttpError(502, "endpoint-error", `${endpoint.host} redirects too often.`);
 }
+
+const causesOf = (error: unknown): string =>
+  error instanceof Error && error.cause ? `${error.message}: ${causesOf(error.cause)}` : messageOf(error);
