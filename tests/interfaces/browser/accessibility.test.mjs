@@ -89,7 +89,9 @@ for (const [part, visit, colorScheme, viewport] of [
     await w.page.evaluate(axe.source);
     const findings = [];
     await visit(w, async (view) => {
-      const { violations, passes } = await w.page.evaluate(() => window.axe.run({ preload: false }));
+      // Most of the time would go on describing each element that passes.
+      const settings = { preload: false, resultTypes: ["violations"] };
+      const { violations, passes } = await w.page.evaluate((settings) => window.axe.run(settings), settings);
       assert.ok(passes.length > 10);
       for (const { id, impact, nodes } of violations) {
         if (impact === "serious" || impact === "critical") findings.push(`${view}: ${id}: ${nodes[0].html}`);

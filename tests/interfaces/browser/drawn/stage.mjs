@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { build } from "vite";
 import { chooser } from "../../../interop/differential/random.mjs";
-import { launchChromium } from "../../../support/browser.mjs";
+import { launchLeanChromium } from "../support/chromium.mjs";
 
 const XSD = "http://www.w3.org/2001/XMLSchema#";
 
@@ -54,7 +54,7 @@ export async function openStage() {
     cssFileName: "stage",
   };
   const [browser, [{ output }]] = await Promise.all([
-    launchChromium({ args: ["--disable-gpu"] }),
+    launchLeanChromium(),
     build({ configFile: false, logLevel: "error", build: { lib, write: false, minify: false } }),
   ]);
   const page = await browser.newPage({ viewport: { width: 800, height: 520 }, offline: true });

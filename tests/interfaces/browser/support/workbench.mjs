@@ -5,7 +5,7 @@ import { after, before } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { startDemo } from "../../../../www/demo/demo.mjs";
 import { startSite } from "../../../../www/demo/site.mjs";
-import { launchChromium } from "../../../support/browser.mjs";
+import { launchLeanChromium } from "./chromium.mjs";
 
 /** Generous, since it only bounds a failure. */
 const PATIENCE_MS = 40_000;
@@ -214,9 +214,7 @@ export function useWorkbench() {
   let demo;
   let site;
   before(async () => {
-    // No test can reach a host outside, whatever a page asks for.
-    const args = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-gpu"];
-    [browser, demo] = await Promise.all([launchChromium({ args }), startDemo()]);
+    [browser, demo] = await Promise.all([launchLeanChromium(), startDemo()]);
     site = await startSite({ port: 0, demo: demo.endpoints });
   });
   after(() => Promise.all([browser?.close(), demo?.close(), site?.close()]));
@@ -231,8 +229,11 @@ export function useWorkbench() {
   async function open(t, { url, hash = "", storage = {}, ...options } = {}) {
     const address = url ?? site.url;
     const localStorage = Object.entries(storage).map(([name, value]) => ({ name, value }));
-    const storageState = { cookies: [], origins: [{ origin: new URL(address).origin, localStorage }] };
-    const context = await browser.newContext({ viewport: WIDE, storageState, ...options });
+    // Playwright opens a page of its own for each origin that is listed.
+    const origins = localStorage.length > 0 ? [{ origin: new URL(address).origin, localStorage }] : [];
+    // A spinner would have every frame drawn again, in software.
+    const settings = { viewport: WIDE, reducedMotion: "reduce", storageState: { cookies: [], origins } };
+    const context = await browser.newContext({ ...settings, ...options });
     context.setDefaultTimeout(PATIENCE_MS);
     const faults = [];
     context.on("weberror", (error) => faults.push(error.error().stack));
