@@ -43,6 +43,7 @@ pub use tributary_engine::{
 pub use tributary_plan::analysis::{Diagnostic, DiagnosticCode, Evidence, Fix, Related, Severity};
 pub use tributary_plan::planner::{PatternSources, Plan, PlanNode, Pushdown, Rewrite};
 pub use tributary_rows::RowBatch;
+pub use tributary_store::{Cache, CacheEntry, CacheUse, EntryKind, Storage, StorageTask, StoredFile};
 pub use tributary_syntax::Edit;
 pub use tributary_syntax::{Algebra, ParsedQuery, QueryForm, ServiceInfo};
 #[doc(hidden)]

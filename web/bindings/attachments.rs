@@ -1,13 +1,17 @@
 //! What a run reads that outlives it: loaded datasets, RDF/JS sources, the cache of documents, and what is learnt.
 
-use crate::convert::{batch_to_js, get, message_of, to_js};
+use crate::convert::{batch_to_js, error_to_js, get, loaded, message_of, to_js};
 use crate::fetch::settle;
-use futures::StreamExt;
+use crate::storage::HostStorage;
 use futures::stream::LocalBoxStream;
-use js_sys::Function;
+use futures::{FutureExt, StreamExt};
+use js_sys::{Function, Promise};
 use std::rc::Rc;
-use tributary::{DocumentCache, GraphChoice, Memory, QuadSupplier, RowBatch};
+use std::time::Duration;
+use tributary::parts::in_cache;
+use tributary::{Cache, DocumentCache, GraphChoice, Memory, QuadSupplier, RowBatch};
 use wasm_bindgen::prelude::{JsCast, JsValue, wasm_bindgen};
+use wasm_bindgen_futures::future_to_promise;
 
 thread_local! {
     static CACHE: DocumentCache = DocumentCache::default();
@@ -53,6 +57,40 @@ impl Attachments {
 
     pub fn forget(&self, iri: Option<String>) {
         self.0.forget(iri.as_deref());
+    }
+
+    #[wasm_bindgen(js_name = setCache)]
+    pub fn set_cache(
+        &mut self,
+        storage: JsValue,
+        max_age_seconds: Option<f64>,
+        max_bytes: Option<f64>,
+    ) -> Result<(), JsValue> {
+        in_cache(loaded()?, || {
+            let mut cache = Cache::new(HostStorage(storage));
+            if let Some(age) = max_age_seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()) {
+                cache = cache.with_max_age(age);
+            }
+            self.0.replies =
+                Some(max_bytes.into_iter().fold(cache, |cache, most| cache.with_max_bytes(most as u64)));
+        });
+        Ok(())
+    }
+
+    #[wasm_bindgen(js_name = cacheEntries)]
+    pub fn cache_entries(&self) -> Result<Promise, JsValue> {
+        let cache = self.0.replies.clone().ok_or("there is no cache")?;
+        let entries = async move { to_js(&cache.entries().await.map_err(error_to_js)?) };
+        Ok(future_to_promise(in_cache(loaded()?, || entries.boxed_local())))
+    }
+
+    #[wasm_bindgen(js_name = clearCache)]
+    pub fn clear_cache(&self, endpoint: Option<String>) -> Result<Promise, JsValue> {
+        let cache = self.0.replies.clone().ok_or("there is no cache")?;
+        let clear = async move {
+            cache.clear(endpoint.as_deref()).await.map(|()| JsValue::UNDEFINED).map_err(error_to_js)
+        };
+        Ok(future_to_promise(in_cache(loaded()?, || clear.boxed_local())))
     }
 
     #[wasm_bindgen(js_name = addDataset)]

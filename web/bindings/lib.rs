@@ -10,6 +10,7 @@ mod investigation;
 #[cfg(feature = "panic-messages")]
 mod panics;
 mod query_text;
+mod storage;
 mod timers;
 
 use attachments::{Attachments, Dataset};

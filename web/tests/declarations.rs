@@ -3,10 +3,10 @@
 
 use serde_aux::serde_introspection::serde_introspect;
 use tributary::{
-    Algebra, Analysis, Credentials, Diagnosis, Diagnostic, DiagnosticCode, Edit, EndpointOptions, ErrorCode,
-    Evidence, Fix, Limits, Method, Options, OutputFormat, ParsedQuery, PatternSources, Plan, PlanNode,
-    QueryForm, Related, Report, RequestOutcome, RequestPurpose, RequestRecord, Rewrite, RunEvent,
-    ServiceInfo, Severity, SourceType, Span, Strategy, Verify, Warning,
+    Algebra, Analysis, CacheEntry, CacheUse, Credentials, Diagnosis, Diagnostic, DiagnosticCode, Edit,
+    EndpointOptions, EntryKind, ErrorCode, Evidence, Fix, Limits, Method, Options, OutputFormat, ParsedQuery,
+    PatternSources, Plan, PlanNode, QueryForm, Related, Report, RequestOutcome, RequestPurpose,
+    RequestRecord, Rewrite, RunEvent, ServiceInfo, Severity, SourceType, Span, Strategy, Verify, Warning,
 };
 use ts_rs::TS;
 
@@ -51,7 +51,10 @@ fn the_generated_declarations_are_current() {
         RequestRecord,
         Span,
         Warning,
+        CacheUse,
         Report,
+        EntryKind,
+        CacheEntry,
         RunEvent,
         ErrorCode,
         Credentials,

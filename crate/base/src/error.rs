@@ -56,6 +56,10 @@ pub enum ErrorCode {
     IncompleteAnswer,
     /// The run or a file went past a limit.
     LimitExceeded,
+    /// The run is offline, and needs something that its cache does not hold.
+    NotKept,
+    /// A cache could not be read or changed.
+    CacheFailed,
     /// The caller stopped the query.
     Aborted,
     /// The engine has met a bug of its own.
@@ -136,6 +140,8 @@ impl ErrorCode {
             Self::InvalidReply => "invalid-reply",
             Self::IncompleteAnswer => "incomplete-answer",
             Self::LimitExceeded => "limit-exceeded",
+            Self::NotKept => "not-kept",
+            Self::CacheFailed => "cache-failed",
             Self::Aborted => "aborted",
             Self::InternalError => "internal-error",
         }

@@ -104,6 +104,8 @@ macro_rules! parts {
 }
 
 parts! {
+    /// Keeping replies, and planning with them.
+    Cache in_cache "cache",
     /// DESCRIBE and CONSTRUCT.
     Describe in_describe "describe",
     /// Finding out why an answer is empty.

@@ -100,6 +100,19 @@ impl Freshness {
         }
     }
 
+    /// For a copy of which nothing is known.
+    pub fn unknown() -> Self {
+        let never = Lifetime::NONE;
+        Self {
+            url: String::new(),
+            lifetime: never,
+            redirects: never,
+            may_be_stored: false,
+            tag: None,
+            last_modified: None,
+        }
+    }
+
     /// Whether the copy may be used without any request.
     pub fn is_fresh(&self, now_ms: f64) -> bool {
         self.lifetime.and(self.redirects).includes(now_ms)

@@ -31,6 +31,9 @@ pub trait Sink {
     fn restart(&mut self);
     fn accept(&mut self, rows: Rows) -> Result<()>;
 
+    /// The rows from here on come from another reply, and so have other blank nodes.
+    fn next_reply(&mut self) {}
+
     /// Whether it can take rows whose terms are freed when their lease ends.
     fn takes_leases(&self) -> bool {
         false

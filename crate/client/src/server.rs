@@ -109,6 +109,11 @@ impl Server {
         self.profile.borrow()
     }
 
+    /// Without what this query only supposes.
+    pub fn confirmed_profile(&self) -> Ref<'_, Profile> {
+        self.shared.profile.borrow()
+    }
+
     /// Changes the profile for this query alone, on evidence that may have another cause.
     pub fn suppose(&self, change: impl FnOnce(&mut Profile)) {
         change(&mut self.profile.borrow_mut());

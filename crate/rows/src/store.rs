@@ -73,6 +73,14 @@ impl Store {
         self.sorted(0).len()
     }
 
+    /// Stands for its quads and graphs. `None` if a blank node has a label, by which the caller could know it.
+    pub fn fingerprint(&self, terms: &crate::Dictionary) -> Option<u64> {
+        let is_labelled = |id| terms.kind(id) == crate::Kind::Blank && !terms.is_anonymous(id);
+        let add = |sum: u64, quad: &Quad| sum.wrapping_add(terms.fingerprint(quad, 0));
+        (!terms.ids().any(is_labelled))
+            .then(|| self.quads.iter().fold(terms.fingerprint(&self.graphs, 1), add))
+    }
+
     pub fn graphs(&self) -> &[TermId] {
         &self.graphs
     }

@@ -18,6 +18,7 @@ use tributary_base::{Options, Result, invalid};
 use tributary_client::Memory;
 use tributary_documents::{Data, ReadOptions};
 use tributary_engine::{Analysis, Attachments, Dataset, Execution, RunEvent, Transport};
+use tributary_store::Cache;
 use tributary_syntax::QueryForm;
 
 /// Runs queries over endpoints, documents and local data.
@@ -52,6 +53,12 @@ impl Federator {
         options.functions.retain(|name| !self.hooks.functions.contains_key(name));
         options.functions.extend(self.hooks.functions.keys().cloned());
         Self { options, ..self }
+    }
+
+    /// Keeps verified replies in a cache, and answers from it where it can.
+    pub fn with_cache(mut self, cache: Cache) -> Self {
+        self.attachments.replies = Some(cache);
+        self
     }
 
     /// Adds parsed data to what the patterns outside SERVICE read.

@@ -2,11 +2,14 @@
 
 mod abilities;
 mod algebra;
+mod case;
 mod corpora;
 mod diagnosis;
 mod diagnostics;
+mod edits;
 mod federation;
 mod fixes;
+mod flaky_storage;
 mod formatting;
 mod functions;
 mod generate;

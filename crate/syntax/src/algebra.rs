@@ -144,6 +144,8 @@ pub struct Service {
     pub internal: Option<&'static InternalService>,
     /// FILTERs from outside, of which the body has only a superset.
     pub rechecks: Vec<Recheck>,
+    /// Every FILTER from outside that the body has been given, after the test that stands for it there.
+    pub pushed: Vec<(Expr, Expr)>,
     /// Whether it reads a part of a merge, in which a triple counts once however many graphs of the source hold it.
     pub reads_merge: bool,
 }
@@ -324,7 +326,8 @@ impl Pattern {
 
 impl Service {
     pub fn new(target: Target, body: Pattern, origin: Origin) -> Self {
-        Self { target, silent: false, body, origin, internal: None, rechecks: Vec::new(), reads_merge: false }
+        let (rechecks, pushed) = Default::default();
+        Self { target, silent: false, body, origin, internal: None, rechecks, pushed, reads_merge: false }
     }
 
     /// Whether the endpoint's rows are its rows, with nothing left to check.

@@ -1,5 +1,7 @@
 //! Where a value is arbitrary, as that of RAND() or SAMPLE is, and where duplicates do not matter.
 
+use super::algebra::Pattern;
+use super::functions::{LibraryFunction, XSD};
 use crate::algebra::{Aggregate, AggregateFunction, Expr, Function, Operator, Select, Step, StepKind};
 
 impl Step {
@@ -13,6 +15,19 @@ impl Step {
             StepKind::Lateral(pattern) => pattern.any_expr(&draws),
             _ => self.expressions().iter().any(Expr::has_arbitrary),
         }
+    }
+}
+
+impl Pattern {
+    /// Whether the same data may give other values at another time. A function that is not ours may be like RAND().
+    pub fn is_volatile(&self) -> bool {
+        self.any_expr(&|expr| match (expr, expr.as_extension_call()) {
+            (_, Some((name, _))) => {
+                !name.as_str().starts_with(XSD) && LibraryFunction::named(name.as_str()).is_none()
+            }
+            (Expr::Aggregate(call), _) => matches!(call.function, AggregateFunction::Custom(_)),
+            _ => expr.is_arbitrary() && !matches!(expr, Expr::Apply(Operator::Call(Function::BNode), _)),
+        })
     }
 }
 

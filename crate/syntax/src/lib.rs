@@ -53,7 +53,7 @@ pub use lexer::{TokenKind, tokenise};
 pub use operation::operation_of;
 pub use outline::{Algebra, ParsedQuery};
 pub use parser::{parse, parse_draft, parse_term};
-pub use print::{NOTHING, Printer, TagWording, TaggedEnd, is_printable};
+pub use print::{CanonicalPattern, NOTHING, Printer, TagWording, TaggedEnd, is_printable};
 pub use quoted_triples::QuotedTriples;
 pub use scan::{Clue, ServiceInfo, scan};
 pub use source::Source;

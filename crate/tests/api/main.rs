@@ -4,6 +4,7 @@
 
 mod algebra;
 mod answers;
+mod cache;
 mod examples;
 mod functions;
 mod http;

@@ -1,4 +1,5 @@
 // The shape of glue.js, which scripts/lib/package.mjs makes from wasm-bindgen's output.
+import type { Storage } from "../cache/storage.js";
 import type {
   Completions,
   Contents,
@@ -10,6 +11,7 @@ import type {
 } from "../generated/assist.js";
 import type {
   Analysis,
+  CacheEntry,
   Diagnosis,
   Options,
   ParsedQuery,
@@ -64,6 +66,10 @@ export interface QuadCursor {
 export interface Attachments {
   partition(partition: number): Attachments;
   forget(iri?: string): void;
+  /** These three need the part "cache". */
+  setCache(storage: Storage, maxAgeSeconds: number | undefined, maxBytes: number | undefined): void;
+  cacheEntries(): Promise<CacheEntry[]>;
+  clearCache(endpoint?: string): Promise<void>;
   addDataset(dataset: LoadedDataset): void;
   /** A pattern's columns are subject, predicate, object and graph. With no graph, `isDefault` tells it from any. */
   addSupplier(name: string, open: (patterns: RowBatch, isDefault: boolean) => QuadCursor): void;

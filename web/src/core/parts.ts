@@ -3,6 +3,7 @@ import { compile } from "./module.js";
 
 // Bundlers recognise this exact form of URL, and copy the file.
 const ADDRESSES = {
+  cache: () => new URL("./tributary-cache.wasm", import.meta.url),
   describe: () => new URL("./tributary-describe.wasm", import.meta.url),
   diagnosis: () => new URL("./tributary-diagnosis.wasm", import.meta.url),
   documents: () => new URL("./tributary-documents.wasm", import.meta.url),

@@ -470,6 +470,31 @@ endpoint: string | null,
 incomplete: boolean, };
 
 /**
+ * How much of a run came from its cache.
+ */
+export type CacheUse = {
+/**
+ * How many rows were read from it, in place of replies.
+ */
+rows: number,
+/**
+ * The size of those rows, and of the documents that were read from it.
+ */
+bytes: number,
+/**
+ * How long ago the oldest part was fetched, if anything came from it.
+ */
+ageSeconds: number | null,
+/**
+ * Whether it held the whole answer of this very query.
+ */
+isReplay: boolean,
+/**
+ * How much was written to it.
+ */
+writtenBytes: number, };
+
+/**
  * What a run did, and whether its answer is whole.
  */
 export type Report = {
@@ -496,7 +521,53 @@ rows: number,
 /**
  * From the start of the run to its end, or to now.
  */
-elapsedMs: number, };
+elapsedMs: number,
+/**
+ * How much came from the cache, if there is one.
+ */
+cache?: CacheUse, };
+
+/**
+ * What an entry of a cache is.
+ */
+export type EntryKind = "pattern" | "answer" | "document" | "other";
+
+/**
+ * What a cache holds of one pattern, query or document.
+ */
+export type CacheEntry = {
+/**
+ * What it is.
+ */
+kind: EntryKind,
+/**
+ * Without its login and its parameters. An answer has none.
+ */
+endpoint: string | null,
+/**
+ * The start of the pattern or query, for people.
+ */
+text: string,
+/**
+ * How many rows it has.
+ */
+rows: number,
+/**
+ * For how many keys it has the rows, unless it has all the rows.
+ */
+keys: number | null,
+/**
+ * The size of its files.
+ */
+bytes: number,
+/**
+ * When its oldest part was fetched, in milliseconds since 1970.
+ */
+fetchedAt: number | null,
+/**
+ * When it was last used, likewise.
+ */
+usedAt: number, };
 
 /**
  * What a run reports as it goes.
@@ -522,7 +593,7 @@ warning: Warning, };
 /**
  * The stable part of an error, for programs to act on.
  */
-export type ErrorCode = "syntax-error" | "update-not-supported" | "query-too-complex" | "unsafe-service-variable" | "service-needs-endpoint" | "invalid-option" | "invalid-data" | "unsupported" | "invalid-endpoint" | "endpoint-not-allowed" | "endpoint-unreachable" | "endpoint-error" | "endpoint-timeout" | "invalid-reply" | "incomplete-answer" | "limit-exceeded" | "aborted" | "internal-error";
+export type ErrorCode = "syntax-error" | "update-not-supported" | "query-too-complex" | "unsafe-service-variable" | "service-needs-endpoint" | "invalid-option" | "invalid-data" | "unsupported" | "invalid-endpoint" | "endpoint-not-allowed" | "endpoint-unreachable" | "endpoint-error" | "endpoint-timeout" | "invalid-reply" | "incomplete-answer" | "limit-exceeded" | "not-kept" | "cache-failed" | "aborted" | "internal-error";
 
 /**
  * When cookies and HTTP authentication are sent, as in `fetch`.

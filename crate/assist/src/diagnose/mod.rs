@@ -78,6 +78,7 @@ impl Investigation {
     /// Sets the local data, and the cache of documents.
     pub fn attach(&mut self, attachments: &Attachments) {
         self.runner.attachments = attachments.clone();
+        self.runner.attachments.replies = attachments.replies.clone().map(|cache| cache.read_only());
     }
 
     /// Runs the query as far as its first rows, and looks into what is missing. It fails only if the query does.

@@ -1,5 +1,6 @@
 //! Fetches a JSON-LD context, under the rules for any address that data names.
 
+use super::link::Link;
 use super::session::Session;
 use super::state::Endpoint;
 use std::rc::Rc;
@@ -57,10 +58,19 @@ async fn context_at(session: &Session, endpoint: &Rc<Endpoint>) -> Result<Rc<Dow
     }
     let options =
         DownloadOptions { accept: Some(ACCEPT_CONTEXT), most_bytes: Some(MAX_CONTEXT_BYTES), kept: None };
-    let reply = session.client.download(endpoint, "", options).await;
-    let reply = Rc::new(reply.map_err(|failure| failure.error)?);
+    let reply = Rc::new(Link::to(endpoint).download(options, session).await?);
     endpoint.found.context.replace(Some(Rc::clone(&reply)));
     Ok(reply)
+}
+
+/// To be called once a document has been read, which shows that its contexts are whole.
+pub async fn keep_contexts(session: &Session) {
+    for endpoint in session.known_endpoints() {
+        let context = endpoint.found.context.borrow().clone();
+        if let Some(context) = context.filter(|_| !endpoint.found.is_context_kept.replace(true)) {
+            Link::to(&endpoint).keep(&context, Some(ACCEPT_CONTEXT), session).await;
+        }
+    }
 }
 
 fn is_blocked(error: &Error) -> bool {

@@ -11,6 +11,7 @@ use std::task::Context;
 use tributary_base::{Error, ErrorCode, Result};
 use tributary_client::Sink;
 use tributary_rows::{Dictionary, RowSet, Rows};
+use tributary_store::Recorder;
 
 /// The rows that have been delivered, and that this try has yet to give again.
 #[derive(Default)]
@@ -66,10 +67,17 @@ pub(super) struct Delivery<'a> {
     first_unmarked: usize,
     /// The rows of this try that were, or had been, delivered.
     confirmed: usize,
+    /// Writes the rows of this try to the cache.
+    pub recorder: Option<Box<dyn Recorder>>,
 }
 
 impl<'a> Delivery<'a> {
-    pub fn new(subquery: &'a Subquery, buffer: &'a ResultBuffer, restriction: Restriction<'a>) -> Self {
+    pub fn new(
+        subquery: &'a Subquery,
+        buffer: &'a ResultBuffer,
+        restriction: Restriction<'a>,
+        recorder: Option<Box<dyn Recorder>>,
+    ) -> Self {
         Self {
             subquery,
             buffer,
@@ -78,12 +86,8 @@ impl<'a> Delivery<'a> {
             withheld: Vec::new(),
             first_unmarked: 0,
             confirmed: 0,
+            recorder,
         }
-    }
-
-    /// The rows from here on come from another reply.
-    pub fn next_reply(&mut self) {
-        self.withheld.push(Rows::new(self.subquery.select().projection.len()));
     }
 
     /// Delivers what was withheld, and says how many of the buffer's streamed rows the pass vouches for.
@@ -92,6 +96,7 @@ impl<'a> Delivery<'a> {
             self.deliver_withheld()?;
         }
         self.check_order()?;
+        self.recorder.into_iter().for_each(Recorder::commit);
         self.buffer.blank_rows.borrow_mut().extend(self.withheld.into_iter().filter(|rows| !rows.is_empty()));
         Ok(self.confirmed)
     }
@@ -187,12 +192,19 @@ impl Sink for Delivery<'_> {
         (self.confirmed, self.first_unmarked) = (0, 0);
         self.buffer.note(|progress| (progress.latest_rows, progress.is_being_verified) = (0, false));
         self.withheld.clear();
+        self.recorder.iter_mut().for_each(|recorder| recorder.restart());
         self.next_reply();
+    }
+
+    fn next_reply(&mut self) {
+        self.withheld.push(Rows::new(self.subquery.select().projection.len()));
+        self.recorder.iter_mut().for_each(|recorder| recorder.next_reply());
     }
 
     fn accept(&mut self, rows: Rows) -> Result<()> {
         let (mut rows, reply) = (self.subquery.claim(self.restriction, rows), self.withheld.len() - 1);
         let terms = &self.subquery.session.terms;
+        self.recorder.iter_mut().for_each(|recorder| recorder.push(&rows, &terms.borrow()));
         self.buffer.note_arrival(&rows, &terms.borrow());
         self.relay_if_due();
         if !streams(self.subquery) {
@@ -219,5 +231,6 @@ impl Sink for Delivery<'_> {
 
     fn has_room(&self, context: &Context<'_>) -> bool {
         self.buffer.has_room(self.subquery.session.stream_bytes(), context)
+            && self.recorder.as_ref().is_none_or(|recorder| recorder.has_room(context))
     }
 }

@@ -36,7 +36,7 @@ impl Reader {
             }
             _ => return Ok(None),
         };
-        let mut delivery = Delivery::new(subquery, &self.buffer, Restriction::default());
+        let mut delivery = Delivery::new(subquery, &self.buffer, Restriction::default(), None);
         delivery.restart();
         for rows in replies {
             delivery.accept(rows)?;

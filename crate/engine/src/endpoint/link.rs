@@ -5,7 +5,7 @@ use super::state::Endpoint;
 use std::rc::Rc;
 use tributary_base::credentials::split_login;
 use tributary_base::{Error, ErrorCode, Result};
-use tributary_client::{Address, Download, DownloadOptions, Failure, Freshness};
+use tributary_client::{Address, Download, DownloadOptions};
 
 /// A URL, with the endpoint whose settings and slots it is fetched under.
 #[derive(Clone)]
@@ -40,11 +40,16 @@ impl Link {
         Ok(Self { endpoint, url: url.into_owned() })
     }
 
-    /// `kept` describes a copy that the caller has.
-    pub async fn download(&self, kept: Option<&Freshness>, session: &Session) -> Result<Download, Failure> {
-        session
-            .client
-            .download(&self.endpoint, &self.url, DownloadOptions { kept, ..DownloadOptions::default() })
-            .await
+    pub async fn download(&self, options: DownloadOptions<'_>, session: &Session) -> Result<Download> {
+        if let Some(kept) = session.in_cache(|cache| self.recall(options.accept, cache)).await {
+            return Ok(kept);
+        }
+        session.refuse_if_offline(&self.endpoint, if self.url.is_empty() { "it" } else { &self.url })?;
+        Ok(session.client.download(&self.endpoint, &self.url, options).await?)
+    }
+
+    /// To be called once a download has proved to be whole. `accept` is what it was asked for with.
+    pub async fn keep(&self, download: &Download, accept: Option<&str>, session: &Session) {
+        session.in_cache(|cache| self.record(download, accept, cache)).await;
     }
 }

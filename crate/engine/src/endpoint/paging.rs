@@ -4,7 +4,6 @@
 //! as many rows as the count says. Rows with blank nodes cannot be told apart across pages, so if several pages have
 //! them, the others are counted too.
 
-use super::delivery::Delivery;
 use super::key_forms::KeyBatch;
 use super::reader::Reader;
 use super::seams::Seams;
@@ -97,8 +96,12 @@ impl Reader {
             },
         };
         // A shift need not recur, so the pages get a second try, one at a time.
-        for at_once in [self.subquery.endpoint.concurrency(), 1] {
-            if let Some(rows) = self.try_pages(restriction, count, size, at_once).await? {
+        for (at_once, resumes) in [(self.subquery.endpoint.concurrency(), true), (1, false)] {
+            let outcome = self.try_pages(restriction, count, size, at_once, count.filter(|_| resumes)).await;
+            if !outcome.as_ref().is_err_and(|failure| failure.error.code != ErrorCode::IncompleteAnswer) {
+                self.subquery.session.with_cache(|cache| cache.remove(self.kept_pages.take()));
+            }
+            if let Some(rows) = outcome? {
                 return Ok(rows);
             }
         }
@@ -112,13 +115,14 @@ impl Reader {
         Failure::new(Fault::Final, ErrorCode::IncompleteAnswer, &self.subquery.endpoint.iri, advice)
     }
 
-    /// `None` if the pages do not join up.
+    /// `None` if the pages do not join up. With `kept_for`, the count, they are kept meanwhile.
     async fn try_pages(
         &self,
         restriction: Restriction<'_>,
         count: Option<u64>,
         size: Option<u64>,
         at_once: usize,
+        kept_for: Option<u64>,
     ) -> Result<Option<usize>, Failure> {
         let (subquery, endpoint) = (&*self.subquery, &*self.subquery.endpoint);
         let (repeatable, limit) = (subquery.remote().repeatable, subquery.select().limit.unwrap_or(u64::MAX));
@@ -128,7 +132,7 @@ impl Reader {
         let round_count = count.filter(|count| is_round(*count as usize) && endpoint.cap().is_none());
         let most = size.into_iter().chain(round_count).min().unwrap_or(u64::MAX);
         let page_size = || most.min(endpoint.cap().map_or(DEFAULT_PAGE, |cap| cap.max(1) as u64));
-        let mut delivery = Delivery::new(subquery, &self.buffer, restriction);
+        let mut delivery = self.delivery(restriction);
         delivery.restart();
         let mut seams = Seams::new(subquery.columns(restriction).len(), subquery.is_ordered());
         let held = subquery.session.budget.share();
@@ -144,10 +148,11 @@ impl Reader {
                 page_after(page.offset + page.limit)
             });
             // Without a count only a page with nothing new shows the end, so pages are asked for one by one.
-            let mut pages = futures::stream::iter(pages.map(|page| self.page(restriction, page)))
+            let mut pages = futures::stream::iter(pages.map(|page| self.page(restriction, page, kept_for)))
                 .buffered(if count.is_some() { at_once } else { 1 });
             while let Some(page) = pages.next().await {
-                let ((rows, page), before) = (page?, seams.len());
+                let ((rows, page, kept_at), before) = (page?, seams.len());
+                delivery.recorder.iter_mut().zip(kept_at).for_each(|(recorder, at)| recorder.backdate(at));
                 let Some(safe) =
                     seams.join(&rows, page.offset as usize, &mut subquery.session.terms.borrow_mut())
                 else {
@@ -236,7 +241,7 @@ impl Reader {
             (run.start.saturating_sub(1), (run.end as u64 + 1).min(select.limit.unwrap_or(u64::MAX)));
         let page = Page { offset: offset as u64, limit: end - offset as u64 };
         if page.limit <= size {
-            let (rows, _) = self.page(restriction, page).await?;
+            let (rows, ..) = self.page(restriction, page, None).await?;
             return Ok(seams.agrees(&rows, offset, run, &subquery.session.terms.borrow()));
         }
         let claimed = subquery.claim(restriction, Rows::single(row));
@@ -255,18 +260,29 @@ impl Reader {
         Ok(copies.contains(&count) || (may_go_on && count > copies[0]))
     }
 
-    async fn page(&self, restriction: Restriction<'_>, page: Page) -> Result<(Rows, Page), Failure> {
-        let (found, mut timed_out) = (&self.subquery.endpoint.found, false);
+    /// Also says when it was fetched, if it came from the cache.
+    async fn page(
+        &self,
+        restriction: Restriction<'_>,
+        page: Page,
+        kept_for: Option<u64>,
+    ) -> Result<(Rows, Page, Option<f64>), Failure> {
+        let (session, found, mut timed_out) = (&self.subquery.session, &self.subquery.endpoint.found, false);
         let has_room =
             |context: &Context<'_>| self.buffer.has_room(self.subquery.session.stream_bytes(), context);
         poll_fn(|context| if has_room(context) { Poll::Ready(()) } else { Poll::Pending }).await;
         loop {
             let (in_subquery, by_hash) = (found.sorts_in_subquery.get(), found.sorts_by_hash.get());
             let mut sink = PageRows { rows: Collector::default(), takes_leases: self.buffer.is_relayed() };
-            match self
-                .ask(&self.subquery.page(restriction, &page), restriction, RequestPurpose::Page, &mut sink)
-                .await
-            {
+            let (text, width) =
+                (self.subquery.page(restriction, &page), self.subquery.columns(restriction).len());
+            let name = kept_for.map(|total| (text.as_str(), total));
+            let kept_at =
+                session.in_cache(async |cache| self.recall_page(name?, width, &mut sink, cache).await).await;
+            if kept_at.is_some() {
+                return Ok((sink.rows.0, page, kept_at));
+            }
+            match self.ask(&text, restriction, RequestPurpose::Page, &mut sink).await {
                 Ok(reply) if reply.interrupted.is_some() => {
                     return Err(Failure::new(
                         Fault::Timeout,
@@ -275,7 +291,12 @@ impl Reader {
                         "ran out of time while sorting a page; narrow the query",
                     ));
                 }
-                Ok(_) => return Ok((sink.rows.0, page)),
+                Ok(_) => {
+                    if let Some(name) = name {
+                        session.in_cache(|cache| self.keep_page(name, &sink.rows.0, cache)).await;
+                    }
+                    return Ok((sink.rows.0, page, None));
+                }
                 Err(failure) => match failure.fault {
                     Fault::Timeout if !timed_out => timed_out = true,
                     Fault::SortKeyTooLong if !by_hash => found.sorts_by_hash.set(true),

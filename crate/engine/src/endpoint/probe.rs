@@ -1,6 +1,5 @@
 //! A read without keys that goes only as far as it is asked to: one probe, a longer one, or to the end.
 
-use super::delivery::Delivery;
 use super::reader::Reader;
 use super::result_buffer::{Demand, Extent, ResultBuffer};
 use super::subquery::Restriction;
@@ -18,11 +17,16 @@ impl Reader {
         self.spawn(async move |reader| {
             let buffer = &reader.buffer;
             loop {
-                let extent = buffer
-                    .changed
-                    .until(|| Some(buffer.extent()).filter(|extent| *extent != Extent::Paused))
-                    .await;
-                let Extent::Probe(limit) = extent else { return reader.read_to_end(None).await };
+                buffer.changed.until(|| (buffer.extent() != Extent::Paused).then_some(())).await;
+                if reader.subquery.session.in_cache(|cache| reader.is_kept_whole(cache)).await {
+                    buffer.require(Demand::All);
+                    buffer.end_probe();
+                }
+                let (extent, limit) = match buffer.extent() {
+                    extent @ Extent::Probe(limit) => (extent, limit),
+                    Extent::All => return reader.read_to_end(None).await,
+                    Extent::Paused => continue,
+                };
                 let superseded = buffer.changed.until(|| (buffer.extent() != extent).then_some(()));
                 match select(pin!(superseded), pin!(reader.probe(limit))).await {
                     Either::Left(_) => continue,
@@ -44,7 +48,7 @@ impl Reader {
     /// Reads at most `limit` rows, with one request, and says whether they are all that there are.
     async fn probe(&self, limit: usize) -> Result<bool, Failure> {
         let (subquery, restriction) = (&*self.subquery, Restriction::default());
-        let mut delivery = Delivery::new(subquery, &self.buffer, restriction);
+        let mut delivery = self.delivery(restriction);
         let reply = loop {
             let asked = self.ask_rows(restriction, Some(limit as u64), RequestPurpose::Probe, &mut delivery);
             if let Some(reply) = asked.await? {

@@ -1,6 +1,7 @@
 //! Asks until the answer is known to be whole.
 
 use super::delivery::Delivery;
+use super::kept::pattern::KeptPattern;
 use super::key_forms::KeyBatch;
 use super::rdf_star::respells_triple_terms;
 use super::result_buffer::{Demand, Extent, ResultBuffer};
@@ -11,6 +12,7 @@ use super::subquery::{Only, Restriction, Subquery};
 use super::truncation::Verdict;
 use futures::future::{AbortHandle, Abortable, LocalBoxFuture};
 use futures::{FutureExt, TryStreamExt};
+use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 use tributary_base::parts::in_paging;
 use tributary_base::{ErrorCode, Result, Strategy, Warning};
@@ -25,6 +27,20 @@ pub struct Reader {
     pub(super) subquery: Rc<Subquery>,
     pub(super) buffer: Rc<ResultBuffer>,
     pub(super) only: Only,
+    /// What the cache holds of its rows, once that has been looked up.
+    pub(super) kept: OnceCell<Option<Rc<KeptPattern>>>,
+    /// The files of the pages that are kept until it ends.
+    pub(super) kept_pages: RefCell<Vec<String>>,
+}
+
+/// What the cache has given a read.
+#[derive(Default)]
+pub(super) struct Recalled {
+    /// How many of the delivered rows it vouches for.
+    pub rows: usize,
+    pub is_all: bool,
+    /// The keys that are left, unless that is all of them.
+    pub rest: Option<KeyBatch>,
 }
 
 impl Urgency for Reader {
@@ -50,7 +66,13 @@ impl Reader {
     pub fn new(subquery: &Rc<Subquery>, only: Only, watchers: Rc<Signal>) -> Self {
         let (width, held) = (subquery.select().projection.len(), subquery.session.budget.share());
         let buffer = Rc::new(ResultBuffer::new(width, subquery.node.id, held, watchers));
-        Self { subquery: Rc::clone(subquery), buffer, only }
+        Self {
+            subquery: Rc::clone(subquery),
+            buffer,
+            only,
+            kept: OnceCell::new(),
+            kept_pages: RefCell::default(),
+        }
     }
 
     /// Starts reading the rows for `keys`, or all rows.
@@ -77,6 +99,14 @@ impl Reader {
     }
 
     pub(super) async fn read_to_end(&self, keys: Option<&KeyBatch>) -> Result<(), Failure> {
+        let session = &self.subquery.session;
+        let recalled = session.in_cache(async |cache| Some(self.recall(keys, cache).await)).await;
+        let Recalled { rows: recalled, is_all, rest } = recalled.transpose()?.unwrap_or_default();
+        if is_all {
+            self.settle(recalled);
+            return Ok(());
+        }
+        let keys = rest.as_ref().or(keys);
         let purpose = if self.only == Only::All { RequestPurpose::Query } else { RequestPurpose::BlankNodes };
         let read = async {
             match self.read_first_rows(keys).await? {
@@ -87,13 +117,19 @@ impl Reader {
         let outcome = self.with_early_checks(keys, Box::pin(read)).await;
         let confirmed = match outcome {
             Err(failure) if failure.fault == Fault::TakesNoKeys && self.only == Only::All => {
-                in_paging(self.subquery.session.load().await?, || self.read_all_for(keys).boxed_local())
-                    .await?
+                in_paging(session.load().await?, || self.read_all_for(keys).boxed_local()).await?
             }
             outcome => outcome?,
         };
-        self.settle(confirmed);
+        self.settle(recalled + confirmed);
         Ok(())
+    }
+
+    /// A try whose rows go into the cache, if they prove to be all that there are.
+    pub(super) fn delivery<'a>(&'a self, restriction: Restriction<'a>) -> Delivery<'a> {
+        let keys = restriction.keys.map(|(batch, _)| batch);
+        let recorder = self.subquery.session.with_cache(|cache| self.recorder(keys, cache)).flatten();
+        Delivery::new(&self.subquery, &self.buffer, restriction, recorder)
     }
 
     pub(super) fn spawn(
@@ -236,7 +272,7 @@ impl Reader {
                 }
                 let had_named_subqueries = subquery.sends_named_subqueries()
                     && !subquery.program.query.source.extensions.named_subqueries.is_empty();
-                let mut delivery = Delivery::new(subquery, &self.buffer, restriction);
+                let mut delivery = self.delivery(restriction);
                 let failure = match self.ask_rows(restriction, None, purpose, &mut delivery).await {
                     Ok(None) => continue,
                     Ok(Some(reply)) => return self.conclude(restriction, delivery, &reply).await,
@@ -282,11 +318,8 @@ impl Reader {
         let everything = Self::new(&self.subquery, Only::All, Rc::default());
         everything.buffer.require(Demand::All);
         everything.read(None, RequestPurpose::Query).await?;
-        let mut delivery = Delivery::new(
-            &self.subquery,
-            &self.buffer,
-            Restriction { keys: keys.map(|batch| (batch, Strategy::Filter)), only: Only::All },
-        );
+        let mut delivery =
+            self.delivery(Restriction { keys: keys.map(|batch| (batch, Strategy::Filter)), only: Only::All });
         Sink::restart(&mut delivery);
         for rows in [everything.buffer.rows.take()].into_iter().chain(everything.buffer.blank_rows.take()) {
             Sink::accept(&mut delivery, rows)?;

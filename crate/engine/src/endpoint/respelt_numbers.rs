@@ -220,7 +220,7 @@ async fn respelling_at(endpoint: &Endpoint, session: &Session) -> Respelling {
             doubles_as_decimals: double.datatype() == xsd::DECIMAL,
             digits: (double.value().parse() != Ok(ECHOED_DOUBLE)).then(|| significant_digits(double.value())),
         },
-        _ if endpoint.has(Quirk::RespellsNumbers) => Respelling::WORST,
+        _ if endpoint.has(Quirk::RespellsNumbers) || session.options.offline() => Respelling::WORST,
         _ => Respelling::NONE,
     }
 }

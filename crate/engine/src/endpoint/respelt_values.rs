@@ -10,6 +10,7 @@ use fixedbitset::FixedBitSet;
 use oxrdf::Term;
 use oxrdf::vocab::xsd;
 use rustc_hash::FxHashSet;
+use tributary_base::Warning;
 use tributary_client::RequestPurpose;
 use tributary_client::{Collector, Priority, Request};
 use tributary_rows::{Dictionary, Kind, TermId, UNBOUND};
@@ -49,7 +50,9 @@ pub(super) async fn respelt_value(
     endpoint: &Endpoint,
     joined: &FixedBitSet,
 ) -> Option<(Term, Term)> {
-    let suspects = suspects(joined, &mut session.terms.borrow_mut());
+    let mut suspects = suspects(joined, &mut session.terms.borrow_mut());
+    // The same terms then make the same request, in whatever order they came.
+    suspects.sort_by_cached_key(|id| session.terms.borrow().fingerprint(&[*id], 0));
     let step = suspects.len().div_ceil(MOST_ECHOED).max(1);
     let spelt: Vec<Term> =
         suspects.iter().step_by(step).map(|id| session.terms.borrow().to_term(*id)).collect();
@@ -63,8 +66,23 @@ pub(super) async fn respelt_value(
         columns: &["at".to_owned(), "echo".to_owned()],
         priority: Priority::Needed,
     };
+    if session.in_cache(|cache| session.recall_fact(endpoint, request.text, cache)).await == Some(false) {
+        return None;
+    }
     let mut reply = Collector::default();
-    session.select(&request, &mut reply).await.ok()?;
+    if let Err(failure) = session.select(&request, &mut reply).await {
+        if session.options.offline() {
+            let what = format!("could not be asked whether it respells {}: {}", spelt[0], failure.error);
+            session.warn(Warning::about("unverified", &endpoint.iri, what).incomplete());
+        }
+        return None;
+    }
+    let is_respelt = |row: &[TermId]| {
+        let terms = session.terms.borrow();
+        terms.text(row[0]).parse().ok().and_then(|at: usize| spelt.get(at)) != Some(&terms.to_term(row[1]))
+    };
+    let respells = reply.0.iter().any(is_respelt);
+    session.in_cache(|cache| session.keep_fact(endpoint, request.text, respells, cache)).await;
     let terms = session.terms.borrow();
     let row =
         reply.0.iter().find(|row| terms.kind(row[1]) == Kind::Typed && joined.contains(row[1] as usize))?;

@@ -4,10 +4,10 @@ use super::state::{Endpoint, Findings};
 use super::transport::{RunEvent, Transport, TransportNetwork};
 use futures::future::LocalBoxFuture;
 use rustc_hash::FxHashMap;
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 use tributary_base::credentials::{Redact, without_passwords};
-use tributary_base::parts::{Loaded, Part};
+use tributary_base::parts::{Loaded, Part, in_cache};
 use tributary_base::{Budget, Error, ErrorCode, Held, Options, Result, Warning};
 use tributary_client::{
     Address, Caller, Client, Failure, Journal, Memory, Network, Reply, Request, RequestRecord, Server, Sink,
@@ -15,6 +15,7 @@ use tributary_client::{
 };
 use tributary_plan::cost::{self, CostModel, Parameters};
 use tributary_rows::Dictionary;
+use tributary_store::RunCache;
 use tributary_syntax::dialect::Dialects;
 
 const DEFAULT_MAX_ENDPOINTS: usize = 100;
@@ -32,6 +33,7 @@ pub struct Session {
     pub client: Client,
     /// Its own, unless it is given one that other runs share.
     pub memory: RefCell<Memory>,
+    pub cache: OnceCell<Rc<RunCache>>,
     pub warnings: RefCell<Vec<Warning>>,
     /// Work that goes on whether or not an operator is waiting for it. The run adopts and drives it.
     pub spawned: RefCell<Vec<LocalBoxFuture<'static, ()>>>,
@@ -60,6 +62,7 @@ impl Session {
             terms_held: budget.share(),
             client: Client::new(network, journal, &budget),
             memory: RefCell::default(),
+            cache: OnceCell::new(),
             options,
             dialects,
             transport,
@@ -77,6 +80,23 @@ impl Session {
     pub async fn load<const INDEX: usize>(&self) -> Result<Loaded<INDEX>> {
         self.load_parts([Loaded::<INDEX>::PART]).await;
         Loaded::check()
+    }
+
+    /// `None` without a cache.
+    pub fn with_cache<'a, T>(&'a self, work: impl FnOnce(&'a Rc<RunCache>) -> T) -> Option<T> {
+        let (cache, loaded) = (self.cache.get()?, Loaded::check().ok()?);
+        Some(in_cache(loaded, || work(cache)))
+    }
+
+    /// The same for work that waits. Without a cache it gives the default.
+    pub async fn in_cache<'a, T: Default, F: Future<Output = T> + 'a>(
+        &'a self,
+        work: impl FnOnce(&'a Rc<RunCache>) -> F,
+    ) -> T {
+        match self.with_cache(|cache| Box::pin(work(cache)) as LocalBoxFuture<'a, T>) {
+            Some(work) => work.await,
+            None => T::default(),
+        }
     }
 
     /// For work that cannot wait. If it fails for want of a part, that is loaded, and it is done again.
@@ -148,7 +168,19 @@ impl Session {
 
     /// Sends a SELECT query, and gives its rows to `sink`.
     pub async fn select(&self, request: &Request<'_>, sink: &mut dyn Sink) -> Result<Reply, Failure> {
+        self.refuse_if_offline(request.server, request.text)?;
         self.client.select(request, self, sink).await
+    }
+
+    /// `wanted` is a query, or for a document its address.
+    pub fn refuse_if_offline(&self, server: &Server, wanted: &str) -> Result<()> {
+        match self.options.offline() {
+            true => {
+                let what = format!("cannot be asked offline, and the cache does not hold {wanted:.400}");
+                Err(Error::at_endpoint(ErrorCode::NotKept, &server.iri, what))
+            }
+            false => Ok(()),
+        }
     }
 
     /// Takes the terms out, when the run has no more use for them.
@@ -185,6 +217,10 @@ impl Session {
         self.endpoints.borrow().values().any(|endpoint| !endpoint.is_private && endpoint.has_answered())
     }
 
+    pub fn known_endpoints(&self) -> Vec<Rc<Endpoint>> {
+        self.endpoints.borrow().values().cloned().collect()
+    }
+
     pub fn known_endpoint(&self, iri: &str) -> Option<Rc<Endpoint>> {
         self.endpoints.borrow().get(iri).cloned()
     }
@@ -196,7 +232,9 @@ impl Session {
 
     /// An endpoint that a SERVICE variable names. `vouched` says that the query or local data spell it out.
     pub async fn admit(&self, iri: &str, vouched: bool) -> Result<Rc<Endpoint>> {
-        self.admit_named(iri, self.has_public_reply() && !vouched).await
+        let endpoint = self.admit_named(iri, self.has_public_reply() && !vouched).await?;
+        self.in_cache(|cache| self.recall_profile(&endpoint, cache)).await;
+        Ok(endpoint)
     }
 
     /// An address that data names. `is_doubted` says that a public server may have chosen it.

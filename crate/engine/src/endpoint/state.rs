@@ -46,8 +46,11 @@ pub struct Findings {
     pub(super) refuses_named_subqueries: Cell<bool>,
     /// Whether blank nodes may hide in triple terms. Only then is it asked about those, which need SPARQL 1.2.
     pub has_triple_terms: Cell<bool>,
+    /// The profile that the cache had, as it was written there, once that has been looked for.
+    pub(super) kept_profile: OnceCell<Vec<String>>,
     /// What it has sent as a JSON-LD context.
     pub(super) context: RefCell<Option<Rc<Download>>>,
+    pub(super) is_context_kept: Cell<bool>,
 }
 
 impl Deref for Endpoint {

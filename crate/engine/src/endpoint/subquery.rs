@@ -1,5 +1,6 @@
 //! The text of the requests for one remote pattern.
 
+use super::kept::pattern::KeptPattern;
 use super::key_forms::{KeyBatch, Wording};
 use super::respelt_numbers::NumberWatch;
 use super::session::Session;
@@ -36,6 +37,8 @@ pub struct Subquery {
     pub has_tags: std::cell::OnceCell<bool>,
     /// Set when it has given nothing without keys. An endpoint that computes its answers may still give rows with them.
     pub awaits_keys: std::cell::Cell<bool>,
+    /// What the cache holds of it, once that has been looked up.
+    pub kept: OnceCell<Option<Rc<KeptPattern>>>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -77,6 +80,7 @@ impl Subquery {
             numbers: Rc::default(),
             has_tags: std::cell::OnceCell::new(),
             awaits_keys: std::cell::Cell::new(false),
+            kept: OnceCell::new(),
         }
     }
 

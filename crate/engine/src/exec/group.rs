@@ -3,6 +3,7 @@
 use super::estimate::{Route, cardinality, probe_facts, remote_patterns};
 use super::scope::Scope;
 use super::semi_join;
+use crate::source::RemotePattern;
 use std::rc::Rc;
 use tributary_plan::analysis::Anchor;
 use tributary_plan::cost::{Access, Candidate, Cardinality, ProbeFacts, Progress, Role, contenders};
@@ -23,6 +24,10 @@ pub struct Group<'a> {
     /// How many remote patterns there are after the first operand.
     later_patterns: usize,
     pub scope: &'a Scope,
+}
+
+fn has_kept_keys(pattern: &RemotePattern) -> bool {
+    pattern.kept().is_some_and(|kept| kept.keyed_views().next().is_some())
 }
 
 impl<'a> Group<'a> {
@@ -170,6 +175,10 @@ impl<'a> Group<'a> {
                 ..probe_facts(pattern, anchor, endpoints)
             }) {
                 _ if !pattern.takes_keys() && !is_narrowed => pattern.scan_ahead(),
+                Some(_)
+                    if role != Role::Scanned
+                        && !matches!(role, Role::Lead { .. })
+                        && has_kept_keys(pattern) => {}
                 Some(limit) => pattern.probe(limit),
                 None => {}
             }

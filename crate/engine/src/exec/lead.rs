@@ -7,7 +7,7 @@ use futures::StreamExt;
 use std::collections::VecDeque;
 use std::rc::Rc;
 use std::task::{Context, Poll};
-use tributary_base::{Error, Held, Result};
+use tributary_base::{Error, ErrorCode, Held, Result};
 use tributary_plan::cost::{Cardinality, LeadState, Progress};
 use tributary_plan::planner::Node;
 use tributary_rows::{RowSet, Rows, Var};
@@ -69,7 +69,9 @@ impl<'a> LeadReader<'a> {
                 self.held.add(rows.bytes())?;
                 self.buffered.push_back(rows);
             }
-            Some(Err(error)) if !error.is_endpoint_failure() => return Poll::Ready(Err(error)),
+            Some(Err(error)) if !error.is_endpoint_failure() && error.code != ErrorCode::NotKept => {
+                return Poll::Ready(Err(error));
+            }
             Some(Err(error)) => self.outcome = Some(Err(error)),
             None => self.outcome = Some(Ok(())),
         }

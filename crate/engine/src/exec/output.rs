@@ -8,17 +8,20 @@ use std::rc::Rc;
 use tributary_base::Result;
 use tributary_base::parts::in_describe;
 use tributary_rows::{Dictionary, Kind, RowSet, Rows, TermId, UNBOUND};
-use tributary_syntax::{QueryForm, Slot, VarKind, Verb};
+use tributary_syntax::{Query, QueryForm, Slot, VarKind, Verb};
 
-/// The answer's rows, and which of their columns to show.
-pub fn answer(scope: Scope) -> (Batches, Vec<usize>) {
-    let program = Rc::clone(&scope.context.program);
-    let columns = match program.query.form {
-        QueryForm::Select => program.query.select.projected().map(|var| var.0).collect(),
+/// Which columns of the answer's rows to show.
+pub fn columns(query: &Query) -> Vec<usize> {
+    match query.form {
+        QueryForm::Select => query.select.projected().map(|var| var.0).collect(),
         QueryForm::Ask => Vec::new(),
         QueryForm::Construct | QueryForm::Describe => vec![0, 1, 2],
-    };
-    let rows = generate(async move |out| {
+    }
+}
+
+pub fn answer(scope: Scope) -> Batches {
+    let program = Rc::clone(&scope.context.program);
+    generate(async move |out| {
         let solutions = scope.stream(&program.root, None);
         match &program.description {
             Some(description) => {
@@ -34,8 +37,7 @@ pub fn answer(scope: Scope) -> (Batches, Vec<usize>) {
             None => out.forward(solutions).await?,
         }
         scope.context.remotes.review_numbers().await
-    });
-    (rows, columns)
+    })
 }
 
 fn is_triple([subject, predicate, object]: [TermId; 3], terms: &Dictionary) -> bool {

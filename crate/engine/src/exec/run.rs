@@ -5,25 +5,31 @@ use super::output;
 use super::presumptions::once_confirmed;
 use super::scope::{Context, LocalData, Scope};
 use super::type_errors::TypeErrors;
+use super::{kept_answer, kept_plan};
 use crate::endpoint::{Endpoint, RunEvent, Session, Transport};
 use crate::prepare::Runnable;
-use crate::source::{Attachments, Author, Dataset, Knowledge, RunInputs, Sources, read_document};
+use crate::solutions::Batches;
+use crate::source::{
+    Attachments, Author, Dataset, Knowledge, RunInputs, Sources, presumed_catalog, read_document,
+};
 use async_fn_stream::{TryStreamEmitter, try_fn_stream};
-use futures::future::{LocalBoxFuture, poll_fn};
+use futures::future::{LocalBoxFuture, join_all, poll_fn};
 use futures::stream::{FuturesUnordered, LocalBoxStream};
-use futures::{StreamExt, TryStreamExt};
+use futures::{FutureExt, StreamExt, TryStreamExt};
 use serde::Serialize;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::task::{Poll, Waker};
 use tributary_base::credentials::{Redact, has_password};
-use tributary_base::{Error, ErrorCode, Options, Result, Warning};
+use tributary_base::parts::{Loaded, in_cache};
+use tributary_base::{Error, ErrorCode, Options, Result, Warning, invalid};
 use tributary_client::RequestRecord;
 use tributary_documents::{Data, ReadOptions};
 use tributary_plan::cost::Parameters;
 use tributary_plan::planner::{self, Observations, Plan, Program};
 use tributary_rows::{Packer, RowBatch};
+use tributary_store::{Entry, RunCache};
 use tributary_syntax::dialect::STANDARD;
 use tributary_syntax::{Query, QueryForm};
 
@@ -45,6 +51,11 @@ pub struct Report {
     pub rows: u64,
     /// From the start of the run to its end, or to now.
     pub elapsed_ms: f64,
+    /// How much came from the cache, if there is one.
+    #[cfg(feature = "more-options")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(feature = "typescript", ts(optional))]
+    pub cache: Option<tributary_store::CacheUse>,
 }
 
 /// A query being run. Nothing happens except while [`Execution::next_batch`] is awaited, and dropping it
@@ -169,6 +180,9 @@ impl Execution {
                 .memory
                 .iter()
                 .for_each(|memory| _ = self.progress.session.memory.replace(memory.clone()));
+            if let Some(cache) = &attachments.replies {
+                in_cache(Loaded::check()?, || self.progress.session.use_cache(cache));
+            }
             given.attachments = attachments.clone();
             Ok(())
         })
@@ -215,6 +229,8 @@ impl Execution {
             requests: session.client.journal().requests(),
             rows: self.progress.rows.get(),
             elapsed_ms: ended.get().map_or_else(|| session.elapsed(), |(at, _)| at),
+            #[cfg(feature = "more-options")]
+            cache: session.cache.get().map(|cache| cache.usage.get()),
         }
     }
 
@@ -323,10 +339,72 @@ impl Progress {
         given: RunInputs,
         out: &TryStreamEmitter<RowBatch, Error>,
     ) -> Result<()> {
+        match self.session.cache.get() {
+            Some(cache) => {
+                in_cache(Loaded::check()?, || self.run_with_cache(query, given, cache, out).boxed_local())
+                    .await
+            }
+            None if self.session.options.offline() => {
+                Err(invalid("offline needs a cache to answer from".to_owned()))
+            }
+            None => self.evaluate(query, given, None, out).await,
+        }
+    }
+
+    async fn run_with_cache(
+        &self,
+        query: Query,
+        given: RunInputs,
+        cache: &Rc<RunCache>,
+        out: &TryStreamEmitter<RowBatch, Error>,
+    ) -> Result<()> {
+        let (session, options) = (&self.session, &self.session.options);
+        let entry = kept_answer::entry(&query, &given, session, cache).await;
+        if let Some(entry) = &entry
+            && let Some(kept) = kept_answer::usable(entry, &query, session, cache).await
+        {
+            let catalog = presumed_catalog(options, given.store.is_some() || given.attachments.has_data());
+            let plan = || planner::plan(query.clone(), &catalog, options, &session.dialects);
+            if let Ok(program) = session.with_parts(&plan).await {
+                let root = program.root.id;
+                self.show(&Rc::new(program));
+                self.observed.borrow_mut().explain(
+                    root,
+                    "",
+                    "it was not run, since the cache had its whole answer",
+                );
+            }
+            let width = output::columns(&query).len();
+            self.emit(kept_answer::replay(kept, width, session, cache), &Vec::from_iter(0..width), out)
+                .await?;
+            return Ok(cache.finish().await);
+        }
+        let whole = query.whole();
+        let named = options.sources.iter().map(String::as_str).chain(whole.called_endpoints());
+        let named: Vec<_> = named.filter_map(|iri| session.endpoint(iri).ok()).collect();
+        join_all(named.iter().map(|endpoint| session.recall_profile(endpoint, cache))).await;
+        let outcome = self.evaluate(query, given, entry.as_ref(), out).boxed_local().await;
+        session.keep_profiles(cache).await;
+        // What it has looked at and not replaced would come back in the next run.
+        if options.refresh() && outcome.is_ok() && kept_answer::is_faultless(session) {
+            cache.drop_earlier();
+        }
+        cache.finish().await;
+        outcome
+    }
+
+    /// The answer is kept in `entry`.
+    async fn evaluate(
+        &self,
+        query: Query,
+        given: RunInputs,
+        entry: Option<&Rc<Entry>>,
+        out: &TryStreamEmitter<RowBatch, Error>,
+    ) -> Result<()> {
         let mut sources = Sources::new(given, &self.session);
         let mut abandoned = None;
         loop {
-            match self.answer(&query, &mut sources, abandoned.take(), out).await {
+            match self.answer(&query, &mut sources, abandoned.take(), entry, out).await {
                 Ok(None) => return Ok(()),
                 Ok(context) => abandoned = context,
                 Err(error) if self.rows.get() == 0 && sources.proves_document(&error).await? => {}
@@ -341,6 +419,7 @@ impl Progress {
         query: &Query,
         sources: &mut Sources,
         abandoned: Option<Rc<Context>>,
+        entry: Option<&Rc<Entry>>,
         out: &TryStreamEmitter<RowBatch, Error>,
     ) -> Result<Option<Rc<Context>>> {
         let session = &self.session;
@@ -352,15 +431,13 @@ impl Progress {
             dialects.learn(&iri, if is_document(&endpoint) { Some(STANDARD) } else { endpoint.abilities() });
         }
         let plan = || planner::plan(query.clone(), &catalog, &session.options, &dialects);
-        let program = Rc::new(session.with_parts(&plan).await?);
-        self.observed.replace(Observations::new(program.node_count));
-        self.type_errors.take();
-        self.program.replace(Some(Rc::clone(&program)));
-        if session.transport.is_listening() {
-            self.plan()
-                .into_iter()
-                .for_each(|plan| session.transport.notify(&RunEvent::Plan { plan: Box::new(plan) }));
-        }
+        let with_cache =
+            async |cache| Some(kept_plan::plan(query, &catalog, &dialects, session, cache).await);
+        let program = match session.in_cache(with_cache).await {
+            Some(program) => program?,
+            None => Rc::new(session.with_parts(&plan).await?),
+        };
+        self.show(&program);
         session.load_parts(program.parts()).await;
         let data = LocalData {
             merge,
@@ -369,21 +446,52 @@ impl Progress {
         };
         let context = Rc::new(Context::new(session, &program, data, &self.observed, OPENER));
         abandoned.into_iter().for_each(|earlier| context.remotes.inherit(&earlier.remotes));
-        let (batches, columns) = output::answer(Scope::root(Rc::clone(&context), &self.type_errors.borrow()));
-        let Some(mut batches) = once_confirmed(batches, &dialects, &is_document, session).await else {
+        let (scope, columns) =
+            (Scope::root(Rc::clone(&context), &self.type_errors.borrow()), output::columns(query));
+        session.in_cache(|_| kept_plan::look_up_patterns(&scope)).await;
+        let Some(mut batches) =
+            once_confirmed(output::answer(scope.clone()), &dialects, &is_document, session).await
+        else {
             return Ok(Some(context));
         };
-        let mut packer = Packer::default();
+        if let Some((entry, cache)) = entry.zip(session.cache.get()) {
+            batches = in_cache(Loaded::check()?, || {
+                kept_answer::recorded(batches, columns.clone(), entry, scope, cache)
+            });
+        }
+        self.emit(batches, &columns, out).await.map(|()| None)
+    }
+
+    /// Makes it the report's plan.
+    fn show(&self, program: &Rc<Program>) {
+        self.observed.replace(Observations::new(program.node_count));
+        self.type_errors.take();
+        self.program.replace(Some(Rc::clone(program)));
+        let transport = &self.session.transport;
+        if transport.is_listening() {
+            self.plan()
+                .into_iter()
+                .for_each(|plan| transport.notify(&RunEvent::Plan { plan: Box::new(plan) }));
+        }
+    }
+
+    async fn emit(
+        &self,
+        mut batches: Batches,
+        columns: &[usize],
+        out: &TryStreamEmitter<RowBatch, Error>,
+    ) -> Result<()> {
+        let (session, mut packer) = (&self.session, Packer::default());
         while let Some(rows) = batches.try_next().await? {
             let mut packed = 0;
             while packed < rows.len() {
-                let batch = packer.pack(&rows, packed, &columns, &session.terms.borrow());
+                let batch = packer.pack(&rows, packed, columns, &session.terms.borrow());
                 packed += batch.rows;
                 self.rows.set(self.rows.get() + batch.rows as u64);
                 out.emit(batch).await;
             }
             session.yield_if_due().await?;
         }
-        Ok(None)
+        Ok(())
     }
 }

@@ -3,6 +3,7 @@
 use super::estimate::cardinality;
 use super::group::Group;
 use super::join::Upstream;
+use super::kept_joins;
 use super::range_join::{self, Ranges};
 use super::scope::Scope;
 use super::start::Start;
@@ -98,8 +99,11 @@ impl<'a> Steps<'a> {
             cardinality: cardinality(&join.right, scope),
         };
         let by_counts = |loaded| in_local(loaded, || local_order::order(joins, start, &self.possible, scope));
+        let operands: Vec<_> = joins.iter().map(|join| &join.right).collect();
+        let as_kept =
+            || scope.session().with_cache(|_| kept_joins::order(&operands, start, &self.possible, scope))?;
         let order = match scope.session().options.optimises() && joins.len() > 1 {
-            true => Loaded::check().ok().and_then(by_counts).unwrap_or_else(|| {
+            true => Loaded::check().ok().and_then(by_counts).or_else(as_kept).unwrap_or_else(|| {
                 join_order(&joins.iter().map(operand).collect::<Vec<_>>(), start, &self.possible)
             }),
             false => (0..joins.len()).collect(),

@@ -24,6 +24,7 @@ pub async fn run(
     let mut scope = scope.clone();
     let named = remote.endpoint_variable().map(|var| (var, scope.endpoint_named_by(var)));
     scope.endpoints.extend(named);
+    scope.params.goal.take_if(|_| remote.is_read_to_end);
     // Read in pieces, a SILENT service could fail after some of its rows had been used.
     let keys = keys.filter(|_| scope.sole || !remote.silent || !remote.inputs.is_empty());
     let Some(keys) = with_inputs(remote, keys, &scope) else { return Ok(()) };
@@ -39,7 +40,7 @@ pub async fn run(
     let (mut withheld, held) = (Vec::new(), scope.session().budget.share());
     loop {
         match batches.try_next().await.map_err(|error| error.at(node.span)) {
-            Ok(Some(rows)) if remote.silent => {
+            Ok(Some(rows)) if remote.silent || remote.is_read_to_end => {
                 held.add(rows.bytes())?;
                 withheld.push(rows);
             }

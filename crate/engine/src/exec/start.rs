@@ -4,7 +4,7 @@ use super::alarm::Alarm;
 use super::estimate::cardinality;
 use super::group::Group;
 use super::lead::LeadReader;
-use super::{prefetch, semi_join};
+use super::{kept_joins, prefetch, semi_join};
 use crate::solutions::{Batches, Keys};
 use futures::StreamExt;
 use futures::future::poll_fn;
@@ -35,7 +35,11 @@ impl Group<'_> {
         let index = match keyed {
             _ if !scope.session().options.optimises() || startable.is_empty() => 0,
             Some(index) => index,
-            None => return self.choose(&startable).await,
+            None => match scope.session().with_cache(|_| kept_joins::start(&operands[..self.leading], scope))
+            {
+                Some(Some(index)) => index,
+                _ => return self.choose(&startable).await,
+            },
         };
         let anchor = if keyed.is_some() { Anchor::Constant } else { operands[0].anchor };
         self.speculate(&[index], &[], anchor);

@@ -1,7 +1,7 @@
 //! Reads a document with the JSON-LD contexts that it names: the reader says which it lacks, they are got, and it
 //! starts again.
 
-use crate::endpoint::{MAX_CONTEXT_BYTES, Session, fetch_context};
+use crate::endpoint::{MAX_CONTEXT_BYTES, Session, fetch_context, keep_contexts};
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use tributary_base::{ErrorCode, Result};
@@ -47,7 +47,10 @@ pub async fn read_document(
             &session.budget.share(),
         );
         let missing = match outcome? {
-            Outcome::Read(contents) => return Ok(contents),
+            Outcome::Read(contents) => {
+                session.in_cache(|_| keep_contexts(session)).await;
+                return Ok(contents);
+            }
             Outcome::NeedsContexts(missing) => missing,
         };
         if contexts.count() + missing.len() > MAX_CONTEXTS {

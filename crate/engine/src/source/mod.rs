@@ -19,4 +19,4 @@ pub use remote::Knowledge;
 pub use remote::{RemotePattern, RemotePatterns, send_keys_ahead};
 pub use scan::{QuadStream, Scan, Source};
 pub use selection::{Attachments, RunInputs, SourceFactory, Sources, presumed_catalog};
-pub use web::{DocumentCache, Documents};
+pub use web::{DocumentCache, Documents, is_known_document};

@@ -16,6 +16,7 @@ use tributary_client::Memory;
 use tributary_documents::Contents;
 use tributary_plan::planner::{Catalog, Holdings, SourceInfo, TripleShape, triple_shapes};
 use tributary_rows::Store;
+use tributary_store::Cache;
 use tributary_syntax::{Query, Target};
 
 /// Makes a source for one run, whose term ids it uses.
@@ -35,6 +36,8 @@ pub struct Attachments {
     pub cache: DocumentCache,
     /// Where what is learnt about servers is kept between queries, with the slots that they share.
     pub memory: Option<Memory>,
+    /// Where verified replies are kept between queries.
+    pub replies: Option<Cache>,
 }
 
 impl Attachments {
@@ -61,6 +64,14 @@ pub struct RunInputs {
 impl RunInputs {
     pub fn new(session: &Session) -> Self {
         Self { store: None, attachments: Attachments::default(), held: session.budget.share() }
+    }
+
+    /// Stands for all the local data. `None` if some of it may change unseen.
+    pub fn fingerprints(&self, session: &Session) -> Option<Vec<u64>> {
+        let Attachments { datasets, suppliers, sources, .. } = &self.attachments;
+        let own = self.store.iter().map(|store| store.fingerprint(&session.terms.borrow()));
+        (suppliers.is_empty() && sources.is_empty())
+            .then(|| own.chain(datasets.iter().map(Dataset::fingerprint)).collect())?
     }
 
     pub fn add(&mut self, contents: Contents, session: &Session) -> Result<()> {

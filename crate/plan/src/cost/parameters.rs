@@ -75,6 +75,8 @@ pub struct Parameters {
     pub upload_slowdown: f64,
     /// A stream's terms are freed in steps of this many bytes, and its reply is read ahead by as much.
     pub stream_bytes: usize,
+    /// With a cache, a pattern of no more rows is fetched as it is, though the query needs less of it.
+    pub most_rows_kept_ahead: usize,
 }
 
 impl Parameters {
@@ -111,6 +113,7 @@ impl Parameters {
         usual_network: Network { round_trip_ms: 100.0, bytes_per_ms: 6250.0 },
         upload_slowdown: 5.0,
         stream_bytes: 4 << 20,
+        most_rows_kept_ahead: 20_000,
     };
 
     /// For graphs of twenty triples, so that they too fill a probe, get counted and are scanned.
@@ -129,6 +132,7 @@ impl Parameters {
         count_bounds: [12, 30, 90],
         key_ms: 6.0,
         usual_network: Network { round_trip_ms: 20.0, bytes_per_ms: 20.0 },
+        most_rows_kept_ahead: 4,
         ..Self::SHIPPED
     };
 }

@@ -2,7 +2,7 @@
 
 use super::catalog::PatternSources;
 use super::operators::{Formula, HashKey, Join, JoinKind, Node, Op, Program, Remote, Stage};
-use super::state::Rewrite;
+use super::rewrite_record::Rewrite;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 use std::fmt::Write;

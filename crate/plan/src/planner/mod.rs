@@ -9,6 +9,8 @@ mod binders;
 mod catalog;
 mod describe;
 mod implied;
+mod kept;
+mod looser;
 mod lower;
 mod needed_parts;
 mod offer;
@@ -16,20 +18,22 @@ mod operators;
 mod paths;
 mod placement;
 mod rewrite;
+mod rewrite_record;
 mod shapes;
 mod state;
 
 pub use catalog::{Catalog, PatternSources, Pushdown, SourceInfo, TripleFilter};
 pub use describe::{Observations, Plan, PlanNode};
 pub use implied::{connected, implied, membership, replace_known};
+pub use kept::{KeptPatterns, KeptView, Lookup};
 pub use operators::{
     AggregateCall, Among, BasicPattern, Closure, Description, ExistsTest, Fallback, FallbackCause, FirstRows,
     Formula, Graph, Grouping, HashKey, Hashed, Join, JoinKind, KeyLookup, LabelLookup, Labelling, Lateral,
     Node, Op, Program, Remote, Selection, Stage, TopRowsGuess, Vouchers,
 };
 pub use paths::is_open_closure;
+pub use rewrite_record::Rewrite;
 pub use shapes::{Holdings, TripleShape, triple_shapes};
-pub use state::Rewrite;
 
 use state::Planner;
 use std::collections::BTreeSet;
@@ -37,9 +41,20 @@ use tributary_base::{Options, Result};
 use tributary_syntax::dialect::{Dialects, spell_out_labels};
 use tributary_syntax::{Pattern, PatternKind, Query, QueryForm, Select, VarSet};
 
-pub fn plan(mut query: Query, catalog: &Catalog, options: &Options, dialects: &Dialects) -> Result<Program> {
+pub fn plan(query: Query, catalog: &Catalog, options: &Options, dialects: &Dialects) -> Result<Program> {
+    plan_with(query, catalog, options, dialects, None)
+}
+
+/// For a run that may have a cache.
+pub fn plan_with(
+    mut query: Query,
+    catalog: &Catalog,
+    options: &Options,
+    dialects: &Dialects,
+    kept: Option<&KeptPatterns>,
+) -> Result<Program> {
     let select = query.select.clone();
-    let mut planner = Planner::new(&mut query, options, dialects);
+    let mut planner = Planner { kept, ..Planner::new(&mut query, options, dialects) };
     let select = planner.prepare_root(select, catalog)?;
     let root = planner.lower_root(&select, catalog)?;
     let description = (planner.query.form == QueryForm::Describe).then(|| planner.lower_description(catalog));
@@ -77,6 +92,7 @@ impl<'a> Planner<'a> {
             query,
             options,
             dialects,
+            kept: None,
             rewrites: Vec::new(),
             rewrites_applied: 0,
             placed: Vec::new(),
@@ -94,9 +110,12 @@ impl<'a> Planner<'a> {
         }
         let mut root = select.into_pattern();
         spell_out_labels(&mut root, &self.query.variables);
-        if !self.place_whole(&mut root, catalog) {
+        let is_placed =
+            self.with_kept(|planner| planner.place_where_clause(&mut root, catalog)) == Some(true);
+        if !is_placed && !self.place_whole(&mut root, catalog) {
             self.place(&mut root, catalog, false);
         }
+        self.with_kept(|planner| planner.kept.map(|kept| kept.note_local_variables(&root)));
         self.arrange(&mut root, false)?;
         Ok(match root.kind {
             PatternKind::Select(select) => *select,

@@ -1,7 +1,7 @@
 //! The operators that `exec` runs.
 
 use super::catalog::{PatternSources, TripleFilter};
-use super::state::Rewrite;
+use super::rewrite_record::Rewrite;
 use crate::analysis::Anchor;
 use std::rc::Rc;
 use tributary_base::Span;
@@ -141,6 +141,10 @@ pub struct Remote {
     pub inputs: VarSet,
     /// The columns that other parts of the query are joined on.
     pub joined_on: VarSet,
+    /// The columns that nothing reads, which are fetched for the cache.
+    pub spare: VarSet,
+    /// Whether it is small, and is read to its end for the cache even if its first rows are enough.
+    pub is_read_to_end: bool,
     /// Whether a pattern written before it could give it keys. An endpoint that computes its answers may need them.
     pub follows_a_binder: bool,
     /// Whether, its own LIMIT and OFFSET aside, asking again must give the same rows.

@@ -1,7 +1,9 @@
 use super::catalog::PatternSources;
-use serde::Serialize;
+use super::kept::KeptPatterns;
+use super::rewrite_record::Rewrite;
 use std::collections::BTreeSet;
-use tributary_base::{Options, Span};
+use tributary_base::Options;
+use tributary_base::parts::{Loaded, in_cache};
 use tributary_syntax::Query;
 use tributary_syntax::dialect::Dialects;
 
@@ -10,6 +12,8 @@ pub struct Planner<'a> {
     pub query: &'a mut Query,
     pub options: &'a Options,
     pub dialects: &'a Dialects,
+    /// Set if the run has a cache.
+    pub kept: Option<&'a KeptPatterns>,
     pub rewrites: Vec<Rewrite>,
     pub rewrites_applied: usize,
     pub placed: Vec<PatternSources>,
@@ -22,19 +26,10 @@ pub struct Planner<'a> {
     pub in_fallback: bool,
 }
 
-/// A rule that was applied to a part of the query, or withheld from it.
-#[derive(Clone, Debug, Serialize)]
-#[cfg_attr(feature = "typescript", derive(ts_rs::TS))]
-pub struct Rewrite {
-    /// The rule's name, such as "filter-before-optional".
-    pub rule: &'static str,
-    /// False if it was withheld.
-    pub applied: bool,
-    /// Why, for people.
-    pub reason: String,
-    /// The part of the query.
-    #[serde(flatten)]
-    pub span: Span,
+impl Planner<'_> {
+    /// `None` without a cache.
+    pub fn with_kept<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        let loaded = self.kept.and(Loaded::check().ok())?;
+        Some(in_cache(loaded, || work(self)))
+    }
 }
-
-tributary_base::redact_fields!(Rewrite: reason);

@@ -1,5 +1,6 @@
 //! Algebra back to SPARQL text that means the same.
 
+mod canonical;
 mod expression;
 mod pattern;
 mod tag_wording;
@@ -7,6 +8,7 @@ mod tags;
 mod term;
 mod written;
 
+pub use canonical::CanonicalPattern;
 pub use tag_wording::{TagWording, TaggedEnd};
 pub use term::{NOTHING, is_printable};
 
@@ -41,6 +43,8 @@ pub struct Printer<'a> {
     units: usize,
     depth: usize,
     readable: bool,
+    /// If set, variables are printed as their places in this list of names, which grows as they are met.
+    numbered: Option<Vec<String>>,
     /// Set if the reader takes `WITH … AS %name`.
     named_subqueries: Option<NamedSubqueries>,
     /// Numbers the copies of included subqueries, for their blank node labels.
@@ -72,6 +76,7 @@ impl<'a> Printer<'a> {
             units: 0,
             depth: 0,
             readable: false,
+            numbered: None,
             named_subqueries: None,
             inclusions: 0,
             inclusion: 0,
@@ -107,13 +112,22 @@ impl<'a> Printer<'a> {
     }
 
     pub fn variable(&mut self, var: Var) -> &mut Self {
-        let variables = self.variables;
-        self.text("?").text(variables.name(var))
+        self.name("?", var)
+    }
+
+    fn name(&mut self, mark: &str, var: Var) -> &mut Self {
+        let name = self.variables.name(var);
+        let Some(names) = &mut self.numbered else { return self.text(mark).text(name) };
+        let number = names.iter().position(|known| known == name).unwrap_or_else(|| {
+            names.push(name.to_owned());
+            names.len() - 1
+        });
+        self.text(mark).text(&number.to_string())
     }
 
     /// A variable that no query uses.
     pub fn reserved(&mut self, stem: &str) -> &mut Self {
-        let name = self.variables.reserved_name(stem);
+        let name = if self.numbered.is_some() { stem.to_owned() } else { self.variables.reserved_name(stem) };
         self.text("?").text(&name)
     }
 

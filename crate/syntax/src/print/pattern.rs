@@ -36,6 +36,7 @@ impl Printer<'_> {
         pattern.written.filter(|braces| {
             self.substitutions.is_empty()
                 && !self.readable
+                && self.numbered.is_none()
                 && !self.rewords_tags_in(pattern)
                 && !self.has_lost_brackets(pattern)
                 && !self.source.extensions.is_reworded(*braces)

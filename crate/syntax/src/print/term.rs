@@ -114,7 +114,10 @@ impl Printer<'_> {
                 Some(term) if is_printable(term.as_ref()) => self.term(term.as_ref()),
                 Some(_) => self.text(NOTHING),
                 None if self.variables.kind(*var) == VarKind::Blank && !self.names_blank_nodes => {
-                    self.text(&format!("_:b{}x{}", var.0, self.copy))
+                    match self.numbered {
+                        Some(_) => self.name("_:", *var),
+                        None => self.text(&format!("_:b{}x{}", var.0, self.copy)),
+                    }
                 }
                 None => self.variable(*var),
             },

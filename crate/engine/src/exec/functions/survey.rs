@@ -74,9 +74,11 @@ impl Survey<'_> {
             None if self.endpoints == 1 => return Ok(true),
             _ => {}
         }
-        let key = format!("{} evaluates <{function}>/{}", without_passwords(source), arguments.len());
-        if let Some(known) = self.knowledge.borrow().get(&key) {
-            return Ok(*known);
+        let (session, question) = (self.session, format!("evaluates <{function}>/{}", arguments.len()));
+        let key = format!("{} {question}", without_passwords(source));
+        let kept = session.in_cache(|cache| session.recall_fact(&endpoint, &question, cache)).await;
+        if let Some(known) = kept.or_else(|| self.knowledge.borrow().get(&key).copied()) {
+            return Ok(known);
         }
         let probe = FunctionProbe { session: self.session, query: self.query, endpoint: &endpoint, function };
         let outcome = match built_in {
@@ -97,6 +99,7 @@ impl Survey<'_> {
             Err(failure) => return Err(failure.error),
         };
         self.knowledge.borrow_mut().insert(key, takes);
+        session.in_cache(|cache| session.keep_fact(&endpoint, &question, takes, cache)).await;
         Ok(takes)
     }
 }

@@ -5,6 +5,7 @@ use super::joiner::Joiner;
 use super::policy::Policy;
 use crate::exec::equijoin;
 use crate::exec::estimate::{cardinality, probe_facts, remote_patterns};
+use crate::exec::kept_joins;
 use crate::exec::scope::Scope;
 use crate::solutions::Keys;
 use tributary_plan::cost::{Access, BatchFacts, JoinFacts, ProbeFacts, Role};
@@ -151,9 +152,15 @@ impl Joiner {
         } else {
             self.keys_to_come(destination)
         };
-        let facts = policy.route.join_facts(&self.join.right, keys, scope);
+        let unsent = (*sent..destination.keys.len()).map(|ordinal| destination.keys.rows().row(ordinal));
+        let lacking = |_| kept_joins::share_not_kept(&self.join.right, &self.shared, unsent, scope);
+        let share = scope.session().with_cache(lacking).flatten().unwrap_or(1.0);
+        if share == 0.0 {
+            return Access::SendKeys("the cache has the rows of these keys".to_owned());
+        }
+        let facts = policy.route.join_facts(&self.join.right, (keys as f64 * share) as usize, scope);
         scope.session().model().choose_access(&JoinFacts {
-            keys_sent: *sent,
+            keys_sent: (*sent as f64 * share) as usize,
             is_left_size_known: self.left_done
                 || self.upstream.expected_rows.is_some_and(|rows| rows >= self.left_rows),
             wants_few,

@@ -16,6 +16,7 @@ pub(super) struct Parts {
     pub store: Store,
     warnings: Vec<Warning>,
     _resident: Resident,
+    fingerprint: OnceCell<Option<u64>>,
     /// For the indexes across the named graphs, and across all graphs, once a query needs them.
     pub across: [OnceCell<Resident>; 2],
 }
@@ -38,6 +39,7 @@ impl Dataset {
         Self(Rc::new(Parts {
             _resident: Resident::new(terms.bytes() + store.bytes()),
             across: Default::default(),
+            fingerprint: OnceCell::new(),
             terms,
             store,
             warnings,
@@ -56,6 +58,10 @@ impl Dataset {
 
     pub(crate) fn bytes(&self) -> usize {
         self.0.terms.bytes() + self.0.store.bytes()
+    }
+
+    pub(crate) fn fingerprint(&self) -> Option<u64> {
+        *self.0.fingerprint.get_or_init(|| self.0.store.fingerprint(&self.0.terms))
     }
 
     pub(crate) fn is(&self, other: &Self) -> bool {

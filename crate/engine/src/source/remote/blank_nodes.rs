@@ -75,7 +75,9 @@ impl RemotePattern {
         if in_triple_terms {
             self.subquery.endpoint.found.has_triple_terms.set(true);
         }
-        let in_one_reply = match self.repair_for(replies.len(), keys, params) {
+        let are_read =
+            self.remote().spare.is_empty() || replies.iter().any(|(_, rows)| self.reads_blank_nodes(rows));
+        let in_one_reply = match self.repair_for(if are_read { replies.len() } else { 0 }, keys, params) {
             BlankNodeRepair::NoneNeeded => return self.emit_each(&replies, params, out).await,
             BlankNodeRepair::NonePossible => None,
             BlankNodeRepair::AskAgain => {
@@ -99,6 +101,12 @@ impl RemotePattern {
             );
         }
         self.emit_each(&in_one_reply.map_or(replies, |reply| vec![reply]), params, out).await
+    }
+
+    fn reads_blank_nodes(&self, rows: &Rows) -> bool {
+        let (remote, terms) = (self.remote(), self.session().terms.borrow());
+        let cells = rows.cells().iter().zip(remote.select.projection.iter().cycle());
+        cells.into_iter().any(|(id, column)| terms.has_blank(*id) && !remote.spare.contains(column.var))
     }
 
     async fn emit_each(&self, replies: &[(usize, Rows)], params: &ReadParams, out: &Output) -> Result<()> {

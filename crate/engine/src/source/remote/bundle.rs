@@ -46,6 +46,8 @@ fn can_share_a_request(first: &Member<'_>, other: &Member<'_>) -> bool {
     let is_plain = |(pattern, batch): &Member<'_>| {
         let (subquery, select) = (&pattern.subquery, pattern.subquery.select());
         matches!(pattern.remote().origin, Origin::Source(_))
+            // Each pattern is kept by itself.
+            && pattern.session().cache.get().is_none()
             && matches!(select.pattern.kind, PatternKind::Triples(_))
             && select.is_plain()
             && !select.distinct

@@ -5,9 +5,11 @@ use futures::future::{LocalBoxFuture, join_all};
 use oxrdf::Term;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::rc::Rc;
 use tributary_base::credentials::without_passwords;
 use tributary_client::{Collector, Failure, Fault, Priority, Request, RequestPurpose};
 use tributary_plan::planner::{Holdings, TripleShape};
+use tributary_store::RunCache;
 use tributary_syntax::{Query, TagWording, is_printable, is_tagged};
 
 /// Fewer than any cap that goes unnoticed, so that the reply is never cut.
@@ -27,12 +29,25 @@ pub async fn ask_holdings(
     let prefix = format!("{}{dataset}{}", without_passwords(&endpoint.iri), endpoint.pragmas_of(query));
     let survey = Survey { query, session, endpoint, dataset };
     let key = |shape: &TripleShape| format!("{prefix} {}", survey.pattern(shape, &TagWording::default()));
+    let question =
+        |shape: &TripleShape| format!("holds {}", &key(shape)[without_passwords(&endpoint.iri).len()..]);
+    let recall = async |cache: &Rc<RunCache>| {
+        for shape in shapes {
+            let holds = session.recall_fact(endpoint, &question(shape), cache).await;
+            knowledge.borrow_mut().extend(holds.map(|holds| (key(shape), holds)));
+        }
+    };
+    session.in_cache(recall).await;
     let unknown: Vec<_> =
         shapes.iter().filter(|shape| !knowledge.borrow().contains_key(&key(shape))).collect();
     let most = SHAPES_PER_REQUEST.min(endpoint.cap().unwrap_or(usize::MAX));
     let answers = join_all(unknown.chunks(most).map(|chunk| survey.ask(chunk))).await;
     for (shape, holds) in unknown.iter().zip(answers.into_iter().collect::<Result<Vec<_>, _>>()?.concat()) {
-        knowledge.borrow_mut().extend(holds.map(|holds| (key(shape), holds)));
+        let Some(holds) = holds else { continue };
+        knowledge.borrow_mut().insert(key(shape), holds);
+        session
+            .in_cache(async |cache| session.keep_fact(endpoint, &question(shape), holds, cache).await)
+            .await;
     }
     let mut holdings = Holdings::default();
     for shape in shapes {

@@ -35,6 +35,7 @@ impl RemotePattern {
         let maybe_unbound = certain.is_empty();
         let keys =
             keys.narrowed(&if maybe_unbound { usable.first().into_iter().collect() } else { certain })?;
+        let keys = self.session().with_cache(|_| self.as_kept(&keys)).flatten().unwrap_or(keys);
         let (terms, mut values) = (self.session().terms.borrow(), RowSet::new(keys.vars.len()));
         keys.iter()
             .filter(|key| !key.iter().any(|id| terms.has_blank(*id)))
@@ -45,6 +46,13 @@ impl RemotePattern {
         // Whether a SILENT service fails is part of the answer, so it must be asked something.
         (batch.len() > 0 || maybe_unbound || !remote.silent || !remote.inputs.is_empty())
             .then_some(SendableKeys { batch, had_blanks })
+    }
+
+    /// The keys on fewer variables, if the cache has all the rows for those.
+    fn as_kept(&self, keys: &Keys) -> Option<Keys> {
+        let kept = self.kept().filter(|_| keys.vars.len() > 1)?;
+        let (vars, missing) = kept.coverage(keys, &self.session().terms.borrow())?;
+        keys.narrowed(&vars).filter(|_| missing == 0.0)
     }
 
     /// The batch to send before the join that needs it has its rows, if that is worth while and fits one request.

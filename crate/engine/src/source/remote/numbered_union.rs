@@ -65,6 +65,7 @@ impl NumberedUnion {
             keyable: keyed.clone(),
             keyed_seeds: none.clone(),
             inputs: none.clone(),
+            spare: none.clone(),
             joined_on: remotes.fold(none.clone(), |all, remote| all.or(&remote.joined_on)),
             rechecked: Vec::new(),
             fallback: None,

@@ -3,7 +3,8 @@
 use super::result_buffers::{RowChoice, Subscription};
 use super::shared::Shared;
 use crate::endpoint::{
-    Demand, Endpoint, Extent, KeyBatch, Only, Reader, Restriction, ResultBuffer, Session, Subquery,
+    Demand, Endpoint, Extent, KeptPattern, KeyBatch, Only, Reader, Restriction, ResultBuffer, Session,
+    Subquery,
 };
 use futures::FutureExt;
 use futures::future::{AbortHandle, Abortable};
@@ -78,6 +79,19 @@ impl RemotePattern {
         &self.subquery.endpoint
     }
 
+    /// What the cache holds of it, if that has been looked up.
+    pub fn kept(&self) -> Option<&KeptPattern> {
+        self.subquery.kept.get()?.as_deref()
+    }
+
+    pub async fn look_up(&self) {
+        self.session().in_cache(|cache| self.subquery.look_up(cache)).await;
+    }
+
+    fn kept_rows(&self) -> Option<usize> {
+        self.kept()?.whole_rows
+    }
+
     pub fn anchor(&self) -> Anchor {
         self.subquery.node.anchor
     }
@@ -138,13 +152,16 @@ impl RemotePattern {
         let is_scan = |buffer: Rc<ResultBuffer>| {
             buffer.is_whole() || (buffer.demand() == Demand::All && self.keyless.borrow().kept.is_some())
         };
-        self.keyless_buffer().filter(|buffer| !buffer.is_relayed()).is_some_and(is_scan)
-            && !self.awaits_keys()
+        self.kept_rows().is_some()
+            || (self.keyless_buffer().filter(|buffer| !buffer.is_relayed()).is_some_and(is_scan)
+                && !self.awaits_keys())
     }
 
     pub(super) fn what_is_known(&self) -> Cardinality {
         if self.awaits_keys() {
             return Cardinality::UNKNOWN;
+        } else if let Some(rows) = self.kept_rows() {
+            return Cardinality::in_hand(rows);
         }
         let progress =
             self.keyless.borrow().buffer.as_ref().map(|buffer| buffer.progress()).unwrap_or_default();
@@ -205,7 +222,7 @@ impl RemotePattern {
             .as_ref()
             .is_some_and(|buffer| buffer.demand() == Demand::All || buffer.progress().probed_to >= limit);
         let is_futile = self.endpoint().cap().is_some_and(|cap| cap <= self.what_is_known().rows);
-        if self.can_be_probed() && !is_tried && !is_futile {
+        if self.can_be_probed() && !is_tried && !is_futile && self.kept_rows().is_none() {
             self.endpoint().is_host_probed.set(true);
             self.keep_keyless().probe(limit, self.session().elapsed());
         }

@@ -26,6 +26,7 @@ impl Relation for RemotePattern {
     fn read(self: Rc<Self>, params: ReadParams, keys: Option<Rc<Keys>>) -> Batches {
         generate(async move |out| {
             self.is_opened.set(true);
+            self.look_up().await;
             if !self.subquery.substitutes_exactly() {
                 let what = "could not be asked about a blank node or malformed term that an EXISTS or LATERAL was to be evaluated with, so its outcome may be wrong";
                 self.session()

@@ -12,7 +12,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use tributary_base::parts::{Loaded, Part, in_documents};
 use tributary_base::{Error, ErrorCode, Held, Options, Result, SourceType};
-use tributary_client::{Collector, Download, Fault, Priority, Request, RequestPurpose};
+use tributary_client::{Collector, Download, DownloadOptions, Fault, Priority, Request, RequestPurpose};
 use tributary_documents::Data;
 use tributary_rows::{Dictionary, Store};
 
@@ -75,19 +75,23 @@ impl Documents {
     }
 
     async fn read(&self, endpoint: &Rc<Endpoint>) -> Result<Members> {
-        let (session, kept) = (&self.session, self.cache.get(endpoint));
+        // A cache of replies has an age of its own, and must be given the document.
+        let (session, link) = (&self.session, Link::to(endpoint));
+        let kept = self.cache.get(endpoint).filter(|_| session.cache.get().is_none());
         if let Some(kept) = kept.as_ref().filter(|kept| kept.freshness.is_fresh(session.transport.now())) {
             endpoint.note_answer();
             return self.keep(endpoint, kept.clone());
         }
-        let download = Link::to(endpoint).download(kept.as_ref().map(|kept| &kept.freshness), session).await;
-        let download = download.map_err(|failure| failure.error)?;
+        let options =
+            DownloadOptions { kept: kept.as_ref().map(|kept| &kept.freshness), ..Default::default() };
+        let download = link.download(options, session).await?;
         if let Some(Kept { dataset, .. }) = kept.filter(|_| download.is_unchanged) {
             return self.keep(endpoint, Kept { dataset, freshness: download.freshness });
         }
         let (terms, declared) = (RefCell::default(), endpoint.options.source_type);
         let is_declared_fragments = declared == Some(SourceType::Fragments);
         let mut page = Page::read(&download, &endpoint.iri, is_declared_fragments, &terms, session).await?;
+        link.keep(&download, None, session).await;
         match page.form.take() {
             Some(form) if declared != Some(SourceType::File) && !form.is_filled_in(&download.url) => {
                 Ok(Members {
@@ -122,13 +126,14 @@ impl Documents {
             let Some(next) = page.next.filter(|next| visited.insert(next.clone())) else {
                 return Ok(Kept { dataset: Dataset::new(terms.take(), store, warnings), freshness });
             };
-            let download = Link::follow(endpoint, &next, session).await?.download(None, session).await;
-            let download = download.map_err(|failure| {
-                let message = format!("{} (at its page {next})", failure.error);
-                failure.error.with_message(message)
+            let link = Link::follow(endpoint, &next, session).await?;
+            let download = link.download(DownloadOptions::default(), session).await.map_err(|error| {
+                let message = format!("{error} (at its page {next})");
+                error.with_message(message)
             })?;
             freshness = freshness.with_page(&download.freshness);
             page = Page::read(&download, &endpoint.iri, false, &terms, session).await?;
+            link.keep(&download, None, session).await;
         }
     }
 

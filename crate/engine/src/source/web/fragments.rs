@@ -87,17 +87,15 @@ async fn fetch(
     session: Rc<Session>,
     held: Rc<Held>,
 ) -> Result<Rc<Page>> {
-    let download = Link::follow(&endpoint, &url, &session)
-        .await?
-        .download(None, &session)
-        .await
-        .map_err(|failure| failure.error)?;
+    let link = Link::follow(&endpoint, &url, &session).await?;
+    let download = link.download(Default::default(), &session).await?;
     let page = Page::read(&download, &endpoint.iri, true, &session.terms, &session).await?;
     held.add(page.quads.capacity() * size_of::<Quad>() + url.len())?;
     if page.form.is_none() {
         let what = format!("sent a page for {url} that is not a fragment: it has no form");
         return Err(Error::at_endpoint(ErrorCode::InvalidReply, &endpoint.iri, what));
     }
+    link.keep(&download, None, &session).await;
     page.warnings.iter().for_each(|warning| session.warn(warning.clone()));
     if page.quads.iter().flatten().any(|id| session.terms.borrow().has_blank(*id)) {
         let what = "sent blank nodes, which cannot be matched from one fragment to the next, so joins on them lose rows";

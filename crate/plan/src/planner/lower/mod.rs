@@ -12,6 +12,7 @@ mod request;
 mod select;
 mod sequence;
 mod top;
+mod wide;
 
 use super::catalog::{Catalog, SourceInfo};
 use super::operators::{BasicPattern, Closure, Description, Graph, Node, Op};

@@ -72,16 +72,21 @@ impl Planner<'_> {
         if let Target::Var(name) = service.target {
             needed.insert(name.var);
         }
-        let all = select.pattern.in_scope();
+        let (all, mut spare) = (select.pattern.in_scope(), VarSet::default());
         // The label service must see the variables that it labels.
         if optimises && select.is_plain() && !select.distinct && !select.pattern.has_computed_service() {
-            select.projection.retain(|mention| needed.contains(mention.var));
-            let drops_columns = select.projection.len() < all.iter().count();
+            let drops_columns =
+                select.projected().filter(|var| needed.contains(*var)).count() < all.iter().count();
             select.limit = limit;
             select.distinct = demand.distinct
                 && drops_columns
                 && select.limit.is_none()
                 && self.dialects.form(service.target.iri(), Ability::Distinct).is_some();
+            spare = select.projected().filter(|var| !needed.contains(*var)).collect();
+            if self.kept.is_none() || select.distinct {
+                let dropped = std::mem::take(&mut spare);
+                select.projection.retain(|mention| !dropped.contains(mention.var));
+            }
         }
         let columns: VarSet = select.projected().collect();
         let has_slice = select.is_sliced()
@@ -110,6 +115,8 @@ impl Planner<'_> {
             compared_in_union: compared_in_union(&select.pattern),
             joined_on: demand.joined_on.and(&columns),
             repeatable: is_repeatable(&select.pattern) && !select.has_arbitrary(),
+            spare,
+            is_read_to_end: false,
             rechecked: Vec::new(),
             fallback: None,
             first_rows: None,

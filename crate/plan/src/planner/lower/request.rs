@@ -28,6 +28,10 @@ impl Planner<'_> {
                 return Ok(node);
             }
         }
+        if let Some(remote) = self.with_kept(|planner| planner.wide_request(service, demand)).flatten() {
+            let remote = remote.map_err(|error| error.at(pattern.span))?;
+            return Ok(self.node(Op::Remote(Box::new(remote)), pattern, demand));
+        }
         let plain = self.plain_request(service, demand).map_err(|error| error.at(pattern.span))?;
         let remote = match &demand.wanted {
             _ if !takes_more || plain.fallback.is_some() => plain,

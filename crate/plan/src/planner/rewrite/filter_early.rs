@@ -175,6 +175,7 @@ impl Planner<'_> {
                     trusted,
                     span: filter.span,
                 }));
+                service.pushed.extend(self.kept.map(|_| (test.clone(), expr.clone())));
                 append(&mut service.body, Step::filter(test, filter.span));
                 pattern.written = None;
             }

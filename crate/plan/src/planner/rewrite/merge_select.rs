@@ -68,6 +68,9 @@ impl Planner<'_> {
             return;
         }
         let service = service.clone();
+        if self.with_kept(|planner| planner.widened(&service, &VarSet::default(), true)).flatten().is_some() {
+            return;
+        }
         // The order stays here, and the slice with it. Lowering may then send both.
         let (mut remote, mut order) = ((**select).clone(), select.order.clone());
         if is_sorted {

@@ -136,6 +136,9 @@ impl Planner<'_> {
             }
             None => None,
         };
+        if self.with_kept(|planner| planner.is_better_apart(service, other)) == Some(true) {
+            return None;
+        }
         let is_clause = |other: &Service| other.origin == Origin::Written && is_open(other);
         let merged = match (&service.origin, other) {
             (Origin::Source(_), other) if reads_with(service, other.unwrap_or(service)) && allowed() => {

@@ -16,10 +16,12 @@ mod steps;
 mod subqueries;
 mod unnest;
 
+pub use filter_early::append;
 pub use merge_select::sorted_here;
 
 use super::offer::Answer;
-use super::state::{Planner, Rewrite};
+use super::rewrite_record::Rewrite;
+use super::state::Planner;
 use crate::analysis::resources;
 use steps::OuterScope;
 use tributary_base::Span;
