@@ -1,5 +1,5 @@
 // Builds the npm package in web/dist, from web/src and the modules in web/wasm.
-import { chmodSync, copyFileSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { replaceFolder } from "./folders.mjs";
 import { NOTICES_FILE } from "./notices.mjs";
@@ -33,6 +33,23 @@ return { ${names.join(", ")} };
 `;
 }
 
+/**
+ * Copies a library's modules into the package, in place of the module of its name that only passes it on.
+ * Gives its notice, which its licence asks to travel with it.
+ * @param {string} name
+ * @param {string} folder
+ */
+function bundle(name, folder) {
+  const library = join(root, "node_modules", name);
+  const filter = (/** @type {string} */ path) => !/\.(cjs|d\.ts)$/.test(path);
+  cpSync(join(library, "dist"), join(folder, name), { recursive: true, filter });
+  writeFileSync(join(folder, `${name}.js`), `export * from "./${name}/index.js";\n`);
+  rmSync(join(folder, `${name}.d.ts`));
+  const { version, license } = JSON.parse(readFileSync(join(library, "package.json"), "utf8"));
+  const text = readFileSync(join(library, "LICENSE"), "utf8").trim();
+  return `The command line contains this library:\n\n${name} ${version}: ${license}\n\n${text}\n`;
+}
+
 export async function buildPackage() {
   const wasm = join(root, "web/wasm");
   if (!existsSync(wasm)) throw new SetupError("web/wasm is missing. Run `node scripts/build-wasm.mjs` first.");
@@ -47,7 +64,8 @@ export async function buildPackage() {
     for (const file of readdirSync(wasm).filter((name) => name.endsWith(".wasm"))) {
       copyFileSync(join(wasm, file), join(dist, "core", file));
     }
-    copyFileSync(join(wasm, NOTICES_FILE), join(dist, NOTICES_FILE));
+    const notice = bundle("smol-toml", join(dist, "config"));
+    writeFileSync(join(dist, NOTICES_FILE), `${readFileSync(join(wasm, NOTICES_FILE), "utf8")}\n${notice}`);
     chmodSync(join(dist, "cli/main.js"), 0o755);
   });
 }

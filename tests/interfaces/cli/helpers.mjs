@@ -19,8 +19,8 @@ export function folderWith(t, files = {}) {
   return folder;
 }
 
-export function start(args, { input = "", cwd } = {}) {
-  const child = spawn(process.execPath, [MAIN, ...args], { cwd });
+export function start(args, { input = "", cwd, env } = {}) {
+  const child = spawn(process.execPath, [MAIN, ...args], { cwd, env: { ...process.env, ...env } });
   // It may end without reading its input.
   child.stdin.on("error", () => {}).end(input);
   return child;

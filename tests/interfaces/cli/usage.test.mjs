@@ -26,6 +26,12 @@ const MISTAKES = [
   [["query", "-", "-s", A, "--dialect", "mysql"], /"mysql".*virtuoso/],
   [["query", "-", "--prefix", "ex"], /NAME=IRI/],
   [["query", "-", "--limit", "rows=1"], /rows/],
+  [["query", "-", "--offline"], /--offline needs a cache. Pass --cache DIR/],
+  [["serve", "--max-age", "1h"], /--max-age needs a cache/],
+  [["query", "-", "--wait", "soon"], /--wait needs a time such as 90/],
+  [["query", "-", "--config", "missing.toml"], /missing.toml. There is no such file/],
+  [["cache", "list"], /"tributary cache list" needs a cache/],
+  [["cache", "clear", "--cache", "kept", "--endpoint", A], /as in "cache clear ENDPOINT"/],
   [["query", "-", "--bind", "x=Ada"], /--bind cannot read Ada/],
 ];
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { cpSync, readFileSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, describe, test } from "node:test";
 import { promisify } from "node:util";
@@ -19,7 +19,8 @@ import { ANSWER, createProject, output, serveFederation, tool } from "./project.
 const FLAGS =
   `data source bind base encoding format quiet spreadsheet-safe strict run strategy no-optimise verify partial
   allow limit endpoint header timeout max-rows batch-size concurrency help version output
-  port host server-name cors max-queries max-seconds max-request-bytes workers`.split(/\s+/);
+  port host server-name cors max-queries max-seconds max-request-bytes workers
+  config no-config cache no-cache max-age cache-size refresh offline wait report`.split(/\s+/);
 
 const versionOf = (name) => JSON.parse(readFileSync(join(root, name, "package.json"), "utf8")).version;
 
@@ -51,11 +52,12 @@ describe("the packed package, in a project outside the checkout", () => {
     assert.deepEqual(others.sort(), ["LICENSE-APACHE", "LICENSE-MIT", "package.json"]);
   });
 
-  test("credits the crates inside the WebAssembly modules", () => {
+  test("credits the crates inside the WebAssembly modules, and the command line's library", () => {
     const file = join(project.folder, "node_modules/tributary-sparql/web/dist/THIRD-PARTY-NOTICES.txt");
     const notices = readFileSync(file, "utf8");
     assert.match(notices, /^oxrdf \d\S+: MIT OR Apache-2.0/m);
     assert.match(notices, /^geo \d\S+: MIT OR Apache-2.0/m);
+    assert.match(notices, /^smol-toml \d\S+: BSD-3-Clause\n\nCopyright/m);
     assert.match(notices, /Permission is hereby granted/);
     assert.doesNotMatch(notices, /^spareval /m);
   });
@@ -73,6 +75,13 @@ describe("the packed package, in a project outside the checkout", () => {
       FLAGS.filter((flag) => !help.includes(`--${flag}`)),
       [],
     );
+  });
+
+  test("reads a project's settings with no library installed", async () => {
+    writeFileSync(inProject("settings.toml"), 'prefixes.mine = "urn:mine:"');
+    const args = ["query", "SELECT (mine:a AS ?a) {}", "-f", "tsv", "--config", inProject("settings.toml")];
+    assert.equal(await output(inProject("node_modules/.bin/tributary"), args), "?a\n<urn:mine:a>\n");
+    assert.ok(!existsSync(inProject("node_modules/smol-toml")));
   });
 
   test("serves the workbench and an endpoint, with no build and one copy of the engine", async (t) => {

@@ -2,7 +2,9 @@ import { parseArgs } from "node:util";
 import { invalidOption, messageOf } from "../errors.js";
 import { ENDPOINT_FLAGS, OPTION_FLAGS } from "../generated/flags.js";
 
-/** A flag that has a `command` goes with no other. */
+const RUNNING = ["query", "why", "explain", "serve"];
+
+/** A flag that has `commands` goes with no other. */
 const FLAGS = {
   ...OPTION_FLAGS,
   ...ENDPOINT_FLAGS,
@@ -16,13 +18,13 @@ const FLAGS = {
   "skip-rows": { type: "string" },
   read: { type: "string", multiple: true },
   format: { type: "string", short: "f" },
-  output: { type: "string", short: "o", command: "query" },
+  output: { type: "string", short: "o", commands: ["query"] },
   quiet: { type: "boolean", short: "q" },
-  "spreadsheet-safe": { type: "boolean", command: "query" },
-  strict: { type: "boolean", command: "check" },
-  run: { type: "boolean", command: "explain" },
-  check: { type: "boolean", command: "format" },
-  write: { type: "boolean", command: "format" },
+  "spreadsheet-safe": { type: "boolean", commands: ["query"] },
+  strict: { type: "boolean", commands: ["check"] },
+  run: { type: "boolean", commands: ["explain"] },
+  check: { type: "boolean", commands: ["format"] },
+  write: { type: "boolean", commands: ["format"] },
   "no-optimize": { type: "boolean" },
   allow: { type: "string", multiple: true },
   limit: { type: "string", multiple: true },
@@ -30,14 +32,22 @@ const FLAGS = {
   header: { type: "string", short: "H", multiple: true },
   url: { type: "string", multiple: true },
   "endpoint-strategy": { type: "string", multiple: true },
-  port: { type: "string", short: "p", command: "serve" },
-  host: { type: "string", command: "serve" },
-  "server-name": { type: "string", multiple: true, command: "serve" },
-  cors: { type: "string", multiple: true, command: "serve" },
-  "max-request-bytes": { type: "string", command: "serve" },
-  "max-seconds": { type: "string", command: "serve" },
-  "max-queries": { type: "string", command: "serve" },
-  workers: { type: "string", command: "serve" },
+  port: { type: "string", short: "p", commands: ["serve"] },
+  host: { type: "string", commands: ["serve"] },
+  "server-name": { type: "string", multiple: true, commands: ["serve"] },
+  cors: { type: "string", multiple: true, commands: ["serve"] },
+  "max-request-bytes": { type: "string", commands: ["serve"] },
+  "max-seconds": { type: "string", commands: ["serve"] },
+  "max-queries": { type: "string", commands: ["serve"] },
+  workers: { type: "string", commands: ["serve"] },
+  config: { type: "string" },
+  "no-config": { type: "boolean" },
+  cache: { type: "string", commands: [...RUNNING, "cache"] },
+  "no-cache": { type: "boolean", commands: RUNNING },
+  "max-age": { type: "string", commands: RUNNING },
+  "cache-size": { type: "string", commands: RUNNING },
+  wait: { type: "string", commands: RUNNING },
+  report: { type: "string", commands: ["query"] },
   help: { type: "boolean", short: "h" },
   version: { type: "boolean", short: "V" },
 } as const;
@@ -55,9 +65,16 @@ export function parseArguments(args: string[]) {
   const { values: flags, positionals, tokens } = parse(args);
   const [command, ...files] = positionals;
   for (const [name, flag] of Object.entries(FLAGS)) {
-    if (name in flags && "command" in flag && flag.command !== command) {
-      throw invalidOption(`--${name} goes with "tributary ${flag.command}".`);
+    if (name in flags && "commands" in flag && !flag.commands.some((each) => each === command)) {
+      throw invalidOption(`--${name} goes with ${flag.commands.map((each) => `"tributary ${each}"`).join(" or ")}.`);
     }
+  }
+  for (const name of ["config", "cache", "output", "report"] as const) {
+    if (flags[name] === "")
+      throw invalidOption(`--${name} needs the name of a ${name === "cache" ? "folder" : "file"}.`);
+  }
+  for (const name of ["config", "cache"] as const) {
+    if (flags[name] && flags[`no-${name}`]) throw invalidOption(`--${name} does not go with --no-${name}.`);
   }
   if ([...files, ...(flags.data ?? [])].filter((path) => path === "-").length > 1) {
     throw invalidOption("Standard input (-) can stand for only one file.");

@@ -5,7 +5,7 @@ import type { QueryOptions } from "../options.js";
 import { type Arguments, oneOf } from "./arguments.js";
 import { offerSource, renderDiagnostic, withPositions } from "./diagnostics.js";
 import { nameOf, type QueryFile, queryFilesAt } from "./files.js";
-import { optionsFrom } from "./options.js";
+import { analysisOptions, setupFrom } from "./options.js";
 import { tellProblem } from "./problems.js";
 import { readQueryArgument } from "./query-argument.js";
 import { Status } from "./status.js";
@@ -38,9 +38,10 @@ export async function check(args: Arguments): Promise<number> {
   const format = oneOf("format", flags.format, ["text", "json"]);
   if (files.length === 0)
     throw invalidOption('"tributary check" takes query files, folders or a query in quotes. Use - for standard input.');
-  const options = await optionsFrom(args);
+  const setup = await setupFrom(args);
+  const options = await analysisOptions(setup);
   const outcomes: Outcome[] = [];
-  for (const path of files) outcomes.push(...(await checkPath(path, options, flags.encoding)));
+  for (const path of files) outcomes.push(...(await checkPath(path, options, setup.all.encoding)));
 
   const severities = outcomes.flatMap((outcome): Severity[] =>
     "error" in outcome ? ["error"] : outcome.analysis.diagnostics.map(({ severity }) => severity),

@@ -1,13 +1,13 @@
 import type { Plan, Report, RequestRecord } from "../generated/core.js";
 import { type Arguments, oneOf } from "./arguments.js";
-import { runWatched, summaryOf, vet } from "./run.js";
+import { prepare, runWatched, summaryOf, vet } from "./run.js";
 import { Status } from "./status.js";
 import { Table } from "./table.js";
 import { print, printJson, safeText } from "./terminal.js";
 
 export async function explain(args: Arguments): Promise<number> {
   const asJson = oneOf("format", args.flags.format, ["text", "json"]) === "json";
-  const vetted = await vet(args);
+  const vetted = await vet(await prepare(args, args.flags.run === true));
   if (!vetted) return Status.badInput;
   if (!args.flags.run) {
     const { plan } = vetted.analysis;

@@ -33,6 +33,10 @@ export function readInput(path: string): Promise<Uint8Array> {
   );
 }
 
+export async function packageVersion(): Promise<string> {
+  return JSON.parse(await readFile(new URL("../../../package.json", import.meta.url), "utf8")).version;
+}
+
 export async function readQuery(path: string, encoding: string | undefined): Promise<QueryFile> {
   const name = nameOf(path);
   return { name, text: await decodeText(await readInput(path), name, { encoding }) };

@@ -3,14 +3,16 @@ import { invalidOption, TributaryError } from "../errors.js";
 import { decodeText } from "../input/text.js";
 import type { Arguments } from "./arguments.js";
 import { nameOf, queryFilesAt, readInput } from "./files.js";
+import { setupFrom } from "./options.js";
 import { tellProblem } from "./problems.js";
 import { isQueryText } from "./query-argument.js";
 import { rewrite } from "./rewrite.js";
 import { Status } from "./status.js";
 import { counted, print, safeLine, safeText, tell } from "./terminal.js";
 
-export async function format({ files, flags }: Arguments): Promise<number> {
-  const { check, write, quiet, encoding } = flags;
+export async function format(args: Arguments): Promise<number> {
+  const { files, flags } = args;
+  const { check, write, quiet } = flags;
   if (files.length === 0)
     throw invalidOption(
       '"tributary format" takes query files, folders or a query in quotes. Use - for standard input.',
@@ -23,6 +25,7 @@ export async function format({ files, flags }: Arguments): Promise<number> {
     throw invalidOption("--write changes files, and this is a query. Leave it out to print the result.");
   }
 
+  const { encoding } = (await setupFrom(args)).all;
   let [read, changed, failed] = [0, 0, 0];
   // One file that cannot be laid out does not keep the others from it.
   const report = (error: unknown) => {

@@ -7,6 +7,8 @@ import { helpOf } from "./option-flags.js";
 const formatNames = (forGraphs: boolean) =>
   FORMATS.flatMap(({ name, isGraph }) => (isGraph === forGraphs ? name : [])).join(", ");
 
+const { refresh, offline, ...runFlags } = OPTION_FLAGS;
+
 export const HELP = `Run, check, explain and serve federated SPARQL queries.
 
 Usage
@@ -16,7 +18,13 @@ Usage
   tributary format FILE... [options]  Lay queries out
   tributary explain FILE [options]    Print a query's plan
   tributary serve [options]           Serve the workbench at / and a SPARQL endpoint at /sparql
+  tributary cache list                Show what the cache holds
+  tributary cache clear [ENDPOINT]    Empty the cache, or drop one endpoint's replies
   A FILE of - is standard input. The query itself, in quotes, can stand in place of its FILE.
+
+Settings in a file, which any flag overrules
+      --config FILE        Use FILE and trust it; by default tributary.toml in this folder, if it is harmless
+      --no-config          Ignore tributary.toml
 
 What to query
   -d, --data FILE          Turtle, TriG, N-Triples, N-Quads, RDF/XML, JSON-LD, CSV or TSV
@@ -32,8 +40,9 @@ What to query
 Output
   -f, --format FORMAT      query: table, ${formatNames(false)}
                            query, for triples: table, ${formatNames(true)}
-                           why, check and explain: text, json
+                           why, check, explain and cache list: text, json
   -o, --output FILE        query: write to FILE once the answer is whole; its extension picks the format
+      --report FILE        query: record the run and a digest of its answer, as JSON
   -q, --quiet              query: no progress, summary or advice on the query
       --spreadsheet-safe   query: keep CSV cells from running as formulas
       --strict             check: fail on warnings too
@@ -42,9 +51,17 @@ Output
       --run                explain: run the query, and show its actual rows and requests
 
 How to run
-${helpOf(OPTION_FLAGS)}
+${helpOf(runFlags)}
+      --wait TIME          How long to wait for an endpoint that is down: 90, 90s, 10m, 2h or 7d
       --allow URL          Let SERVICE ?variable reach only these endpoints or origins
       --limit NAME=NUMBER  Change a limit: ${LIMIT_NAMES.join(", ")}
+
+Keeping replies
+      --cache DIR          Keep replies in DIR, and use them again
+      --max-age TIME       Fetch again what is older than this
+      --cache-size SIZE    Drop the least recently used past this, by default 1GiB
+${helpOf({ refresh, offline })}
+      --no-cache           Ignore the cache that the settings name
 
 Settings for an endpoint, each for the --endpoint or --source before it
   -e, --endpoint IRI[=URL] Name an endpoint, and optionally send its requests to URL

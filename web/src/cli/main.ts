@@ -1,11 +1,13 @@
 #!/usr/bin/env node
 // Ctrl-C is left to the system. It then works even in the middle of a computation, where a handler could not run,
-// and the shell sees an interrupt and not a result. There is nothing to tidy: connections close with the process.
-import { readFile } from "node:fs/promises";
+// and the shell sees an interrupt and not a result. There is nothing to tidy: connections close with the process,
+// and each file of the cache is whole or absent.
 import { invalidOption, TributaryError } from "../errors.js";
 import { type Arguments, parseArguments } from "./arguments.js";
+import { cache } from "./cache.js";
 import { check } from "./check.js";
 import { explain } from "./explain.js";
+import { packageVersion } from "./files.js";
 import { format } from "./format.js";
 import { HELP } from "./help.js";
 import { OutputError } from "./output-file.js";
@@ -19,7 +21,7 @@ import { why } from "./why.js";
 const serve = async (args: Arguments) => (await import("./serve.js")).serve(args);
 
 const COMMANDS = new Map<string, (args: Arguments) => Promise<number>>(
-  Object.entries({ query, why, check, format, explain, serve }),
+  Object.entries({ query, why, check, format, explain, serve, cache }),
 );
 
 async function main(argv: string[]): Promise<number> {
@@ -29,8 +31,7 @@ async function main(argv: string[]): Promise<number> {
     return Status.ok;
   }
   if (args.flags.version) {
-    const manifest = await readFile(new URL("../../../package.json", import.meta.url), "utf8");
-    await print(`${JSON.parse(manifest).version}\n`);
+    await print(`${await packageVersion()}\n`);
     return Status.ok;
   }
   if (args.command === undefined) {
@@ -40,7 +41,7 @@ async function main(argv: string[]): Promise<number> {
   const command = COMMANDS.get(args.command);
   if (!command)
     throw invalidOption(
-      `Unknown command "${args.command}". The commands are query, why, check, format, explain and serve.`,
+      `Unknown command "${args.command}". The commands are query, why, check, format, explain, serve and cache.`,
     );
   return command(args);
 }
@@ -53,7 +54,8 @@ function endForOutput({ code, message, cause }: OutputError): never {
   process.exit(Status.failed);
 }
 
-standardOutput.on("error", (error) => endForOutput(new OutputError("the output", error)));
+// `print` fails too, so the command can close its cache before the process ends.
+standardOutput.on("error", () => {});
 // With standard error gone there is nobody left to tell, but the results may still be wanted.
 process.stderr.on("error", () => {});
 

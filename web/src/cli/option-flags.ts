@@ -1,13 +1,6 @@
 // The flags that are defined with their options, in crate/base/src/options.rs.
+import type { OptionFlag } from "../config/values.js";
 import { oneOf, positiveNumber } from "./arguments.js";
-
-interface OptionFlag {
-  key: string;
-  takes: "boolean" | "number" | "string" | readonly string[];
-  /** What the help calls its value. SECONDS sets an option that is in milliseconds, and a NAME may be in any case. */
-  argument: string;
-  help: string;
-}
 
 type OptionFlags = Record<string, OptionFlag>;
 

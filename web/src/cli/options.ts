@@ -1,60 +1,143 @@
-// The flags, as the package's options.
-import type * as RDF from "@rdfjs/types";
+// The flags and the project's file together, as the options of a command.
+import { lstat, stat } from "node:fs/promises";
+import { cacheWishes, type Destinations, deviceWishes, refuseWishes, sendingWishes } from "../config/consent.js";
+import { variablesOf, withoutVariables, withVariables } from "../config/environment.js";
+import {
+  CONFIG_NAME,
+  type Config,
+  type Endpoint,
+  inEffect,
+  isMoved,
+  joined,
+  type Settings,
+  withoutGaps,
+} from "../config/settings.js";
+import { withoutSecrets } from "../config/url-secrets.js";
+import { analyse } from "../engine.js";
 import { invalidOption } from "../errors.js";
-import { OPTION_FLAGS } from "../generated/flags.js";
+import { Federator, type FederatorOptions } from "../federator.js";
+import { proxiedFetch } from "../node/proxy.js";
 import type { QueryOptions } from "../options.js";
-import { Literal, langString, NamedNode, XSD, xsdString } from "../rdf/terms.js";
-import { type Arguments, nameAndValue, positiveNumber } from "./arguments.js";
-import { readData, withReadingFlags } from "./data.js";
-import { endpointsFrom } from "./endpoint-flags.js";
-import { optionOf } from "./option-flags.js";
+import type { Arguments } from "./arguments.js";
+import { type OnRead, readData } from "./data.js";
+import { tellProblem } from "./problems.js";
+import { settingsFrom } from "./settings.js";
 
-export async function optionsFrom(args: Arguments): Promise<QueryOptions> {
+export interface Setup {
+  config: Config | undefined;
+  /** What the flags say. */
+  own: Settings;
+  /** What the flags have left in effect of the file. */
+  file: Settings;
+  all: Settings;
+}
+
+/** The cache's folder, which `asker` cannot do without. */
+export function cachePathFor(asker: string, { cache }: Settings): string {
+  if (cache && cache.path !== undefined) return cache.path;
+  throw invalidOption(`${asker} needs a cache. Pass --cache DIR, or set path under [cache] in ${CONFIG_NAME}.`);
+}
+
+export async function setupFrom(args: Arguments): Promise<Setup> {
   const { flags } = args;
-  const defined = Object.entries(flags).map(([name, value]) => optionOf(OPTION_FLAGS, name, String(value)));
+  const own = settingsFrom(args);
+  const isFound = !flags["no-config"] && (await lstat(CONFIG_NAME).catch(() => undefined));
+  const path = flags.config ?? (isFound ? CONFIG_NAME : undefined);
+  // The parser is loaded only if there is a file.
+  const config = path ? await (await import("../config/read.js")).readConfig(path, Boolean(flags.config)) : undefined;
+  const file = inEffect(config?.settings ?? {}, own);
+  const all = joined(file, own);
+  const needy = (["max-age", "cache-size", "refresh", "offline"] as const).find((flag) => flag in flags);
+  if (needy) cachePathFor(`--${needy}`, all);
+  return { config, own, file, all };
+}
+
+/** For a command that sends no request, and so needs no secret. */
+export async function analysisOptions({ config, own, file }: Setup): Promise<QueryOptions> {
+  if (config?.isNamed === false) refuseWishes(config, await deviceWishes(file));
+  const endpoints = Object.entries(file.endpoints ?? {}).map(([iri, each]) => [iri, withoutVariables(each)]);
+  const options = await optionsOf(joined({ ...file, endpoints: Object.fromEntries(endpoints) }, own));
+  return { ...options, offline: undefined };
+}
+
+export const optionsFrom = async (args: Arguments) => analysisOptions(await setupFrom(args));
+
+/** For a run of this query. Without one, for a server, whose clients may send any. */
+export async function runOptions(setup: Setup, query?: string, onRead?: OnRead): Promise<QueryOptions> {
+  const { config, own, all } = setup;
+  if (!config) return optionsOf(all, onRead);
+  if (all.offline) cachePathFor(`${config.placeOf(["offline"])}: offline`, all);
+  const to = await destinationsOf(query, setup);
+  const reached = [...to.services, ...to.servicesByFile, ...(all.sources ?? [])].map(withoutSecrets);
+  const isReached = (iri: string) => to.isOpen || reached.includes(withoutSecrets(iri));
+  // An endpoint that the query does not name needs no secret and no consent. It may still hold a JSON-LD context.
+  const isAtHand = (endpoint: Endpoint) => config.isNamed && variablesOf(endpoint).length === 0;
+  const used = Object.entries(setup.file.endpoints ?? {}).filter(([iri, each]) => isReached(iri) || isAtHand(each));
+  const file = { ...setup.file, endpoints: Object.fromEntries(used) };
+  if (!config.isNamed) {
+    const wishes = [sendingWishes(config, file, own, to), deviceWishes(file), cacheWishes(config, file)];
+    refuseWishes(config, (await Promise.all(wishes)).flat());
+  }
+
+  for (const [iri, endpoint] of used) {
+    file.endpoints[iri] = withVariables(iri, endpoint, config);
+    const given = config.settings.endpoints?.[iri] ?? {};
+    if (isMoved(iri, given, own.endpoints?.[iri]) && (given.headers || given.user)) {
+      const message = `A flag moves ${withoutSecrets(iri)}, so its headers and login in ${config.path} are not sent.`;
+      tellProblem("warning", "secrets-withheld", message);
+    }
+  }
+  return optionsOf(joined(file, own), onRead);
+}
+
+async function destinationsOf(query: string | undefined, { own, all }: Setup): Promise<Destinations> {
+  if (query === undefined) return { services: [], servicesByFile: [], isOpen: true, isServer: true };
+  const [targets, ownTargets] = [await serviceTargets(query, all), await serviceTargets(query, own)];
+  const iris = targets.filter((target) => !/^[?$]/.test(target));
   return {
-    ...(Object.assign({}, ...defined) as QueryOptions),
-    sources: flags.source,
-    endpoints: withReadingFlags(endpointsFrom(args), args),
-    ...(flags["no-optimize"] && { optimise: false }),
-    allow: flags.allow,
-    prefixes: flags.prefix && Object.fromEntries(flags.prefix.map(readPrefix)),
-    limits: readPairs("limit", flags.limit, (value) => positiveNumber("limit", value)),
-    initialBindings: readPairs("bind", flags.bind, readTerm),
-    data: await readData(args),
+    services: iris.filter((iri) => ownTargets.includes(iri)),
+    servicesByFile: iris.filter((iri) => !ownTargets.includes(iri)),
+    isOpen: iris.length < targets.length,
+    isServer: false,
   };
 }
 
-function readPairs<T>(flag: string, pairs: string[] | undefined, read: (value: string) => T) {
-  const entries = pairs?.map((pair): [string, T] => {
-    const [name, value] = nameAndValue(flag, pair);
-    return [name, read(value)];
-  });
-  return entries && Object.fromEntries(entries);
+/** The IRIs and variables of a query's SERVICE clauses, but for the services inside a server. */
+export async function serviceTargets(query: string, { prefixes, baseIRI }: Settings): Promise<string[]> {
+  const { services } = await analyse(query, { prefixes, baseIRI });
+  return [...new Set(services.filter(({ internal }) => !internal).map(({ target }) => target))];
 }
 
-/** The name may be empty, and may be written as in a query: ex:=<http://example.org/> */
-function readPrefix(pair: string): [string, string] {
-  const [, name, iri] = /^([^=:]*):?=<?(.+?)>?$/.exec(pair) ?? [];
-  if (name === undefined || iri === undefined) throw invalidOption(`--prefix needs the form NAME=IRI, not "${pair}".`);
-  return [name, iri];
-}
-
-const BARE_LITERALS: [RegExp, string][] = [
-  [/^[+-]?\d+$/, "integer"],
-  [/^[+-]?\d*\.\d+$/, "decimal"],
-  [/^(true|false)$/, "boolean"],
-];
-
-/** What stands between the quotes is taken as it is, so a script need not escape it. */
-function readTerm(text: string): RDF.Term {
-  if (/^<.*>$/.test(text)) return new NamedNode(text.slice(1, -1));
-  const type = BARE_LITERALS.find(([pattern]) => pattern.test(text))?.[1];
-  if (type) return new Literal(text, new NamedNode(XSD + type));
-  const [, value, language, datatype] = /^"(.*)"(?:@([\w-]+)|\^\^<(.*)>)?$/s.exec(text) ?? [];
-  if (value === undefined) {
-    throw invalidOption(`--bind cannot read ${text}. Write <iri>, a number or "text", inside the shell's own quotes.`);
+async function optionsOf(settings: Settings, onRead?: OnRead): Promise<QueryOptions> {
+  const { cache: _, serve: __, encoding: ___, lenient, delimiter, skipRows, ...options } = settings;
+  // These hold for the documents that are named by URL too.
+  const reading = withoutGaps({ lenient, delimiter, skipRows });
+  const endpoints = { ...options.endpoints };
+  if (Object.keys(reading).length > 0) {
+    for (const url of [...Object.keys(endpoints), ...(options.sources ?? [])]) {
+      endpoints[url] = { ...reading, ...endpoints[url] };
+    }
   }
-  if (language) return new Literal(value, langString, language);
-  return new Literal(value, datatype === undefined ? xsdString : new NamedNode(datatype));
+  return { ...options, endpoints, data: await readData(settings, onRead) };
+}
+
+export async function cacheOf({ config, file, all: { cache } }: Setup): Promise<FederatorOptions["cache"]> {
+  if (!cache || cache.path === undefined) return undefined;
+  if (config?.isNamed === false) refuseWishes(config, await cacheWishes(config, file));
+  const isFile = await stat(cache.path).then(
+    (status) => !status.isDirectory(),
+    () => false,
+  );
+  if (isFile) throw invalidOption(`The cache needs a folder, and ${cache.path} is a file.`);
+  return cache;
+}
+
+/** Resolves or fails only once the cache's writes have ended. */
+export async function withFederator<T>(setup: Setup, use: (federator: Federator) => Promise<T>): Promise<T> {
+  const federator = new Federator({ cache: await cacheOf(setup), fetch: proxiedFetch() });
+  try {
+    return await use(federator);
+  } finally {
+    await federator.close();
+  }
 }

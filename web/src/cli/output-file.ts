@@ -1,4 +1,4 @@
-// The file of --output. It gets its name in one step, and only once the whole answer is in it.
+// The file of --output or --report. It gets its name in one step, and only once all its text is in it.
 import { randomUUID } from "node:crypto";
 import { createWriteStream, type Stats } from "node:fs";
 import { access, chmod, constants, type FileHandle, open, realpath, rename, rm, stat } from "node:fs/promises";
@@ -20,6 +20,34 @@ export class OutputError extends Error {
 const statusOf = (path: string) => stat(path).catch(() => undefined);
 const draftIn = (folder: string) => join(folder, `.tributary-${randomUUID()}.part`);
 
+export const incompleteName = (path: string) =>
+  join(dirname(path), `${basename(path, extname(path))}.incomplete${extname(path)}`);
+
+/** Whether to write at `path` would replace one of these files, by any of its names. It need not exist yet. */
+export async function wouldReplace(path: string, others: string[]): Promise<boolean> {
+  const identityOf = async (file: string) => {
+    const status = await statusOf(file);
+    if (status) return status.isFile() ? `${status.dev} ${status.ino}` : undefined;
+    return join(await realpath(dirname(file)).catch(() => dirname(file)), basename(file));
+  };
+  const identity = await identityOf(path);
+  return identity !== undefined && (await Promise.all(others.map(identityOf))).includes(identity);
+}
+
+/** The files that a run reads. A JSON-LD context is not known until it is read, so ask again before saving. */
+export class Inputs {
+  readonly #paths: string[] = [];
+
+  add(...paths: (string | undefined)[]): void {
+    for (const path of paths) if (path) this.#paths.push(path === "-" ? "/dev/stdin" : path);
+  }
+
+  async protect(flag: string, path: string | undefined): Promise<void> {
+    if (!path || !(await wouldReplace(path, this.#paths))) return;
+    throw invalidOption(`--${flag} would replace ${path}, which the query reads.`);
+  }
+}
+
 export class OutputFile {
   readonly #path: string;
   readonly #old: Stats | undefined;
@@ -31,13 +59,9 @@ export class OutputFile {
     this.#spool = spool;
   }
 
-  /** Fails before the query runs, if the file cannot be written or is one of the `inputs`. */
-  static async open(path: string, inputs: string[]): Promise<OutputFile> {
+  /** Fails before the query runs, if the file cannot be written. */
+  static async open(path: string): Promise<OutputFile> {
     const old = await statusOf(path);
-    const isInput = (input?: Stats) => old?.isFile() && input?.dev === old.dev && input.ino === old.ino;
-    if ((await Promise.all(inputs.map(statusOf))).some(isInput)) {
-      throw invalidOption(`--output would replace ${path}, which the query reads.`);
-    }
     try {
       if (old?.isDirectory()) throw new Error("it is a folder");
       if (old) await access(path, constants.W_OK);
@@ -59,9 +83,7 @@ export class OutputFile {
   async save(isWhole: boolean): Promise<string> {
     // A pipe or a device has no name to warn by, and cannot be replaced.
     const isStream = this.#old !== undefined && !this.#old.isFile();
-    const extension = extname(this.#path);
-    const marked = join(dirname(this.#path), `${basename(this.#path, extension)}.incomplete${extension}`);
-    const path = isWhole || isStream ? this.#path : marked;
+    const path = isWhole || isStream ? this.#path : incompleteName(this.#path);
     try {
       await (isStream ? this.#copyTo(path) : this.#replace(await realpath(path).catch(() => path)));
       return path;

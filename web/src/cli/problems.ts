@@ -4,6 +4,7 @@ import { painterFor, safeText, tell } from "./terminal.js";
 const ADVICE = new Map([
   ["error[incomplete-answer]", "To accept the rows that can be had, pass --partial."],
   ["error[endpoint-not-allowed]", "To let the query reach it, pass --allow URL."],
+  ["error[not-kept]", "To fetch it, run the query without --offline."],
   ["warning[no-data]", "Pass --data FILE or --source URL."],
 ]);
 

@@ -1,29 +1,12 @@
 import { fileURLToPath } from "node:url";
+import { withoutGaps } from "../config/settings.js";
 import { invalidOption } from "../errors.js";
 import { startServer } from "../serve/server.js";
-import {
-  checkExposure,
-  DEFAULT_LIMITS,
-  DEFAULT_PORT,
-  type ServedOptions,
-  type ServerLimits,
-} from "../serve/settings.js";
-import { type Arguments, positiveNumber, wholeNumber } from "./arguments.js";
-import { optionsFrom } from "./options.js";
+import { checkExposure, DEFAULT_PORT, type ServedOptions } from "../serve/settings.js";
+import type { Arguments } from "./arguments.js";
+import { cacheOf, runOptions, setupFrom } from "./options.js";
 import { Status } from "./status.js";
 import { print, safeLine, tell } from "./terminal.js";
-
-const MOST_WORKERS = 256;
-
-function limitsFrom({ flags }: Arguments): ServerLimits {
-  const { "max-request-bytes": bytes, "max-seconds": seconds, "max-queries": queries, workers } = flags;
-  return {
-    requestBytes: wholeNumber("max-request-bytes", bytes, 1, 2 ** 28) ?? DEFAULT_LIMITS.requestBytes,
-    seconds: seconds === undefined ? DEFAULT_LIMITS.seconds : positiveNumber("max-seconds", seconds),
-    queries: wholeNumber("max-queries", queries, 1, 100_000) ?? DEFAULT_LIMITS.queries,
-    workers: wholeNumber("workers", workers, 1, MOST_WORKERS) ?? DEFAULT_LIMITS.workers,
-  };
-}
 
 /** Resolves once the server is listening, which then keeps the process alive. */
 export async function serve(args: Arguments): Promise<number> {
@@ -33,22 +16,30 @@ export async function serve(args: Arguments): Promise<number> {
     throw invalidOption("--partial does not go with serve: a client could not tell that rows are missing.");
   }
   if (flags.format) throw invalidOption("--format does not go with serve: each client chooses its own.");
+  const setup = await setupFrom(args);
+  const { allow, serve: own = {} } = setup.all;
   const settings = {
-    host: flags.host,
-    port: wholeNumber("port", flags.port, 0, 65_535) ?? DEFAULT_PORT,
-    orAnyPort: flags.port === undefined,
-    serverNames: flags["server-name"],
-    cors: flags.cors,
-    allow: flags.allow?.filter((entry) => entry !== "none"),
-    limits: limitsFrom(args),
+    host: own.host,
+    port: own.port ?? DEFAULT_PORT,
+    orAnyPort: own.port === undefined,
+    serverNames: own.serverName,
+    cors: own.cors,
+    allow,
+    limits: withoutGaps({
+      requestBytes: own.maxRequestBytes,
+      seconds: own.maxSeconds,
+      queries: own.maxQueries,
+      workers: own.workers,
+    }),
   };
   // Before the data is read, which may take long.
   checkExposure(settings);
-  const options = (await optionsFrom(args)) as ServedOptions;
+  // The file's `partial` is meant for the other commands.
+  const options = { ...(await runOptions(setup)), partial: undefined } as ServedOptions;
   const { origin } = await startServer({
     ...settings,
     // The server holds every request against the list, so the core need only know that there is one.
-    options: { ...options, allow: settings.allow ? true : undefined },
+    options: { ...options, allow: allow ? true : undefined, cache: await cacheOf(setup) },
     workbench: { folder: fileURLToPath(new URL("../workbench/", import.meta.url)) },
     log: flags.quiet ? undefined : (line) => tell(safeLine(line)),
   });

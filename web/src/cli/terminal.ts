@@ -3,6 +3,7 @@ import { writeFileSync } from "node:fs";
 import { Socket } from "node:net";
 import { Writable } from "node:stream";
 import { maskPasswords } from "../core/passwords.js";
+import { OutputError } from "./output-file.js";
 
 /** Control characters, and those that reorder or break a line. */
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
@@ -48,6 +49,22 @@ export function painterFor(stream: NodeJS.WriteStream): Paint {
 export const counted = (count: number, noun: string) =>
   `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
+export function sizeText(bytes: number): string {
+  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1) * 1.0005) / 3), 4);
+  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${["B", "kB", "MB", "GB", "TB"][power]}`;
+}
+
+const AGE_UNITS = [
+  ["day", 86_400],
+  ["hour", 3600],
+  ["minute", 60],
+] as const;
+
+export function ageText(seconds: number): string {
+  const [unit, length] = AGE_UNITS.find(([, each]) => seconds >= 2 * each) ?? ["second", 1];
+  return counted(Math.max(Math.round(seconds / length), 0), unit);
+}
+
 let hasStatusLine = false;
 /** Whether results fill part of the terminal's last line, which a status line would erase. */
 let isMidLine = false;
@@ -87,14 +104,15 @@ export const standardOutput: Writable =
 
 /**
  * Writes to standard output, and waits until it is taken, so that a slow reader slows the query.
- * If the write fails, the stream's `error` event ends the process.
  */
 export function print(text: string): Promise<void> {
   if (process.stdout.isTTY) {
     clearStatus();
     isMidLine = !text.endsWith("\n");
   }
-  return new Promise((resolve) => standardOutput.write(text, (error) => error || resolve()));
+  return new Promise((resolve, reject) =>
+    standardOutput.write(text, (error) => (error ? reject(new OutputError("the output", error)) : resolve())),
+  );
 }
 
 /** The escapes are valid JSON, so the value is unchanged, but for a password in the text of a fix. */

@@ -1,23 +1,30 @@
 import { maskPasswords } from "../core/passwords.js";
-import { diagnose } from "../diagnose.js";
 import type { Diagnosis, Edit, RunEvent } from "../generated/core.js";
+import { isNotice } from "../node/notices.js";
 import { type Arguments, oneOf } from "./arguments.js";
 import { renderDiagnostic, withPositions } from "./diagnostics.js";
-import { vet } from "./run.js";
+import { withFederator } from "./options.js";
+import { tellProblem } from "./problems.js";
+import { prepare, vet } from "./run.js";
 import { Status } from "./status.js";
 import { clearStatus, counted, painterFor, print, printJson, safeLine, showStatus, tell } from "./terminal.js";
 
 export async function why(args: Arguments): Promise<number> {
   const asJson = oneOf("format", args.flags.format, ["text", "json"]) === "json";
-  const vetted = await vet(args);
+  const vetted = await vet(await prepare(args, true));
   if (!vetted) return Status.badInput;
-  const { file, options, quiet } = vetted;
+  const { file, options, setup, quiet } = vetted;
 
   let requests = 0;
-  const onEvent = ({ type }: RunEvent) => {
-    if (type === "request" && !quiet && process.stderr.isTTY) showStatus(counted(++requests, "request"));
+  const onEvent = (event: RunEvent) => {
+    // Any other warning is about one of the many queries that are tried, and a finding tells of those that matter.
+    if (event.type === "warning" && isNotice(event.warning))
+      tellProblem("warning", event.warning.code, event.warning.message);
+    if (event.type === "request" && !quiet && process.stderr.isTTY) showStatus(counted(++requests, "request"));
   };
-  const diagnosis = await diagnose(file.text, { ...options, onEvent }).finally(clearStatus);
+  const diagnosis = await withFederator(setup, (federator) =>
+    federator.diagnose(file.text, { ...options, onEvent }),
+  ).finally(clearStatus);
   if (asJson) {
     const diagnostics = diagnosis.diagnostics.map((each) => withPositions(file.text, each));
     await printJson({ file: file.name, ...diagnosis, diagnostics });

@@ -2,29 +2,46 @@
 import { loadCore } from "../core/instance.js";
 import { execute, parse } from "../engine.js";
 import { TributaryError } from "../errors.js";
+import type { Federator } from "../federator.js";
 import { type QueryOptions, toCoreOptions } from "../options.js";
 import type { RowBatch } from "../rdf/batch.js";
 import type { QueryResult } from "../results/result.js";
 import { serialiseBatches } from "../results/serialise.js";
+import { withinReach } from "./cache-use.js";
 import { badRequest, HttpError, incomplete, toHttpError } from "./http-error.js";
 import type { Job } from "./messages.js";
 import { negotiate } from "./negotiation.js";
+import type { Reach } from "./reach.js";
 
-export async function answer(job: Job, options: QueryOptions) {
+/** `federator` is there if the server has a cache. */
+export type Engine = { options: QueryOptions; reach: Reach; federator: Federator | undefined };
+
+export async function answer(job: Job, { options: given, reach, federator }: Engine) {
   // The text is read as it was sent first, so that an error has the place that its author sees.
-  const { form, prefixes } = await parse(job.query, options);
-  const query = await withDataset(job, options);
+  const { form, prefixes, services } = await parse(job.query, given);
+  const text = await withDataset(job, given);
   const [mediaType, format] = negotiate(form, job.accept, job.formats);
-  const result = await execute(query, {
+  if (job.isFresh && given.offline) {
+    throw notKept("This server answers from its cache alone, and the request says not to use it.");
+  }
+  const { query, options } = federator
+    ? await withinReach(text, given, services, reach)
+    : { query: text, options: given };
+  const result = await (federator ?? { execute }).execute(query, {
     ...options,
-    // Once the answer cannot be whole, more of it is of no use.
+    refresh: options.refresh || job.isFresh,
     onEvent(event) {
-      if (event.type === "warning" && event.warning.incomplete) throw incomplete(event.warning);
+      options.onEvent?.(event);
+      if (event.type !== "warning" || !event.warning.incomplete) return;
+      // Once the answer cannot be whole, more of it is of no use.
+      throw event.warning.code === "not-kept" ? notKept(event.warning.message) : incomplete(event.warning);
     },
   });
   const pieces = serialiseBatches(wholeBatches(result), { format, form, prefixes, variables: result.variables });
   return { mediaType, pieces: acceptable(pieces), result };
 }
+
+const notKept = (message: string) => new HttpError(504, "not-kept", message);
 
 const hasCode = (error: unknown, code: string): error is Error =>
   error instanceof TributaryError && error.code === code;

@@ -2,7 +2,7 @@
 import type { IncomingMessage } from "node:http";
 import { admission } from "./admission.js";
 import { descriptionQuery } from "./description.js";
-import type { Job } from "./messages.js";
+import type { Head, Job } from "./messages.js";
 import { namedFormats } from "./negotiation.js";
 import type { Pool } from "./pool.js";
 import { readQueryRequest, wrongMethod } from "./protocol.js";
@@ -28,16 +28,17 @@ export function sparqlEndpoint(pool: Pool, limits: ServerLimits, hasUnionDefault
       namedGraphs: parameters.getAll("named-graph-uri").filter(Boolean),
       accept: request.headers.accept,
       formats: namedFormats(parameters),
+      isFresh: /(^|,)\s*(no-cache|max-age=0)\s*(,|$)/i.test(request.headers["cache-control"] ?? ""),
     };
-    const begin = (mediaType: string) => reply.begin(200, { "Content-Type": `${mediaType}; charset=utf-8` });
-    const sink = (mediaType: string, bytes: Uint8Array) => {
-      begin(mediaType);
+    const typeOf = ({ mediaType }: Head) => ({ "Content-Type": `${mediaType}; charset=utf-8` });
+    const sink = (head: Head, bytes: Uint8Array) => {
+      reply.begin(200, { ...typeOf(head), ...head.headers });
       return reply.write(bytes);
     };
     await admit(reply, async () => {
-      const { mediaType, warnings } = await pool.run(job, sink, reply.signal);
-      begin(mediaType);
-      reply.end(warnings.length > 0 ? { "Tributary-Warnings": warnings.join(", ") } : {});
+      const head = await pool.run(job, sink, reply.signal);
+      reply.begin(200, typeOf(head));
+      reply.end(head.headers);
     });
   };
 }

@@ -22,18 +22,27 @@ export interface Job {
   accept: string | undefined;
   /** Those that the parameters name. */
   formats: string[];
+  /** Whether the client will take nothing from the cache. */
+  isFresh: boolean;
 }
 
 export type Order = { id: number } & ({ type: "run"; job: Job } | { type: "more" } | { type: "stop" });
 
 export type Failure = { status: number; code: string; message: string };
 
+/** What a reply's headers say. Before its end, only what is sure to stay true. */
+export type Head = { mediaType: string; headers: Record<string, string> };
+
 /** A job's news is "begun", then pieces, each of which waits for "more", and last "ended" or "failed". */
 export type JobNews = { id: number } & (
   | { type: "begun" }
-  | { type: "piece"; mediaType: string; bytes: Uint8Array }
-  | { type: "ended"; mediaType: string; warnings: string[] }
+  | { type: "piece"; head: Head; bytes: Uint8Array }
+  | { type: "ended"; head: Head }
   | { type: "failed"; failure: Failure }
 );
 
-export type News = JobNews | { type: "ready"; warnings: readonly Warning[] } | { type: "unfit"; failure: Failure };
+export type News =
+  | JobNews
+  | { type: "ready"; warnings: readonly Warning[] }
+  | { type: "notice"; warning: Warning }
+  | { type: "unfit"; failure: Failure };

@@ -2,31 +2,32 @@
 import { type ErrorCode, TributaryError } from "../errors.js";
 import type { Warning } from "../generated/core.js";
 import { HttpError } from "./http-error.js";
-import type { Job, ThreadSetup } from "./messages.js";
+import type { Head, Job, ThreadSetup } from "./messages.js";
 import { type Listener, Thread } from "./thread.js";
 
 /** Takes a piece of an answer. The next is not made until the promise has resolved. */
-export type Sink = (mediaType: string, bytes: Uint8Array) => Promise<void>;
+export type Sink = (head: Head, bytes: Uint8Array) => Promise<void>;
 
 export class Pool {
-  /** What was said while the data was read. */
-  warnings: readonly Warning[] = [];
   readonly #setup: ThreadSetup;
   readonly #size: number;
+  readonly #warn: (warning: Warning) => void;
   #threads: Thread[] = [];
   #isClosed = false;
 
-  private constructor(setup: ThreadSetup, size: number) {
+  private constructor(setup: ThreadSetup, size: number, warn: (warning: Warning) => void) {
+    this.#warn = warn;
     this.#setup = setup;
     this.#size = size;
   }
 
-  /** Resolves when each thread has loaded the data. */
-  static async start(setup: ThreadSetup, size: number): Promise<Pool> {
-    const pool = new Pool(setup, size);
+  /** Resolves when each thread has loaded the data. `warn` hears what was said of it, and later notices. */
+  static async start(setup: ThreadSetup, size: number, warn: (warning: Warning) => void): Promise<Pool> {
+    const pool = new Pool(setup, size, warn);
     pool.#fill();
     try {
-      [pool.warnings = []] = await Promise.all(pool.#threads.map(({ ready }) => ready));
+      const [warnings = []] = await Promise.all(pool.#threads.map(({ ready }) => ready));
+      for (const warning of warnings) warn(warning);
       return pool;
     } catch (error) {
       await pool.close();
@@ -35,7 +36,7 @@ export class Pool {
   }
 
   /** Resolves when the whole answer has gone to `sink`. If `signal` stops the query, it rejects with its reason. */
-  run(job: Job, sink: Sink, signal: AbortSignal): Promise<{ mediaType: string; warnings: string[] }> {
+  run(job: Job, sink: Sink, signal: AbortSignal): Promise<Head> {
     return new Promise((resolve, reject) => {
       let thread: Thread;
       let id: number;
@@ -51,8 +52,8 @@ export class Pool {
         if (news.type === "begun") hasBegun = true;
         else if (news.type === "piece") {
           mayRestart = false;
-          sink(news.mediaType, news.bytes).then(() => thread.askForMore(id), reject);
-        } else if (news.type === "ended") resolve(news);
+          sink(news.head, news.bytes).then(() => thread.askForMore(id), reject);
+        } else if (news.type === "ended") resolve(news.head);
         else if (news.type === "failed") {
           reject(new HttpError(news.failure.status, news.failure.code, news.failure.message));
         } else if (news.type === "delayed" && this.#leastBusy().isResponsive) {
@@ -89,7 +90,7 @@ export class Pool {
 
   #fill(): void {
     while (this.#threads.length < this.#size && !this.#isClosed) {
-      const thread: Thread = new Thread(this.#setup, () => {
+      const thread: Thread = new Thread(this.#setup, this.#warn, () => {
         this.#threads = this.#threads.filter((other) => other !== thread);
         // One that could not start would fail again at once, so its place waits for the next query.
         if (thread.isReady) this.#fill();

@@ -49,9 +49,10 @@ export class Reply {
     }
   }
 
-  /** `late` are headers that were not known at the start. If that has been sent, they are trailers. */
+  /** `late` are headers that were not known at the start. If that has been sent, they are trailers, which `Age` may not be. */
   end(late: OutgoingHttpHeaders = {}): void {
-    if (this.#response.headersSent) this.#response.addTrailers(late);
+    const { Age: _, ...trailers } = late;
+    if (this.#response.headersSent) this.#response.addTrailers(trailers);
     else Object.assign(this.#head[1], late, { "Content-Length": this.#heldBytes() });
     this.#release();
     this.#response.end();

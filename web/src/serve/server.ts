@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { invalidOption, messageOf } from "../errors.js";
+import type { Warning } from "../generated/core.js";
 import { bareHost } from "./addresses.js";
 import { Callers } from "./callers.js";
 import { sparqlEndpoint } from "./endpoint.js";
@@ -15,6 +16,7 @@ import { checkExposure, DEFAULT_LIMITS, type ServerSettings } from "./settings.j
 import { workbench } from "./workbench.js";
 
 const HTTP_LIMITS = { maxHeaderSize: 64 << 10, requestTimeout: 30_000, connectionsCheckingInterval: 1000 };
+const EXPOSED = "Access-Control-Expose-Headers";
 const SPARE_CONNECTIONS = 1000;
 
 /** An answer holds other people's text, so a browser may never run it as a page of this origin. */
@@ -33,8 +35,8 @@ export async function startServer(settings: ServerSettings): Promise<{ origin: s
   const tag = `<meta name="tributary-server" content="${hasData ? "relay data" : "relay"}" />`;
   const servePage = await workbench(settings.workbench.folder, tag + (settings.workbench.head ?? ""));
   const serveRelay = relay(reach, limits);
-  const pool = options && (await Pool.start({ options, reach }, limits.workers));
-  for (const { code, message } of pool?.warnings ?? []) log?.(`warning[${code}]: ${message}`);
+  const warn = ({ code, message }: Warning) => log?.(`warning[${code}]: ${message}`);
+  const pool = options && (await Pool.start({ options, reach }, limits.workers, warn));
   const serveQuery = pool && sparqlEndpoint(pool, limits, options.unionDefaultGraph === true);
 
   async function route(request: IncomingMessage, response: ServerResponse, reply: Reply): Promise<void> {
@@ -46,6 +48,7 @@ export async function startServer(settings: ServerSettings): Promise<{ origin: s
     const url = urlOf(request);
     if (serveQuery && /^\/sparql\/?$/.test(url.pathname)) {
       setHeaders({ Vary: "Accept, Origin", ...callers.admitToEndpoint(request) });
+      if (options.cache && response.hasHeader(EXPOSED)) response.appendHeader(EXPOSED, "Age, Tributary-Cache");
       return serveQuery(request, url, reply);
     }
     if (!url.pathname.startsWith(RELAY_PATH)) return servePage(request, url, response);

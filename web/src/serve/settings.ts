@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { invalidOption } from "../errors.js";
+import type { FederatorOptions } from "../federator.js";
 import type { DataItem } from "../input/data.js";
-import type { QueryOptions } from "../options.js";
 import { isLoopbackHost } from "./addresses.js";
 
 export interface ServerLimits {
@@ -25,7 +25,7 @@ export const DEFAULT_LIMITS: ServerLimits = {
 export const DEFAULT_PORT = 7880;
 
 /** Plain data that can be posted to a thread, but for the callbacks of `data`. */
-export type ServedOptions = Omit<QueryOptions, "data"> & { data?: readonly DataItem[] };
+export type ServedOptions = Omit<FederatorOptions, "data"> & { data?: readonly DataItem[] };
 
 export interface ServerSettings {
   /** The address to listen on. Loopback by default. */
@@ -44,7 +44,7 @@ export interface ServerSettings {
   options?: ServedOptions;
   /** The built page, and tags to add to its head. */
   workbench: { folder: string; head?: string };
-  /** Told the data's warnings, and what goes wrong on the server's side. */
+  /** Told the data's warnings, when a query waits, and what goes wrong on the server's side. */
   log?(line: string): void;
 }
 

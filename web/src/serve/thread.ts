@@ -33,7 +33,11 @@ export class Thread {
   /** Whether it has kept silent when a message was due. */
   #isSilent = false;
 
-  constructor({ options: { data = [], ...options }, reach }: ThreadSetup, onEnd: () => void) {
+  constructor(
+    { options: { data = [], ...options }, reach }: ThreadSetup,
+    onNotice: (warning: Warning) => void,
+    onEnd: () => void,
+  ) {
     this.#onEnd = onEnd;
     const workerData: WorkerData = { options, reach, data: lend(data) };
     this.#worker = new Worker(new URL("./worker.js", import.meta.url), {
@@ -51,6 +55,7 @@ export class Thread {
           this.isReady = true;
           resolve(news.warnings);
         } else if (news.type === "unfit") fail(new HttpError(500, news.failure.code, news.failure.message));
+        else if (news.type === "notice") onNotice(news.warning);
         else this.#hear(news);
       });
       this.#worker.on("error", (error) => fail(new HttpError(500, "internal-error", messageOf(error))));
