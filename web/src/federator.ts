@@ -1,11 +1,11 @@
 import { type Cache, type CacheOptions, cacheFrom } from "./cache/cache.js";
-import { CACHE_PART, type CacheEntry, type WithCache } from "./cache/core.js";
+import type { Attachments } from "./core/glue.js";
 import { fromCoreError, loadCore } from "./core/instance.js";
 import { Memory } from "./core/memory.js";
 import { diagnoseWith } from "./diagnose.js";
 import { analyse, start } from "./engine.js";
 import { abortError, invalidOption, kindOf } from "./errors.js";
-import type { Analysis, Diagnosis } from "./generated/core.js";
+import type { Analysis, CacheEntry, Diagnosis } from "./generated/core.js";
 import { checkData } from "./input/data.js";
 import { loadForReuse } from "./load.js";
 import { type QueryOptions, toCoreOptions, withDefaults } from "./options.js";
@@ -84,7 +84,7 @@ export class Federator {
 
   readonly #onSignal = (): void => void this.#close(this.#signal?.reason);
 
-  readonly #loadCore: typeof loadCore = (...parts) => loadCore(...parts, ...(this.#cache ? [CACHE_PART] : []));
+  readonly #loadCore: typeof loadCore = (...parts) => (this.#cache ? loadCore("cache", ...parts) : loadCore(...parts));
 
   async #close(reason: unknown): Promise<void> {
     this.#signal?.removeEventListener("abort", this.#onSignal);
@@ -93,11 +93,11 @@ export class Federator {
     await this.#cache?.storage.close();
   }
 
-  async #withCache<T>(action: (attachments: WithCache) => Promise<T>): Promise<T> {
+  async #withCache<T>(action: (attachments: Attachments) => Promise<T>): Promise<T> {
     if (!this.#cache) throw invalidOption("This federator has no cache. Give it one: new Federator({ cache }).");
     const core = await this.#loadCore();
     this.#memory.throwIfAborted(undefined);
-    const attachments = core.call(() => this.#memory.attachmentsFor(core, this.#defaults.fetch) as WithCache);
+    const attachments = core.call(() => this.#memory.attachmentsFor(core, this.#defaults.fetch));
     return new Promise<T>((resolve, reject) => {
       core.trapListeners.add(reject);
       core

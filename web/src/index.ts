@@ -1,6 +1,5 @@
 export type { Quad, Term } from "@rdfjs/types";
 export type { CacheOptions } from "./cache/cache.js";
-export type { CacheEntry } from "./cache/core.js";
 export type { QueryContext, QuerySource } from "./comunica/context.js";
 export { type PreparedQuery, QueryEngine, queryBindings, queryBoolean, queryQuads } from "./comunica/engine.js";
 export type { ResultStream } from "./comunica/stream.js";
@@ -11,6 +10,7 @@ export { Federator, type FederatorOptions } from "./federator.js";
 export type {
   Algebra,
   Analysis,
+  CacheEntry,
   Diagnosis,
   Diagnostic,
   DiagnosticCode,

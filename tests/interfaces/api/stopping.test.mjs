@@ -112,6 +112,7 @@ test("a trap fails the running queries and clears their timers, and the next que
     bystander: "internal-error",
     complete: false,
     afterwards: ["Ada", "Alan"],
+    replayed: 3,
     timersLeft: 0,
   });
 });

@@ -1,5 +1,4 @@
 import type { Cache } from "../cache/cache.js";
-import type { WithCache } from "../cache/core.js";
 import { abortError } from "../errors.js";
 import type { Attachments } from "./glue.js";
 import { type Core, coreIfStarted } from "./instance.js";
@@ -36,7 +35,7 @@ export class Memory {
   attachmentsFor(core: Core, ownFetch: typeof fetch | undefined): Attachments {
     const held = this.#heldIn(core);
     if (this.#cache && !held.hasCache) {
-      (held.shared as WithCache).setCache(this.#cache.storage, this.#cache.maxAgeSeconds, this.#cache.maxBytes);
+      held.shared.setCache(this.#cache.storage, this.#cache.maxAgeSeconds, this.#cache.maxBytes);
       held.hasCache = true;
     }
     return held.shared.partition(partitionOf(ownFetch ?? fetch));

@@ -1,5 +1,5 @@
 // No input makes the core trap, so its imports are made to, on cue.
-import { execute } from "tributary-sparql";
+import { execute, Federator } from "tributary-sparql";
 import { mockNetwork } from "../../../support/mock-network.mjs";
 import { column, local, NAMES, PEOPLE, REMOTE, stalling, until } from "../helpers.mjs";
 
@@ -30,6 +30,9 @@ async function codeOf(promise) {
   return code;
 }
 
+const caching = new Federator({ cache: true, fetch: mockNetwork({ a: { data: PEOPLE } }).fetch });
+await (await caching.execute(REMOTE)).toArray();
+
 await column(NAMES, local(), "name");
 isArmed = true;
 const duringCall = await codeOf(execute(NAMES, local()));
@@ -47,5 +50,9 @@ const duringReply = await codeOf(
 
 const { complete } = await other.report;
 const afterwards = await column(NAMES, local(), "name");
+caching.forget();
+const replayed = (await (await caching.execute(REMOTE, { offline: true })).toArray()).length;
 const timersLeft = process.getActiveResourcesInfo().filter((resource) => resource === "Timeout").length;
-console.log(JSON.stringify({ duringCall, duringReply, bystander: await bystander, complete, afterwards, timersLeft }));
+console.log(
+  JSON.stringify({ duringCall, duringReply, bystander: await bystander, complete, afterwards, replayed, timersLeft }),
+);
