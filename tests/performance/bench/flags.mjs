@@ -4,7 +4,7 @@ import { FORCED, PAPERS_CONTENDERS } from "./contenders.mjs";
 import { EXTRAS } from "./extras.mjs";
 import { EVERYDAY, PAPERS, USUAL_EVERYDAY } from "./workloads.mjs";
 
-const PARTS = /** @type {const} */ (["simulated", "everyday", "papers", "resources", "serve"]);
+const PARTS = /** @type {const} */ (["simulated", "everyday", "papers", "resources", "cache", "serve"]);
 /** @param {{ name: string }[]} list */
 const namesOf = (list) => list.map(({ name }) => name);
 const [everyday, papers, contenderNames] = [namesOf(EVERYDAY), namesOf(PAPERS), namesOf(PAPERS_CONTENDERS)];
@@ -16,6 +16,7 @@ Parts (default: all, or those that -q, -c and -x speak of)
       --everyday             the everyday shapes, on real servers
       --papers               the papers' shapes, on real servers
       --resources            memory, growth, download size and the analysis; local queries with --full or -x local
+      --cache                warm runs, edits and memory with a cache; with -q, only those warm runs
       --serve                fifty clients at once against \`tributary serve\`
 
   -q, --queries LIST     ${[...papers, ...everyday].join(",")}; B or Q for a group
@@ -59,6 +60,7 @@ function parse() {
         everyday: { type: "boolean" },
         papers: { type: "boolean" },
         resources: { type: "boolean" },
+        cache: { type: "boolean" },
         serve: { type: "boolean" },
         queries: { type: "string", short: "q" },
         contenders: { type: "string", short: "c" },
@@ -83,7 +85,7 @@ function parse() {
 /** @param {ReturnType<typeof parse>["values"]} flags */
 function partsOf(flags) {
   const named = PARTS.filter((part) => flags[part] || (part === "resources" && flags.extras));
-  const isNarrowed = (flags.queries || flags.contenders) && !flags.everyday && !flags.papers;
+  const isNarrowed = (flags.queries || flags.contenders) && !flags.everyday && !flags.papers && !flags.cache;
   if (isNarrowed) return PARTS.filter((part) => named.includes(part) || part === "everyday" || part === "papers");
   return named.length > 0 ? named : PARTS;
 }
@@ -97,6 +99,7 @@ export function readFlags() {
   return {
     ...flags,
     parts: partsOf(flags),
+    isNarrowed: Boolean(flags.queries),
     cases: positionals,
     queries: pick(flags.queries, [...papers, ...everyday], { B: group("B"), Q: group("Q") }) ?? [
       ...papers,

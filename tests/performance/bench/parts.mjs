@@ -9,6 +9,7 @@ import { startFederation } from "./federation.mjs";
 import { milliseconds } from "./format.mjs";
 import { measure } from "./measure.mjs";
 import { BROADBAND, NEAR } from "./profiles.mjs";
+import { replyCache } from "./reply-cache.mjs";
 import { commandLine, machineSetting, tablesOf } from "./report.mjs";
 import { manyClients } from "./serve.mjs";
 import { everydayVerdicts, repeatVerdicts, speedVerdicts } from "./targets.mjs";
@@ -137,5 +138,6 @@ export const PARTS = {
   everyday: onRealServers(EVERYDAY, EVERYDAY_CONTENDERS, BROADBAND, everydayVerdicts),
   papers: onRealServers(PAPERS, PAPERS_CONTENDERS, NEAR, speedVerdicts),
   resources,
+  cache: replyCache,
   serve: manyClients,
 };

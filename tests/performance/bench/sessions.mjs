@@ -27,6 +27,9 @@ const worker = (file) => fileURLToPath(new URL(`workers/${file}`, import.meta.ur
 export const tributary = async () => startLineProcess(process.execPath, [worker("tributary.mjs")]);
 
 /** @returns {Promise<Session>} */
+export const cached = async () => startLineProcess(process.execPath, [worker("cached.mjs")]);
+
+/** @returns {Promise<Session>} */
 export const floor = async () => startLineProcess(process.execPath, [worker("floor.mjs")]);
 
 /** @returns {Promise<Session>} */

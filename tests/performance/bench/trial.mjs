@@ -1,7 +1,7 @@
 // One contender on one query: its process, its timed runs, and the check of its answer.
 import { preparationOf } from "./preparation.mjs";
 import { isRight } from "./reference.mjs";
-import { urlOf } from "./shapes/shape.mjs";
+import { withAddresses } from "./shapes/shape.mjs";
 
 /**
  * @typedef {import("./workers/job.mjs").Job} Job
@@ -77,9 +77,8 @@ export async function startTrial(federation, query, contender, firstLimitMs) {
   const { expected, floorPlans } = await preparationOf(query, urls);
   const form = (contender.withoutService && query.withoutService) || { query: query.query, sources: [] };
   const sources = form.sources.map((name) => String(urls[name]));
-  const text = Object.entries(urls).reduce((text, [name, url]) => text.replaceAll(urlOf(name), url), form.query);
   /** @type {Job} */
-  const job = { query: text, variables: query.variables, sources, ...contender.job };
+  const job = { query: withAddresses(form.query, urls), variables: query.variables, sources, ...contender.job };
   const isFloor = contender.name === "floor";
   const session = await contender.open();
   /** @type {Series[]} */

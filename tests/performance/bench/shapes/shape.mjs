@@ -36,6 +36,10 @@ const FEWEST_KEYS_IN_A_BATCH = 40;
 /** An endpoint's IRI in a shape's query. @param {string} name */
 export const urlOf = (name) => `http://${name}.example/sparql`;
 
+/** The query for real servers. @param {string} query @param {Record<string, string>} urls */
+export const withAddresses = (query, urls) =>
+  Object.entries(urls).reduce((text, [name, url]) => text.replaceAll(urlOf(name), url), query);
+
 /** @param {string} at @param {string} pattern */
 export const service = (at, pattern) => `SERVICE <${urlOf(at)}> { ${pattern} }`;
 

@@ -9,6 +9,8 @@ import { addRow, emptyFingerprint } from "../digest.mjs";
  * @property {boolean} [check] Whether to look at every term. Such a run is not timed.
  * @property {import("tributary-sparql").QueryOptions} [options]
  * @property {"batches" | "rows" | "slowly"} [read] How Tributary's result is read.
+ * @property {string} [cachePath] The folder of a cache, for `cached.mjs`.
+ * @property {boolean} [isInstant] Whether `cached.mjs` answers a request that it has seen from memory.
  * @property {Record<string, { requests: { url: string, query: string }[], after: string[] }>} [steps] The floor's requests.
  *
  * @typedef {object} Outcome

@@ -5,11 +5,12 @@ import { startTally } from "./job.mjs";
 
 /**
  * @param {import("./job.mjs").Job} job
+ * @param {{ execute: typeof execute }} [engine]
  * @returns {Promise<import("./job.mjs").Outcome>}
  */
-export async function runTributary({ query, variables, sources, check, options, read }) {
+export async function runTributary({ query, variables, sources, check, options, read }, engine = { execute }) {
   const tally = startTally();
-  const result = await execute(query, { sources, ...options });
+  const result = await engine.execute(query, { sources, ...options });
   if (result.type !== "bindings") throw new Error("The benchmark's queries are SELECT queries.");
   if (read === "rows") {
     for await (const row of result) {
