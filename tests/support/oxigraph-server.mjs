@@ -45,9 +45,12 @@ export async function loadOxigraph(folder, file) {
   await run(OXIGRAPH, ["optimize", "-l", folder]);
 }
 
-/** @param {string} folder */
-export async function serveOxigraph(folder) {
-  const address = `127.0.0.1:${await freePort()}`;
+/**
+ * @param {string} folder
+ * @param {string} [port] To start it again where it was.
+ */
+export async function serveOxigraph(folder, port) {
+  const address = `127.0.0.1:${port ?? (await freePort())}`;
   return startServer({
     command: OXIGRAPH,
     args: ["serve-read-only", "-l", folder, "-b", address],

@@ -12,7 +12,7 @@ use wasm_bindgen::prelude::{JsCast, JsValue, wasm_bindgen};
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{AbortController, RequestCredentials, RequestInit, RequestMode, RequestRedirect};
 
-const HEADERS: [&str; 16] = [
+const HEADERS: [&str; 17] = [
     "age",
     "cache-control",
     "content-type",
@@ -26,6 +26,7 @@ const HEADERS: [&str; 16] = [
     "retry-after",
     "server",
     "vary",
+    "www-authenticate",
     "x-sparql-maxrows",
     "x-sql-state",
     "x-sql-message",

@@ -1,4 +1,4 @@
-import { createHost } from "./core/host.js";
+import { createHost, toRunOptions } from "./core/host.js";
 import { fromCoreError, loadCore } from "./core/instance.js";
 import { documentsOnly, type Memory } from "./core/memory.js";
 import { abortError } from "./errors.js";
@@ -6,7 +6,7 @@ import type { Diagnosis } from "./generated/core.js";
 import { attach } from "./input/attachments.js";
 import { checkData } from "./input/data.js";
 import { loadForReuse } from "./load.js";
-import { type QueryOptions, toCoreOptions } from "./options.js";
+import type { QueryOptions } from "./options.js";
 
 /**
  * Runs a query, and says why it has no rows or why an OPTIONAL of it never matches. It sends at most 50 requests
@@ -17,7 +17,7 @@ export async function diagnose(query: string, options: QueryOptions = {}): Promi
 }
 
 export async function diagnoseWith(query: string, options: QueryOptions, memory: Memory): Promise<Diagnosis> {
-  const coreOptions = toCoreOptions(query, options);
+  const coreOptions = await toRunOptions(query, options, memory);
   const items = checkData(options.data);
   const { signal } = options;
   // It analyses the query too, which cannot wait for the planner's part.

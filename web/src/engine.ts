@@ -1,5 +1,6 @@
 import { Execution } from "./core/execution.js";
 import { loadGeometry } from "./core/geometry.js";
+import { toRunOptions } from "./core/host.js";
 import { loadCore } from "./core/instance.js";
 import { documentsOnly } from "./core/memory.js";
 import { ALL_PARTS } from "./core/parts.js";
@@ -49,7 +50,7 @@ export async function start(
   coreWith = loadCore,
   memory = documentsOnly,
 ): Promise<Result> {
-  const coreOptions = toCoreOptions(query, options);
+  const coreOptions = await toRunOptions(query, options, memory);
   const data = checkData(options.data);
   const core = await (data.some(needsLoading) ? coreWith("documents", "local") : coreWith());
   const execution = new Execution(core, query, coreOptions, options, memory);

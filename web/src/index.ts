@@ -43,7 +43,15 @@ export type { Data, DataItem } from "./input/data.js";
 export type { Dataset } from "./input/dataset.js";
 export { type DecodeOptions, decodeText } from "./input/text.js";
 export { forgetDocuments, load } from "./load.js";
-export type { AllowFunction, EndpointSettings, InitialBindings, Options, QueryOptions, Source } from "./options.js";
+export type {
+  AllowFunction,
+  EndpointSettings,
+  HeadersFunction,
+  InitialBindings,
+  Options,
+  QueryOptions,
+  Source,
+} from "./options.js";
 export { type RowBatch, termAt } from "./rdf/batch.js";
 export type { Bindings } from "./rdf/bindings.js";
 export type { BindingsResult, BooleanResult, QuadsResult, QueryResult, ResultType } from "./results/result.js";

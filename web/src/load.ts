@@ -1,11 +1,12 @@
 import { Execution } from "./core/execution.js";
+import { toRunOptions } from "./core/host.js";
 import { loadCore } from "./core/instance.js";
 import { documentsOnly, type Memory } from "./core/memory.js";
 import { invalidOption } from "./errors.js";
 import { attach, needsLoading } from "./input/attachments.js";
 import { type CheckedItem, checkData, type Data, type DataItem, type LoadedItem, loadItem } from "./input/data.js";
 import { type Dataset, datasetOf } from "./input/dataset.js";
-import { type QueryOptions, toCoreOptions } from "./options.js";
+import type { QueryOptions } from "./options.js";
 
 /** Loading is the first half of a run, so it has a run's limits, signal and `fetch`. */
 const NO_QUERY = "ASK {}";
@@ -25,7 +26,7 @@ export async function load(data: Data, options: QueryOptions = {}): Promise<Data
 }
 
 async function loadItems(items: LoadedItem[], options: QueryOptions, memory: Memory): Promise<Dataset> {
-  const coreOptions = toCoreOptions(NO_QUERY, options);
+  const coreOptions = await toRunOptions(NO_QUERY, options, memory);
   const core = await loadCore("documents");
   const execution = new Execution(
     core,

@@ -9,12 +9,17 @@ import { termToText } from "./rdf/syntax.js";
 /** The options that are plain data, and so can be stored or posted to a worker. */
 export type Options = Omit<Core.Options, "functions" | "initialBindings" | "knownSources">;
 
-/** `EndpointOptions`, which may also hold a URL or Headers object. */
+type HeaderValues = Record<string, string> | Headers;
+
+/** Is called as a query starts and before each request. After a 401 it is called with `isRetry`, for one more try. */
+export type HeadersFunction = (context: { isRetry: boolean }) => HeaderValues | PromiseLike<HeaderValues>;
+
+/** `EndpointOptions`, which may also hold a URL, a Headers object or a function that gives headers. */
 export interface EndpointSettings extends Omit<Core.EndpointOptions, "url" | "headers"> {
   /** Where requests really go: a mirror or a proxy. */
   url?: string | URL;
   /** Sent to this endpoint and no other. */
-  headers?: Record<string, string> | Headers;
+  headers?: HeaderValues | HeadersFunction;
 }
 
 /** `isPrivate` is true where the default rule would refuse: a public endpoint's reply names a private address. */
@@ -149,7 +154,16 @@ const userLanguage = () => ("origin" in globalThis ? globalThis.navigator?.langu
 const withoutGaps = <T extends object>(object: T) =>
   Object.fromEntries(Object.entries(object).filter(([, value]) => value != null)) as T;
 
-function toCoreEndpoint(iri: string, { url, headers: given, ...rest }: EndpointSettings): Core.EndpointOptions {
+/** The header that the core gets for those of a function. See core/header-functions.ts. */
+export const STAND_IN = "tributary-headers";
+
+export const headerFunctionsOf = ({ endpoints }: QueryOptions) =>
+  Object.entries(endpoints ?? {}).flatMap(([iri, { headers }]) =>
+    typeof headers === "function" ? [[iri, headers] as const] : [],
+  );
+
+function toCoreEndpoint(iri: string, { url, headers: own, ...rest }: EndpointSettings): Core.EndpointOptions {
+  const given = typeof own === "function" ? { [STAND_IN]: "" } : own;
   const headers = isObject(given) && Symbol.iterator in given ? Object.fromEntries(given) : given;
   // Most often an environment variable that is not set. A request without the header could get other rows.
   const [unset] = Object.entries(headers ?? {}).find(([, value]) => value == null) ?? [];

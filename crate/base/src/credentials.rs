@@ -26,6 +26,11 @@ impl Login<'_> {
         format!("Basic {}", self.token())
     }
 
+    /// The user and the password.
+    pub fn decoded(&self) -> (Vec<u8>, Vec<u8>) {
+        (percent_decoded(self.user), percent_decoded(self.password))
+    }
+
     fn token(&self) -> String {
         base64(&percent_decoded(&format!("{}:{}", self.user, self.password)))
     }

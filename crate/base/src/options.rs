@@ -92,6 +92,9 @@ options! {
         delimiter: Option<String>, set with_delimiter;
         /// For a table: how many lines lie above its header.
         skip_rows: Option<usize>, set with_skip_rows;
+        /// Sends the login in its URL only in answer to a Digest challenge, and never as Basic.
+        digest: bool, set with_digest,
+            flag "--digest" "Never send its password as Basic", feature "more-options";
     }
 }
 
@@ -333,7 +336,8 @@ impl EndpointOptions {
         self.concurrency.unwrap_or(DEFAULT_CONCURRENCY).min(MAX_CONCURRENCY)
     }
 
-    fn validate(&self) -> Result<(), String> {
+    #[doc(hidden)]
+    pub fn validate(&self) -> Result<(), String> {
         for (name, value) in
             [("batchSize", self.batch_size), ("maxRows", self.max_rows), ("concurrency", self.concurrency)]
         {

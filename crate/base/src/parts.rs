@@ -110,6 +110,8 @@ parts! {
     Describe in_describe "describe",
     /// Finding out why an answer is empty.
     Diagnosis in_diagnosis "diagnosis",
+    /// Digest authentication.
+    Digest in_digest "digest",
     /// Reading files, documents and fragments.
     Documents in_documents "documents",
     /// Outlining, analysing, formatting and completing a query's text.
@@ -128,6 +130,8 @@ parts! {
     Sorting in_sorting "sorting",
     /// Finding out which of several sources holds what.
     Sources in_sources "sources",
+    /// Waiting out an outage.
+    Waiting in_waiting "waiting",
     /// Writing results.
     Writers in_writers "writers",
     /// Reading a reply in XML.

@@ -1,6 +1,7 @@
 //! Puts the layers together: each try is sent by `http`, `method` may find another way, and `retry` another time.
 
-use crate::download::{Download, DownloadOptions, read_download};
+use crate::attempts::Attempts;
+use crate::download::{Download, DownloadOptions};
 use crate::failure::Failure;
 use crate::fault::{Fault, MethodDoubt};
 use crate::http::Http;
@@ -9,31 +10,38 @@ use crate::meter::NetworkMeter;
 use crate::method;
 use crate::network::Network;
 use crate::request::Request;
-use crate::results::{Caller, Collector, Reply, Sink, read_results};
-use crate::retry::Retries;
+use crate::results::{Caller, Collector, Reply, Sink};
 use crate::route::Route;
 use crate::server::Server;
 use std::rc::Rc;
 use tributary_base::{Budget, Method};
 
 /// Sends the requests of one query.
-pub struct Client(Http);
+pub struct Client {
+    pub(crate) http: Http,
+}
 
 impl Client {
-    pub fn new(network: Rc<dyn Network>, journal: Journal, budget: &Rc<Budget>) -> Self {
-        Self(Http { network, journal, meter: NetworkMeter::default(), budget: Rc::clone(budget) })
+    pub fn new(
+        network: Rc<dyn Network>,
+        journal: Journal,
+        budget: &Rc<Budget>,
+        wait_seconds: Option<f64>,
+    ) -> Self {
+        let (budget, wait_ms) = (Rc::clone(budget), wait_seconds.map(|seconds| seconds * 1000.0));
+        Self { http: Http { network, journal, meter: NetworkMeter::default(), budget, wait_ms } }
     }
 
     pub fn network(&self) -> &dyn Network {
-        &*self.0.network
+        &*self.http.network
     }
 
     pub fn journal(&self) -> &Journal {
-        &self.0.journal
+        &self.http.journal
     }
 
     pub fn meter(&self) -> &NetworkMeter {
-        &self.0.meter
+        &self.http.meter
     }
 
     /// Sends a SELECT query, and gives its rows to `sink`.
@@ -43,10 +51,10 @@ impl Client {
         caller: &dyn Caller,
         sink: &mut dyn Sink,
     ) -> Result<Reply, Failure> {
-        let (server, mut retries) = (request.server, Retries::new(request, self.network()));
+        let (server, mut attempts) = (request.server, Attempts::new(self, request, caller));
         loop {
             let mut route = Route::new(request);
-            let failure = match self.try_select(request, &mut route, retries.attempt(), caller, sink).await {
+            let failure = match attempts.select(&mut route, sink).await {
                 Ok(reply) => return Ok(reply),
                 Err(failure) => failure,
             };
@@ -60,39 +68,30 @@ impl Client {
                 true => Failure { fault: Fault::TooLarge, method_doubt: MethodDoubt::None, ..failure },
                 false => failure,
             };
+            let Some(failure) = attempts.unless_waited_out(failure).await? else { continue };
             let passes = async |method| self.passes_method_test(server, method, caller).await;
             if !server.finds_other_method(sent, failure.method_doubt, passes).await {
-                retries.after(failure).await?;
+                attempts.retry(failure).await?;
             }
         }
     }
 
-    async fn try_select(
-        &self,
-        request: &Request<'_>,
-        route: &mut Route,
-        attempt: u32,
-        caller: &dyn Caller,
-        sink: &mut dyn Sink,
-    ) -> Result<Reply, Failure> {
-        let mut exchange = self.0.open(request, route, attempt).await?;
-        let outcome = read_results(&self.0, &mut exchange, caller, sink).await;
-        exchange.close(outcome)
-    }
-
     async fn passes_method_test(&self, server: &Server, method: Method, caller: &dyn Caller) -> bool {
         let request = Request::new(server, method::TEST, RequestPurpose::Probe);
-        let mut retries = Retries::new(&request, self.network());
+        let mut attempts = Attempts::new(self, &request, caller);
         loop {
             let (route, rows) = (&mut Route::new(&request).by(method), &mut Collector::default());
-            let Err(failure) = self.try_select(&request, route, retries.attempt(), caller, rows).await else {
-                return true;
+            let Err(failure) = attempts.select(route, rows).await else { return true };
+            let failure = match attempts.unless_waited_out(failure).await {
+                Ok(None) => continue,
+                Ok(Some(failure)) | Err(failure) => failure,
             };
             // The host has just answered, so no response is a refusal: of a preflight, for one.
-            if failure.fault == Fault::Network || failure.method_doubt != MethodDoubt::None {
+            let is_refusal = failure.fault == Fault::Network && self.http.wait_ms.is_none();
+            if is_refusal || failure.method_doubt != MethodDoubt::None {
                 return false;
             }
-            match retries.wait_after(failure.fault) {
+            match attempts.retries.wait_after(failure.fault) {
                 Some(wait) => self.network().sleep(wait).await,
                 // A demand for credentials or for patience is the real obstacle, and the one to report.
                 None => return matches!(failure.fault, Fault::Final | Fault::Throttled(_) | Fault::Timeout),
@@ -106,20 +105,20 @@ impl Client {
         server: &Server,
         url: &str,
         mut options: DownloadOptions<'_>,
+        caller: &dyn Caller,
     ) -> Result<Download, Failure> {
         let request = Request::new(server, url, RequestPurpose::Document);
-        let mut retries = Retries::new(&request, self.network());
+        let mut attempts = Attempts::new(self, &request, caller);
         loop {
             let mut route = Route::new(&request).for_download(options.accept, options.kept);
-            let attempt = async {
-                let mut exchange = self.0.open(&request, &mut route, retries.attempt()).await?;
-                let outcome = read_download(&self.0, &mut exchange, options.most_bytes).await;
-                exchange.close(outcome)
-            };
-            match attempt.await {
+            match attempts.download(&mut route, options.most_bytes).await {
                 Ok(Some(download)) => return Ok(download),
                 Ok(None) => options.kept = None,
-                Err(failure) => retries.after(failure).await?,
+                Err(failure) => {
+                    if let Some(failure) = attempts.unless_waited_out(failure).await? {
+                        attempts.retry(failure).await?;
+                    }
+                }
             }
         }
     }

@@ -1,7 +1,7 @@
 //! What a failed request means, judged by the reply and the endpoint's dialect.
 
-use crate::fault::{Fault, MethodDoubt};
-use crate::network::{Head, Obstacle, retry_after};
+use crate::fault::{Fault, MethodDoubt, OutageSign};
+use crate::network::{Head, NOT_SENT, Obstacle, retry_after};
 use crate::server::Server;
 use tributary_base::{Error, ErrorCode, Method};
 use tributary_syntax::dialect::{Complaint, Quirk};
@@ -11,11 +11,12 @@ pub struct Failure {
     pub fault: Fault,
     pub error: Error,
     pub(crate) method_doubt: MethodDoubt,
+    pub(crate) outage: OutageSign,
 }
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        Self { fault: Fault::Final, error, method_doubt: MethodDoubt::None }
+        Self { fault: Fault::Final, error, method_doubt: MethodDoubt::None, outage: OutageSign::None }
     }
 }
 
@@ -41,7 +42,12 @@ impl Failure {
     }
 
     pub fn new(fault: Fault, code: ErrorCode, endpoint: &str, what: impl std::fmt::Display) -> Self {
-        Self { fault, ..Error::at_endpoint(code, endpoint, what).into() }
+        let outage = match fault {
+            Fault::Throttled(_) => OutageSign::Certain,
+            Fault::Network | Fault::Broken | Fault::Silence => OutageSign::Possible,
+            _ => OutageSign::None,
+        };
+        Self { fault, outage, ..Error::at_endpoint(code, endpoint, what).into() }
     }
 
     pub(crate) fn barred(endpoint: &str, wait_ms: f64) -> Self {
@@ -61,7 +67,10 @@ impl Failure {
         response: &Head,
         body: &str,
         now: f64,
+        took_ms: f64,
     ) -> Self {
+        /// A 503 that takes longer may be how the server says that the query ran out of time.
+        const PROMPT_MS: f64 = 5000.0;
         const THROTTLED: &str = "it limits requests, so try later or lower its concurrency";
         let (status, candidates) = (response.status, endpoint.candidates());
         let wait = retry_after(status, &response.headers, now);
@@ -73,6 +82,7 @@ impl Failure {
             429 if !candidates.may_have(Quirk::TimesOutWith429) => false,
             _ => complaint == Some(Complaint::Timeout),
         };
+        let login_advice = login_advice(endpoint, &response.schemes());
         let (fault, advice) = match (status, complaint) {
             _ if wait.is_some() => (Fault::Throttled(wait), THROTTLED),
             // A page may not be shown the Retry-After.
@@ -86,7 +96,8 @@ impl Failure {
                 Fault::Final,
                 "it is no Wikibase, so in place of wikibase:label use OPTIONAL { ?item rdfs:label ?itemLabel FILTER(LANG(?itemLabel) = \"en\") }",
             ),
-            (401 | 403 | 407, _) => (Fault::Final, "if it needs credentials, set them in its headers"),
+            (401 | 403, _) => (Fault::Final, &*login_advice),
+            (407, _) => (Fault::Final, "a proxy on the way needs a login, which goes in that proxy's URL"),
             (404 | 410, _) => (Fault::Final, "check the endpoint's address"),
             (405 | 415 | 501, _) if endpoint.options.method.is_some() => {
                 (Fault::WrongMethod, "check its method setting")
@@ -116,12 +127,21 @@ impl Failure {
         };
         let code =
             if fault == Fault::Timeout { ErrorCode::EndpointTimeout } else { ErrorCode::EndpointError };
+        let outage = match (fault, status) {
+            (Fault::Throttled(_), _) => OutageSign::Certain,
+            (Fault::Unavailable, 503) if took_ms < PROMPT_MS => OutageSign::Certain,
+            // From 520 on they are Cloudflare's.
+            (Fault::Unavailable, 502 | 503 | 520..) | (Fault::Timeout, 504) => OutageSign::Possible,
+            _ => OutageSign::None,
+        };
         // RFC 9209: the reply is the proxy's own, so the endpoint is not to blame.
         let what = match response.header("proxy-status").is_some_and(|proxy| proxy.contains("error=")) {
             true => format!("was not read, because its proxy answered with status {status}{}", quote(&said)),
+            // A proxy's page may repeat the login that it refuses.
+            false if status == 407 => format!("answered with status {status}; {advice}"),
             false => format!("answered with status {status}{}; {advice}", quote(&said)),
         };
-        Self { method_doubt, ..Self::new(fault, code, &endpoint.iri, what) }
+        Self { method_doubt, outage, ..Self::new(fault, code, &endpoint.iri, what) }
     }
 
     /// `rest` is what came where results should have gone on.
@@ -189,6 +209,19 @@ impl Failure {
     }
 
     pub(crate) fn of_network(endpoint: &str, detail: &str, obstacle: Obstacle) -> Self {
+        /// How platforms word the failures that time does not mend: of TLS, of the URL, and a proxy's refusal.
+        const LASTING: [&str; 7] = [
+            "certificate",
+            "wrong version number",
+            "corrupt message",
+            "bad port",
+            "invalid url",
+            "xn-- form",
+            "proxy server responded 4",
+        ];
+        if detail.starts_with(NOT_SENT) {
+            return Self::new(Fault::Final, ErrorCode::InvalidOption, endpoint, excerpt(detail));
+        }
         let what = match obstacle {
             Obstacle::Cors => "answers, but does not let web pages read its replies (CORS); set a proxy as its url, or run the query outside a browser".to_owned(),
             Obstacle::MixedContent => "is plain http, which an https page may not fetch (mixed content); use its https address, or a proxy".to_owned(),
@@ -196,8 +229,22 @@ impl Failure {
             Obstacle::Unknown => format!(
                 "could not be reached ({}); it may be down, or it may not allow cross-origin requests (CORS)", excerpt(detail)),
         };
-        Self::new(Fault::Network, ErrorCode::EndpointUnreachable, endpoint, what)
+        let is_lasting =
+            matches!(obstacle, Obstacle::Cors | Obstacle::MixedContent) || mentions(detail, &LASTING);
+        let outage = if is_lasting { OutageSign::None } else { OutageSign::Possible };
+        Self { outage, ..Self::new(Fault::Network, ErrorCode::EndpointUnreachable, endpoint, what) }
     }
+}
+
+fn login_advice(endpoint: &Server, schemes: &[String]) -> String {
+    let names = schemes.join(" or ");
+    let advice = match (mentions(&names, &["basic", "digest"]), endpoint.login()) {
+        _ if schemes.is_empty() => return "if it needs credentials, set them in its headers".to_owned(),
+        (true, Some(_)) => "check the user and password in its URL",
+        (true, None) => "write user:password@ before the host in its URL",
+        (false, _) => "set valid credentials in its headers",
+    };
+    format!("it asks for {names} authentication, so {advice}")
 }
 
 /// The text from the name of its first Java exception on.

@@ -41,3 +41,14 @@ pub(crate) enum MethodDoubt {
     /// If not the method, it is the address or the credentials.
     Likely,
 }
+
+/// Whether a failure shows that the server is out of service for now.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum OutageSign {
+    None,
+    /// The request itself may be at fault.
+    Possible,
+    Certain,
+    /// The request was not sent, since an outage is being waited for.
+    Held,
+}

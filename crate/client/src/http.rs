@@ -7,6 +7,7 @@ use crate::host::MAX_WAIT_MS;
 use crate::journal::{Entry, Journal, RequestOutcome};
 use crate::meter::NetworkMeter;
 use crate::network::{Head, Network, Obstacle, retry_after};
+use crate::outage::BRIEF_MS;
 use crate::request::Request;
 use crate::route::Route;
 use crate::slots::Slot;
@@ -25,6 +26,8 @@ pub struct Http {
     pub journal: Journal,
     pub meter: NetworkMeter,
     pub budget: Rc<Budget>,
+    /// How long an outage is waited for, if it is.
+    pub wait_ms: Option<f64>,
 }
 
 /// A response that is being read.
@@ -47,11 +50,12 @@ impl Http {
         attempt: u32,
     ) -> Result<Exchange<'a>, Failure> {
         let server = request.server;
-        let mut slot = self.turn(request, start.awaits_method()).await?;
+        let mut slot = self.turn(request, start).await?;
         // They are chosen as late as they can be, since other requests may show which work.
         start.choose_address_and_method(server);
         let mut hop = start.clone();
         for _ in 0..MAX_REDIRECTS {
+            let sent_at = self.network.now();
             let mut exchange = self.send(request, hop, slot, attempt).await?;
             let Exchange { route, head, entry, .. } = &mut exchange;
             if route.follow(server, head).map_err(|failure| entry.fail(failure))? {
@@ -65,7 +69,7 @@ impl Http {
                 drop(exchange);
                 slot = match kept {
                     Some(slot) => slot,
-                    None => self.turn(request, false).await?,
+                    None => self.turn(request, &hop).await?,
                 };
                 continue;
             }
@@ -76,7 +80,8 @@ impl Http {
             let body = exchange.rest(Vec::new()).await;
             server.seems_to_be(Dialect::of_error(&body, request.text));
             let (method, now) = (exchange.route.method(), self.network.now());
-            let failure = Failure::of_status(server, method, &exchange.head, &body, now);
+            let failure = Failure::of_status(server, method, &exchange.head, &body, now, now - sent_at);
+            start.challenge = exchange.route.digest_challenge(server, &exchange.head, &body);
             return exchange.close(Err(failure));
         }
         let what = "redirects without end; check its address";
@@ -84,7 +89,7 @@ impl Http {
     }
 
     /// Waits until the request may go. It holds no slot while it waits for anything else.
-    async fn turn(&self, request: &Request<'_>, awaits_method: bool) -> Result<Slot, Failure> {
+    async fn turn(&self, request: &Request<'_>, route: &Route) -> Result<Slot, Failure> {
         let (server, network) = (request.server, &*self.network);
         let pause = |now| server.host.pause_left(now).max(server.rests_until.get() - now);
         // Each query has a budget of its own, so that tells them apart.
@@ -93,13 +98,19 @@ impl Http {
             let slot = server.pool.slots.acquire(query, server.concurrency(), &is_speculative, network).await;
             let (now, down) = (network.now(), server.down.borrow().clone());
             let barred_ms = server.profile().barred_until - now;
+            let asked_ms = server.host.pause_left(now).max(barred_ms);
             if let Some(error) = down {
                 return Err(error.into());
+            } else if let Some(held) = server.outages.hold().filter(|_| !route.is_trial) {
+                return Err(held);
+            } else if self.wait_ms.is_some() && asked_ms > BRIEF_MS {
+                // The wait is then announced, and kept within the limit.
+                return Err(Failure::barred(&server.iri, asked_ms));
             } else if barred_ms > MAX_WAIT_MS {
                 return Err(Failure::barred(&server.iri, barred_ms));
             }
             let wait = pause(now).max(barred_ms);
-            if wait < 0.5 && !(awaits_method && server.method_test.try_acquire().is_none()) {
+            if wait < 0.5 && !(route.awaits_method() && server.method_test.try_acquire().is_none()) {
                 return Ok(slot);
             }
             drop(slot);

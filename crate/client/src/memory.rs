@@ -1,5 +1,6 @@
 //! What outlives a query: each host's slots and throttle, and each server's profile.
 
+use crate::digest::Signer;
 use crate::host::Host;
 use crate::profile::Profile;
 use crate::signal::Signal;
@@ -28,6 +29,8 @@ pub(crate) struct SharedProfile {
     /// How many queries are testing the server, and a signal for when one has finished.
     pub testers: Cell<usize>,
     pub tested: Signal,
+    /// The last answer to a Digest challenge that it has accepted.
+    pub signer: RefCell<Option<Rc<dyn Signer>>>,
     url: String,
     since: f64,
 }

@@ -5,6 +5,9 @@ use futures::stream::LocalBoxStream;
 use std::time::UNIX_EPOCH;
 use tributary_base::Credentials;
 
+/// Starts the error of a request that a faulty setting kept from being sent. It is neither retried nor forgiven.
+pub const NOT_SENT: &str = "was not asked, because ";
+
 /// The part of the `tributary` crate's `Transport` that is about HTTP and time. The methods mean the same.
 pub trait Network {
     fn send(&self, request: HttpRequest) -> LocalBoxFuture<'static, Result<HttpResponse, String>>;
@@ -81,5 +84,26 @@ pub(crate) fn retry_after(status: u16, headers: &[(String, String)], now: f64) -
 impl Head {
     pub fn header(&self, name: &str) -> Option<&str> {
         header(&self.headers, name)
+    }
+
+    /// All its `WWW-Authenticate` headers, as one.
+    pub fn challenges(&self) -> String {
+        let all = self.headers.iter().filter(|(name, _)| name == "www-authenticate");
+        all.map(|(_, value)| value.trim()).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The schemes of authentication that it asks for.
+    pub fn schemes(&self) -> Vec<String> {
+        let (challenges, mut schemes) = (self.challenges(), Vec::new());
+        // Outside quotes, a scheme is a first word that no "=" follows.
+        for item in challenges.split('"').step_by(2).flat_map(|unquoted| unquoted.split(',')) {
+            let (word, rest) = item.trim().split_once(' ').unwrap_or((item.trim(), ""));
+            let is_name = (1..40).contains(&word.len())
+                && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-');
+            if is_name && !rest.starts_with('=') && schemes.len() < 5 && !schemes.iter().any(|s| s == word) {
+                schemes.push(word.to_owned());
+            }
+        }
+        schemes
     }
 }

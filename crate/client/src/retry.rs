@@ -1,7 +1,7 @@
 //! Whether a failed request is tried again, and when.
 
 use crate::failure::Failure;
-use crate::fault::Fault;
+use crate::fault::{Fault, OutageSign};
 use crate::host::MAX_WAIT_MS;
 use crate::network::{Network, Obstacle};
 use crate::request::Request;
@@ -15,12 +15,14 @@ pub struct Retries<'a> {
     failures: u32,
     waited_ms: f64,
     /// Why it gets no response, once the network has been asked.
-    obstacle: Option<Obstacle>,
+    pub obstacle: Option<Obstacle>,
+    /// Whether the error for an outage should name the option that waits for one.
+    pub suggests_waiting: bool,
 }
 
 impl<'a> Retries<'a> {
     pub fn new(request: &'a Request<'a>, network: &'a dyn Network) -> Self {
-        Self { request, network, failures: 0, waited_ms: 0.0, obstacle: None }
+        Self { request, network, failures: 0, waited_ms: 0.0, obstacle: None, suggests_waiting: false }
     }
 
     /// The number of the next try.
@@ -74,7 +76,7 @@ impl<'a> Retries<'a> {
 
     /// To a page, a 429 without CORS headers looks like no response. It is taken for one if the host is there,
     /// and is either known to throttle so, or may and has shown that it otherwise allows pages.
-    async fn unmask_throttle(&mut self, failure: Failure) -> Failure {
+    pub async fn unmask_throttle(&mut self, failure: Failure) -> Failure {
         let (server, quirk) = (self.request.server, Quirk::ThrottlesWithoutCors);
         let is_likely = server.has(quirk) || (server.has_answered() && server.candidates().may_have(quirk));
         if failure.fault == Fault::Network && is_likely && self.obstacle().await == Obstacle::Cors {
@@ -84,7 +86,7 @@ impl<'a> Retries<'a> {
         failure
     }
 
-    async fn obstacle(&mut self) -> Obstacle {
+    pub async fn obstacle(&mut self) -> Obstacle {
         match self.obstacle {
             Some(obstacle) => obstacle,
             None => *self.obstacle.insert(self.network.diagnose(&self.request.server.url()).await),
@@ -101,20 +103,26 @@ impl<'a> Retries<'a> {
             server.learn(|profile| profile.is_document |= !was_endpoint);
         }
         let is_news = server.down.borrow().is_none();
-        let unreachable = match failure.fault {
+        let (mut failure, is_unreachable) = match failure.fault {
             Fault::Throttled(Some(wait)) => {
                 let message =
                     format!("{} (it asks for a wait of {:.0} s)", failure.error.message, wait / 1000.0);
-                return Failure { error: failure.error.with_message(message), ..failure };
+                (Failure { error: failure.error.with_message(message), ..failure }, false)
             }
-            Fault::Throttled(None) if failure.error.code == ErrorCode::EndpointUnreachable => failure,
+            Fault::Throttled(None) if failure.error.code == ErrorCode::EndpointUnreachable => (failure, true),
             Fault::Network if is_news && self.request.priority.is_retried() => match self.obstacle().await {
-                Obstacle::Unknown => failure,
-                obstacle => Failure::of_network(&server.iri, "no response", obstacle),
+                Obstacle::Unknown => (failure, true),
+                obstacle => (Failure::of_network(&server.iri, "no response", obstacle), true),
             },
-            _ => return failure,
+            _ => (failure, false),
         };
-        server.down.replace(Some(unreachable.error.clone()));
-        unreachable
+        let is_slow = matches!(failure.fault, Fault::Timeout | Fault::Silence);
+        if self.suggests_waiting && failure.outage != OutageSign::None && !is_slow {
+            failure.error.message += "; to wait for it, set waitSeconds";
+        }
+        if is_unreachable {
+            server.down.replace(Some(failure.error.clone()));
+        }
+        failure
     }
 }

@@ -1,6 +1,7 @@
 //! Builds HTTP requests, and follows redirects itself so that secrets stay with their endpoint.
 
 use crate::address::Address;
+use crate::digest::Signer;
 use crate::failure::Failure;
 use crate::fault::Fault;
 use crate::freshness::Freshness;
@@ -33,6 +34,13 @@ pub(crate) struct Route {
     pub kept: Option<Freshness>,
     /// Those that have led to `url`.
     pub redirects: Vec<Head>,
+    /// Whether it is sent although an outage is being waited for.
+    pub is_trial: bool,
+    /// The Digest challenge that the endpoint has just refused it with, if there is a login to answer that.
+    pub challenge: Option<String>,
+    /// Its own answer to a challenge, in place of the one that the endpoint last accepted.
+    pub signer: Option<Rc<dyn Signer>>,
+    pub sends_basic: bool,
     /// A document has none, and nor has a result that we were told to see.
     query: Option<Rc<QueryText>>,
     accept: &'static str,
@@ -64,6 +72,10 @@ impl Route {
             method: is_document.then_some(Method::Get),
             kept: None,
             redirects: Vec::new(),
+            is_trial: false,
+            challenge: None,
+            signer: None,
+            sends_basic: !endpoint.options.digest(),
             query,
             accept,
             moved_to: None,
@@ -110,6 +122,27 @@ impl Route {
         endpoint.learn(|profile| profile.access = access.clone());
     }
 
+    fn is_at_home(&self, endpoint: &Server) -> bool {
+        match (Address::parse(&endpoint.url()), Address::parse(&self.url)) {
+            (Some(own), Some(here)) => own.is_same_endpoint(&here),
+            (own, here) => own.is_none() && here.is_none(),
+        }
+    }
+
+    /// Only the endpoint's own is answered, and not that of a place that it has redirected to. It is empty for a 401
+    /// that says nothing at all, which is how Virtuoso refuses Basic.
+    pub fn digest_challenge(&self, endpoint: &Server, response: &Head, body: &str) -> Option<String> {
+        let challenges = response.challenges();
+        let is_answered = response.status == 401
+            && response.redirected_to.is_none()
+            && self.is_at_home(endpoint)
+            && endpoint.login().is_some()
+            && !endpoint.options.headers.keys().any(|name| name.eq_ignore_ascii_case("authorization"))
+            && (response.schemes().iter().any(|scheme| scheme.eq_ignore_ascii_case("digest"))
+                || (challenges.is_empty() && body.is_empty()));
+        is_answered.then_some(challenges)
+    }
+
     pub fn http_request(&self, endpoint: &Server, is_browser: bool) -> HttpRequest {
         let mut headers: Vec<(String, String)> = Vec::new();
         let mut set = |name: &str, value: &str| {
@@ -122,7 +155,7 @@ impl Route {
             // In a browser this would bring a preflight, and its own cache sends it anyway.
             self.condition().iter().for_each(|(name, value)| set(name, value));
         }
-        let (url, body) = match (&self.query, self.method()) {
+        let (mut url, body) = match (&self.query, self.method()) {
             (None, _) => (self.url.clone(), None),
             (Some(query), Method::Get) => (
                 format!("{}{}{}", self.url, if self.url.contains('?') { '&' } else { '?' }, query.form),
@@ -137,12 +170,18 @@ impl Route {
                 (self.url.clone(), Some(query.plain.clone()))
             }
         };
-        let at_home = match (Address::parse(&endpoint.url()), Address::parse(&self.url)) {
-            (Some(own), Some(here)) => own.is_same_endpoint(&here),
-            (own, here) => own.is_none() && here.is_none(),
-        };
+        let at_home = self.is_at_home(endpoint);
         if at_home {
-            endpoint.login().iter().for_each(|login| set("Authorization", &login.authorization()));
+            match (self.signer.clone().or_else(|| endpoint.signer().borrow().clone()), endpoint.login()) {
+                (Some(signer), _) => {
+                    let (authorization, signed) =
+                        signer.sign(if body.is_some() { "POST" } else { "GET" }, &url);
+                    set("Authorization", &authorization);
+                    url = signed;
+                }
+                (None, Some(login)) if self.sends_basic => set("Authorization", &login.authorization()),
+                (None, _) => {}
+            }
             endpoint.options.headers.iter().for_each(|(name, value)| set(name, value));
         }
         // An endpoint that data named must not be able to ride on the page's own cookies.

@@ -3,10 +3,12 @@
 //! The query works on its own copy of the profile, so nothing changes under it because of another query.
 
 use crate::address::Address;
+use crate::digest::Signer;
 use crate::fault::Fault;
 use crate::host::Host;
 use crate::memory::{Memory, SharedProfile};
 use crate::network::Network;
+use crate::outage::Outages;
 use crate::profile::{Access, Profile};
 use async_lock::{Semaphore, SemaphoreGuard};
 use futures::future::select;
@@ -42,10 +44,13 @@ pub struct Server {
     has_inherited_access: Cell<bool>,
     /// Held while a method is tested, so that requests that fail together share one test.
     pub(crate) method_test: Semaphore,
+    /// Held while a password is tried that has not been accepted yet.
+    pub(crate) login_test: Semaphore,
     other_test: Semaphore,
     answered: Cell<bool>,
     /// Why it cannot be reached, once retries have shown that.
     pub(crate) down: RefCell<Option<Error>>,
+    pub(crate) outages: Outages,
     /// Until when it is left alone, after it has stopped responding.
     pub(crate) rests_until: Cell<f64>,
     pub(crate) last_fault: Cell<Option<Fault>>,
@@ -97,9 +102,11 @@ impl Server {
             profile: RefCell::new(profile),
             shared,
             method_test: Semaphore::new(1),
+            login_test: Semaphore::new(1),
             other_test: Semaphore::new(1),
             answered: Cell::new(false),
             down: RefCell::default(),
+            outages: Outages::default(),
             rests_until: Cell::new(0.0),
             last_fault: Cell::new(None),
         })
@@ -162,6 +169,10 @@ impl Server {
     /// A login in the IRI is not for the mirror that `url` names.
     pub(crate) fn login(&self) -> Option<Login<'_>> {
         split_login(self.written_url()).0
+    }
+
+    pub(crate) fn signer(&self) -> &RefCell<Option<Rc<dyn Signer>>> {
+        &self.shared.signer
     }
 
     pub fn is_on_host_of(&self, other: &Self) -> bool {

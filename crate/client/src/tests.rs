@@ -110,7 +110,7 @@ impl Script {
         self.0.replies.borrow_mut().extend(replies);
         let (network, budget) = (self.network(), Budget::new(None));
         let journal = Journal::new(&network, None, budget.share(), Box::new(drop));
-        Http { network, journal, meter: NetworkMeter::default(), budget }
+        Http { network, journal, meter: NetworkMeter::default(), budget, wait_ms: None }
     }
 
     fn server(&self, memory: &Memory, options: EndpointOptions) -> Server {

@@ -1,5 +1,6 @@
 //! A transport with the caller's closures laid over it.
 
+use super::headers::HeaderSource;
 use futures::future::{LocalBoxFuture, join_all, ok};
 use oxrdf::Term;
 use std::collections::BTreeMap;
@@ -18,12 +19,19 @@ pub struct Hooks {
     transport: Rc<dyn Transport>,
     pub allow: Option<Rc<Allow>>,
     pub functions: BTreeMap<String, Rc<Function>>,
+    pub headers: BTreeMap<String, Rc<HeaderSource>>,
     pub listeners: Vec<Rc<Listener>>,
 }
 
 impl Hooks {
     pub fn new(transport: Rc<dyn Transport>) -> Self {
-        Self { transport, allow: None, functions: BTreeMap::new(), listeners: Vec::new() }
+        Self {
+            transport,
+            allow: None,
+            functions: BTreeMap::new(),
+            headers: BTreeMap::new(),
+            listeners: Vec::new(),
+        }
     }
 }
 
@@ -31,7 +39,10 @@ impl Hooks {
 #[deny(clippy::missing_trait_methods)]
 impl Transport for Hooks {
     fn send(&self, request: HttpRequest) -> LocalBoxFuture<'static, Result<HttpResponse, String>> {
-        self.transport.send(request)
+        match self.headers.values().find(|source| source.is_for(&request)) {
+            Some(source) => Box::pin(Rc::clone(source).send(request, Rc::clone(&self.transport))),
+            None => self.transport.send(request),
+        }
     }
 
     fn sleep(&self, milliseconds: f64) -> LocalBoxFuture<'static, ()> {

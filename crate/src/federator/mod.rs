@@ -1,6 +1,7 @@
 //! Queries in Rust's own terms: `oxrdf` values, streams and builders, over [`Execution`].
 
 mod answer;
+mod headers;
 mod hooks;
 mod quad_source;
 mod source_adapter;
@@ -9,8 +10,10 @@ pub use answer::{Answer, Quads, Solutions};
 pub use quad_source::{QuadPattern, QuadSource, Scan, SourceError};
 
 use crate::algebra::ToSparql;
+use headers::{HeaderSource, STAND_IN};
 use hooks::Hooks;
 use oxrdf::{NamedNode, Term};
+use std::fmt::Display;
 use std::future::ready;
 use std::rc::Rc;
 use tributary_assist::diagnose::{Diagnosis, Investigation};
@@ -96,6 +99,43 @@ impl Federator {
         self
     }
 
+    /// Gives an endpoint's headers by a function, so that a token can be renewed. They go to that endpoint alone.
+    ///
+    /// It is called as a query starts and before each request. After a 401 it is called with `true`, for one more try.
+    /// Its error ends the query. Queries share what they learn and keep only if they start with the same headers.
+    pub fn with_headers<E: Display + 'static>(
+        self,
+        iri: impl Into<String>,
+        headers: impl Fn(bool) -> Result<Vec<(String, String)>, E> + 'static,
+    ) -> Self {
+        self.with_header_source(iri.into(), true, move |is_retry| ready(headers(is_retry)))
+    }
+
+    /// Does as [`with_headers`](Self::with_headers), for a function that waits. That cannot be asked who the user is as a
+    /// query starts, so no query uses what another has learnt or kept from this endpoint.
+    pub fn with_async_headers<E: Display, F: Future<Output = Result<Vec<(String, String)>, E>> + 'static>(
+        self,
+        iri: impl Into<String>,
+        headers: impl Fn(bool) -> F + 'static,
+    ) -> Self {
+        self.with_header_source(iri.into(), false, headers)
+    }
+
+    fn with_header_source<E: Display, F: Future<Output = Result<Vec<(String, String)>, E>> + 'static>(
+        mut self,
+        iri: String,
+        is_immediate: bool,
+        headers: impl Fn(bool) -> F + 'static,
+    ) -> Self {
+        let give = move |is_retry| {
+            let call = headers(is_retry);
+            Box::pin(async move { call.await.map_err(|why| why.to_string()) }) as _
+        };
+        let source = HeaderSource::new(&iri, is_immediate, Box::new(give));
+        self.hooks.headers.insert(iri, Rc::new(source));
+        self
+    }
+
     /// Decides which endpoints a SERVICE variable may name, in place of [`Transport::allow`], whose arguments it gets.
     pub fn with_allow(mut self, allow: impl Fn(&str, bool) -> bool + 'static) -> Self {
         self.hooks.allow = Some(Rc::new(allow));
@@ -160,7 +200,7 @@ impl Federator {
     /// Finds out why a query has no rows, or which of its OPTIONALs never match.
     pub async fn diagnose(&self, query: impl ToSparql) -> Result<Diagnosis> {
         let mut investigation =
-            Investigation::new(&query.to_sparql()?, self.options.clone(), Rc::new(self.hooks.clone()))?;
+            Investigation::new(&query.to_sparql()?, self.options_for_run(), Rc::new(self.hooks.clone()))?;
         investigation.attach(&self.attachments);
         investigation.run().await
     }
@@ -168,9 +208,22 @@ impl Federator {
     /// The run as batches, for a [`Serialiser`](crate::Serialiser). Its caller must check [`Execution::report`].
     pub fn execution(&self, query: impl ToSparql) -> Result<Execution> {
         let execution =
-            Execution::new(&query.to_sparql()?, self.options.clone(), Rc::new(self.hooks.clone()))?;
+            Execution::new(&query.to_sparql()?, self.options_for_run(), Rc::new(self.hooks.clone()))?;
         execution.attach(&self.attachments)?;
         Ok(execution)
+    }
+
+    fn options_for_run(&self) -> Options {
+        let mut options = self.options.clone();
+        for (iri, source) in &self.hooks.headers {
+            options
+                .endpoints
+                .entry(iri.clone())
+                .or_default()
+                .headers
+                .insert(STAND_IN.to_owned(), source.stand_in());
+        }
+        options
     }
 
     fn execution_of(&self, query: impl ToSparql, forms: &[QueryForm]) -> Result<Execution> {

@@ -1,17 +1,20 @@
 //! Open connections. ureq can interrupt only a whole agent, so each request borrows one to itself.
 
+use super::proxies::Proxies;
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use ureq::Agent;
-use ureq::config::Config;
+use ureq::http::Uri;
+use ureq::tls::TlsConfig;
 
 const MOST_IDLE: usize = 32;
 
 pub struct Agents {
-    config: Config,
-    /// Each with the host that it is connected to. The longest idle come first.
+    pub proxies: Proxies,
+    pub tls: TlsConfig,
+    /// Each with the origin that it is connected to. The longest idle come first.
     idle: RefCell<Vec<(String, Agent)>>,
 }
 
@@ -19,22 +22,30 @@ pub struct Agents {
 pub struct Loan {
     pub agent: Agent,
     pub is_finished: Arc<AtomicBool>,
-    host: String,
+    origin: String,
     lender: Rc<Agents>,
 }
 
 impl Agents {
-    pub fn new(config: Config) -> Self {
-        Self { config, idle: RefCell::default() }
+    pub fn new(proxies: Proxies, tls: TlsConfig) -> Self {
+        Self { proxies, tls, idle: RefCell::default() }
     }
 
-    pub fn lend(self: &Rc<Self>, host: &str) -> Loan {
+    pub fn lend(self: &Rc<Self>, target: &Uri) -> Result<Loan, String> {
+        let origin = format!("{:?} {:?}", target.scheme_str(), target.authority());
         let mut idle = self.idle.borrow_mut();
-        let agent = match idle.iter().rposition(|(own, _)| own == host) {
+        let agent = match idle.iter().rposition(|(own, _)| *own == origin) {
             Some(index) => idle.remove(index).1,
-            None => self.config.new_agent(),
+            None => Agent::config_builder()
+                .proxy(self.proxies.choose(target)?)
+                .tls_config(self.tls.clone())
+                .http_status_as_error(false)
+                // The engine follows redirects itself, so that secrets stay with their endpoint.
+                .max_redirects(0)
+                .build()
+                .new_agent(),
         };
-        Loan { agent, is_finished: Arc::default(), host: host.to_owned(), lender: Rc::clone(self) }
+        Ok(Loan { agent, is_finished: Arc::default(), origin, lender: Rc::clone(self) })
     }
 }
 
@@ -47,6 +58,6 @@ impl Drop for Loan {
         if idle.len() == MOST_IDLE {
             idle.remove(0);
         }
-        idle.push((std::mem::take(&mut self.host), self.agent.clone()));
+        idle.push((std::mem::take(&mut self.origin), self.agent.clone()));
     }
 }

@@ -30,11 +30,14 @@ struct Head {
 
 pub async fn send(request: HttpRequest, agents: Rc<Agents>) -> Result<HttpResponse, String> {
     let uri = uri_of(&request.url)?;
-    let loan = agents.lend(uri.authority().map_or("", |authority| authority.as_str()));
+    let loan = agents.lend(&uri)?;
     let (agent, is_finished) = (loan.agent.clone(), Arc::clone(&loan.is_finished));
     let (head_sender, head) = oneshot::channel();
     let (chunk_sender, mut chunks) = mpsc::channel(CHUNKS_AHEAD);
     let work = move || match call(&agent, &uri, request) {
+        Ok(response) if is_tinyproxy_failure(&response) => {
+            _ = head_sender.send(Err("its proxy could not connect, and answered with status 500".to_owned()));
+        }
         Ok(response) => {
             _ = head_sender.send(Ok(head_of(&response, &uri)));
             forward(response.into_body(), chunk_sender, &is_finished);
@@ -53,6 +56,12 @@ pub async fn send(request: HttpRequest, agents: Rc<Agents>) -> Result<HttpRespon
         }
     });
     Ok(HttpResponse { status, headers, redirected_to, body: body.boxed_local() })
+}
+
+/// Tinyproxy says 500 for a server that is down, where others say 502 or 503.
+fn is_tinyproxy_failure(response: &Response<Body>) -> bool {
+    let server = response.headers().get("server");
+    response.status() == 500 && server.is_some_and(|name| name.as_bytes().starts_with(b"tinyproxy"))
 }
 
 /// An IRI may have characters that a request may not.

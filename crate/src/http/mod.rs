@@ -2,9 +2,11 @@
 
 mod agents;
 mod exchange;
+mod proxies;
 
 use agents::Agents;
 use futures::future::{LocalBoxFuture, pending, poll_fn};
+use proxies::Proxies;
 use rustls::crypto::{CryptoProvider, ring};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -13,7 +15,6 @@ use std::time::{Duration, Instant, SystemTime};
 use tributary_base::{Result, invalid};
 use tributary_client::{HttpRequest, HttpResponse};
 use tributary_engine::Transport;
-use ureq::Proxy;
 use ureq::tls::{PemItem, RootCerts, TlsConfig, parse_pem};
 
 /// A [`Transport`] over HTTP/1.1 and TLS, which works under any executor.
@@ -21,28 +22,22 @@ use ureq::tls::{PemItem, RootCerts, TlsConfig, parse_pem};
 /// It keeps connections open between requests, asks for gzip, and closes the connection of a request that is dropped.
 /// Each request in flight has a thread. It keeps no cookies.
 pub struct HttpTransport {
-    proxy: Option<Proxy>,
-    roots: RootCerts,
     agents: Rc<Agents>,
     /// The date is read once, so that setting the machine's clock does not time requests out.
     created: (Instant, Duration),
 }
 
 impl HttpTransport {
-    /// Trusts Mozilla's root certificates, and follows `ALL_PROXY`, `HTTPS_PROXY`, `HTTP_PROXY` and `NO_PROXY`.
+    /// Trusts Mozilla's root certificates, and follows `HTTP_PROXY`, `HTTPS_PROXY`, `ALL_PROXY` and `NO_PROXY` as curl does.
     pub fn new() -> Self {
-        Self::with(Proxy::try_from_env(), RootCerts::WebPki)
+        Self::with(Proxies::from_variables(|name| std::env::var(name).ok()), RootCerts::WebPki)
     }
 
     /// Sends requests through the HTTP proxy at this URL, or for `None` directly, whatever the environment says.
     pub fn with_proxy(self, url: Option<&str>) -> Result<Self> {
-        let is_http = |proxy: &Proxy| {
-            matches!(proxy.protocol(), ureq::ProxyProtocol::Http | ureq::ProxyProtocol::Https)
-        };
-        // The URL is not quoted, since it may hold a password.
-        let refusal = || invalid("the proxy must be a URL such as http://proxy.example:3128".to_owned());
-        let proxy = url.map(|url| Proxy::new(url).ok().filter(is_http).ok_or_else(refusal)).transpose()?;
-        Ok(Self::with(proxy, self.roots))
+        let refusal = || invalid(format!("the proxy {}", proxies::ADVICE));
+        let proxy = url.map(|url| proxies::parse(url).ok_or_else(refusal)).transpose()?;
+        Ok(Self::with(proxy.map(Proxies::always).unwrap_or_default(), self.agents.tls.root_certs().clone()))
     }
 
     /// Trusts only the certificates in this PEM text, such as those of a private authority.
@@ -57,22 +52,13 @@ impl HttpTransport {
         if certificates.is_empty() {
             return Err(invalid("the PEM text holds no certificate".to_owned()));
         }
-        Ok(Self::with(self.proxy, RootCerts::new_with_certs(&certificates)))
+        Ok(Self::with(self.agents.proxies.clone(), RootCerts::new_with_certs(&certificates)))
     }
 
-    fn with(proxy: Option<Proxy>, roots: RootCerts) -> Self {
-        let tls =
-            TlsConfig::builder().root_certs(roots.clone()).unversioned_rustls_crypto_provider(cryptography());
-        let config = ureq::Agent::config_builder()
-            .proxy(proxy.clone())
-            .tls_config(tls.build())
-            .http_status_as_error(false)
-            // The engine follows redirects itself, so that secrets stay with their endpoint.
-            .max_redirects(0);
+    fn with(proxies: Proxies, roots: RootCerts) -> Self {
+        let tls = TlsConfig::builder().root_certs(roots).unversioned_rustls_crypto_provider(cryptography());
         Self {
-            proxy,
-            roots,
-            agents: Rc::new(Agents::new(config.build())),
+            agents: Rc::new(Agents::new(proxies, tls.build())),
             created: (Instant::now(), SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()),
         }
     }

@@ -23,6 +23,8 @@ mod local;
 mod local_growth;
 mod naive;
 mod network;
+#[cfg(feature = "more-options")]
+mod outages;
 mod range_joins;
 mod seeds;
 mod streams;

@@ -103,11 +103,16 @@ fn redirects_are_followed_only_when_asked() {
 }
 
 #[test]
-fn a_proxy_is_asked_for_a_tunnel() {
+fn a_proxy_is_given_http_whole_and_asked_for_a_tunnel_for_https() {
     let (target, proxy) = (Server::endpoint(""), Server::new(|_, stream| respond(stream, 403, RESULTS, b"")));
     let through = transport().with_proxy(Some(proxy.url.trim_end_matches("/sparql"))).unwrap();
-    assert!(body_of(&through, get(&target.url)).is_err());
-    assert_eq!((proxy.requests()[0].method.as_str(), target.requests().len()), ("CONNECT", 0));
+    assert!(body_of(&through, get(&target.url)).is_ok());
+    assert!(body_of(&through, get(&target.url.replace("http", "https"))).is_err());
+    let asked = proxy.requests();
+    assert_eq!(
+        (&asked[0].target, asked[1].method.as_str(), target.requests().len()),
+        (&target.url, "CONNECT", 0)
+    );
 }
 
 #[test]
@@ -136,8 +141,11 @@ fn a_throttled_request_is_tried_again_and_a_refusal_is_quoted() {
 fn a_failure_to_connect_keeps_its_cause() {
     let proxy = Server::new(|_, stream| respond(stream, 407, RESULTS, b""));
     let through = transport().with_proxy(Some(proxy.url.trim_end_matches("/sparql"))).unwrap();
-    let error =
-        lines(&Federator::new(through).with_options(options()), everything_at(&proxy.url)).unwrap_err();
+    let error = lines(
+        &Federator::new(through).with_options(options()),
+        everything_at(&proxy.url.replace("http", "https")),
+    )
+    .unwrap_err();
     assert!(
         error.code == ErrorCode::EndpointUnreachable && error.message.contains("responded 407"),
         "{error}"

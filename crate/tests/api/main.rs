@@ -7,6 +7,7 @@ mod answers;
 mod cache;
 mod examples;
 mod functions;
+mod headers;
 mod http;
 mod pushdown;
 mod quad_sources;

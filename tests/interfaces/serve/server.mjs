@@ -11,12 +11,13 @@ const LOOKUP = fileURLToPath(new URL("lookup.cjs", import.meta.url));
  * Rejects with what it printed, if it ends before it is ready.
  * @param {{ after(action: () => unknown): void }} t
  * @param {string[]} flags
- * @param {{ cwd?: string, input?: string, main?: string }} [settings] `input` is the data of `--data -`.
+ * @param {{ cwd?: string, input?: string, main?: string, env?: NodeJS.ProcessEnv }} [settings] `input` is the data of `--data -`.
  */
-export async function serve(t, flags = [], { cwd, input, main = `${root}/web/dist/cli/main.js` } = {}) {
+export async function serve(t, flags = [], { cwd, input, env, main = `${root}/web/dist/cli/main.js` } = {}) {
   const data = input === undefined ? [] : ["--data", "-"];
   const child = startChild(process.execPath, ["--require", LOOKUP, main, "serve", "--port", "0", ...data, ...flags], {
     cwd,
+    env,
   });
   t.after(() => stopChild(child));
   child.stdin?.on("error", () => {}).end(input);

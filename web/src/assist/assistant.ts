@@ -1,10 +1,12 @@
 import type { AssistRequest, AssistTasks } from "../core/glue.js";
+import { toRunOptions } from "../core/host.js";
 import { loadCore } from "../core/instance.js";
+import { documentsOnly } from "../core/memory.js";
 import { invalidOption } from "../errors.js";
 import type * as Core from "../generated/assist.js";
 import type { Completions, Contents, Insertion, Lookup, TermInfo } from "../generated/assist.js";
 import { checkData } from "../input/data.js";
-import { type QueryOptions, toCoreOptions } from "../options.js";
+import { headerFunctionsOf, type QueryOptions, toCoreOptions } from "../options.js";
 import { LocalData } from "./local-data.js";
 import { Lookups } from "./lookups.js";
 import { type SourceProblem, TaskRunner, type WaitPolicy } from "./task-runner.js";
@@ -114,7 +116,10 @@ export class Assistant {
 
   async #run<Task extends keyof AssistTasks>({ task, request, options: given, ...policy }: Call<Task>) {
     const { explicit, ...options } = given;
-    const coreOptions = toCoreOptions(request.query, options);
+    const coreOptions =
+      task === "completeSyntax"
+        ? toCoreOptions(request.query, options)
+        : await toRunOptions(request.query, options, documentsOnly);
     if (!Number.isInteger(request.position) || request.position < 0) {
       throw invalidOption("The position must be a whole number of 0 or more.");
     }
@@ -124,7 +129,9 @@ export class Assistant {
     const keyOf = ({ source, query }: Lookup) =>
       JSON.stringify([source, query, source === null ? dataVersion : coreOptions.endpoints?.[source]]);
     const whole = { ...request, explicit, hasData: data.length > 0 };
-    const { sources, endpoints } = coreOptions;
+    const { sources } = coreOptions;
+    const endpoints: QueryOptions["endpoints"] = { ...coreOptions.endpoints };
+    for (const [iri, headers] of headerFunctionsOf(options)) endpoints[iri] = { ...endpoints[iri], headers };
     const lookupOptions = { ...options, sources, endpoints, loadedData: () => this.#data.loaded(data, options) };
     return new TaskRunner(this.#lookups, keyOf, lookupOptions).run(
       (core, recall) => core.assist(task, whole, coreOptions, recall),

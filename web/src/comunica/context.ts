@@ -101,8 +101,14 @@ export function toQueryOptions(context: QueryContext): QueryOptions {
 
 function withHttpSettings(own: EndpointSettings, context: QueryContext): EndpointSettings {
   const { httpAuth, httpIncludeCredentials, httpTimeout } = context;
-  const headers = new Headers(own.headers);
-  if (httpAuth && !headers.has("authorization")) headers.set("authorization", `Basic ${base64(httpAuth)}`);
+  const withLogin = (given: HeadersInit | undefined) => {
+    const headers = new Headers(given);
+    if (httpAuth && !headers.has("authorization")) headers.set("authorization", `Basic ${base64(httpAuth)}`);
+    return headers;
+  };
+  const given = own.headers;
+  const headers: EndpointSettings["headers"] =
+    typeof given === "function" ? async (call) => withLogin(await given(call)) : withLogin(given);
   return { credentials: httpIncludeCredentials ? "include" : undefined, timeoutMs: httpTimeout, ...own, headers };
 }
 

@@ -1,13 +1,30 @@
 // What the core calls back. Each callback first waits a turn, so the caller's code never runs inside the core,
 // and is free to abort the query, ask for its progress or start another.
 import { invalidOption, TributaryError } from "../errors.js";
-import type { AllowFunction, ExtensionFunction, QueryOptions } from "../options.js";
+import type { Options } from "../generated/core.js";
+import {
+  type AllowFunction,
+  type ExtensionFunction,
+  headerFunctionsOf,
+  type QueryOptions,
+  toCoreOptions,
+} from "../options.js";
 import { callEach } from "./functions.js";
 import { withGatheredBody } from "./gather.js";
 import { evaluateGeometry } from "./geometry.js";
 import type { Host } from "./glue.js";
+import type { Memory } from "./memory.js";
 import type { Parts } from "./parts.js";
 import { NODE_PATIENCE_MS, patientFetch } from "./patient-fetch.js";
+
+const headerFunctions = () => import("./header-functions.js");
+
+/** Does as `toCoreOptions`, for a run that may send requests. */
+export async function toRunOptions(query: string, options: QueryOptions, memory: Memory): Promise<Options> {
+  const coreOptions = toCoreOptions(query, options);
+  if (headerFunctionsOf(options).length > 0) await (await headerFunctions()).identify(coreOptions, options, memory);
+  return coreOptions;
+}
 
 /** `fail` ends the query with what one of the caller's callbacks threw. */
 export function createHost(options: QueryOptions, fail: (error: unknown) => void, parts?: Parts): Host {
@@ -18,8 +35,13 @@ export function createHost(options: QueryOptions, fail: (error: unknown) => void
     if (error instanceof TributaryError && error.code === "invalid-option") fail(error);
     throw error;
   };
+  const plain: typeof fetch = (...request) => fetchFor(options)(...request);
+  const hasFunctions = headerFunctionsOf(options).length > 0;
+  const sender = hasFunctions
+    ? headerFunctions().then((code) => code.withHeaderFunctions(plain, options))
+    : Promise.resolve(plain);
   const host: Host = {
-    fetch: (...request) => later(() => fetchFor(options)(...request)).then(withGatheredBody, failIfInvalid),
+    fetch: (...request) => sender.then((send) => send(...request)).then(withGatheredBody, failIfInvalid),
   };
   const rethrow = (error: unknown) => {
     fail(error);

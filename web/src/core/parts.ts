@@ -6,6 +6,7 @@ const ADDRESSES = {
   cache: () => new URL("./tributary-cache.wasm", import.meta.url),
   describe: () => new URL("./tributary-describe.wasm", import.meta.url),
   diagnosis: () => new URL("./tributary-diagnosis.wasm", import.meta.url),
+  digest: () => new URL("./tributary-digest.wasm", import.meta.url),
   documents: () => new URL("./tributary-documents.wasm", import.meta.url),
   editing: () => new URL("./tributary-editing.wasm", import.meta.url),
   functions: () => new URL("./tributary-functions.wasm", import.meta.url),
@@ -15,6 +16,7 @@ const ADDRESSES = {
   rewrites: () => new URL("./tributary-rewrites.wasm", import.meta.url),
   sorting: () => new URL("./tributary-sorting.wasm", import.meta.url),
   sources: () => new URL("./tributary-sources.wasm", import.meta.url),
+  waiting: () => new URL("./tributary-waiting.wasm", import.meta.url),
   writers: () => new URL("./tributary-writers.wasm", import.meta.url),
   xml: () => new URL("./tributary-xml.wasm", import.meta.url),
 };

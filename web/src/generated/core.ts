@@ -669,7 +669,11 @@ delimiter?: string,
 /**
  * For a table: how many lines lie above its header.
  */
-skipRows?: number, };
+skipRows?: number,
+/**
+ * Sends the login in its URL only in answer to a Digest challenge, and never as Basic.
+ */
+digest?: boolean, };
 
 /**
  * Bounds on one run. Going past one is an error.

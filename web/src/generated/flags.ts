@@ -20,6 +20,7 @@ export const ENDPOINT_FLAGS = {
   "max-rows": { type: "string", key: "maxRows", takes: "number", argument: "NUMBER", help: "Its row cap" },
   "concurrency": { type: "string", key: "concurrency", takes: "number", argument: "NUMBER", help: "Requests at once" },
   "timeout": { type: "string", key: "timeoutMs", takes: "number", argument: "SECONDS", help: "How long a request may stay silent" },
+  "digest": { type: "boolean", key: "digest", takes: "boolean", argument: "", help: "Never send its password as Basic" },
 } as const;
 
 export const LIMIT_NAMES = ["memoryBytes", "requests", "endpoints"];

@@ -17,7 +17,9 @@ export const portOf = (url: URL) => url.port || (url.protocol === "https:" ? "44
 /** The first of these variables that is set, in lower or else in upper case. */
 function variable(...names: string[]): { name: string; value: string } | undefined {
   const spellings = names.flatMap((name) => [name, name.toUpperCase()]);
-  return spellings.map((name) => ({ name, value: process.env[name]?.trim() ?? "" })).find(({ value }) => value);
+  const settings = spellings.map((name) => ({ name, value: process.env[name]?.trim() ?? "" }));
+  // A SOCKS proxy in ALL_PROXY is meant for other programs.
+  return settings.find(({ name, value }) => value && !/^all_proxy=socks/i.test(`${name}=${value}`));
 }
 
 export const isProxySet = () => variable("http_proxy", "https_proxy", "all_proxy") !== undefined;
@@ -45,9 +47,9 @@ function covers(entry: string, target: URL): boolean {
   const [, written = entry, port] = /^(\[.*\]|[^:]*):(\d+)$/.exec(entry) ?? [];
   if (port !== undefined && port !== portOf(target)) return false;
   const host = bareHost(target.hostname);
-  if (written === "*") return true;
+  if (written.endsWith("*")) return host.startsWith(written.slice(0, -1).toLowerCase());
   if (isIP(host)) return isInRange(host, written);
-  const domain = bareHost(written).replace(/^\*?\./, "");
+  const domain = bareHost(written).replace(/^[*.]+/, "");
   return domain !== "" && `.${host}`.endsWith(`.${domain}`);
 }
 

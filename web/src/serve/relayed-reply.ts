@@ -3,15 +3,7 @@ import { HttpError } from "./http-error.js";
 import type { Reply } from "./reply.js";
 
 /** Those that the core reads. */
-const PASSED_BACK = [
-  "content-type",
-  "proxy-status",
-  "retry-after",
-  "server",
-  "x-sparql-maxrows",
-  "x-sql-state",
-  "x-sql-message",
-];
+const PASSED_BACK = ["content-type", "retry-after", "server", "x-sparql-maxrows", "x-sql-state", "x-sql-message"];
 const ANSWER_TYPE =
   /^(application\/(sparql-results\+\w+|(ld\+)?json|(rdf\+)?xml|n-triples|n-quads|trig)|text\/(xml|turtle|n3))\s*(;|$)/i;
 const MOST_ERROR_BYTES = 64 << 10;

@@ -45,7 +45,7 @@ impl Link {
             return Ok(kept);
         }
         session.refuse_if_offline(&self.endpoint, if self.url.is_empty() { "it" } else { &self.url })?;
-        Ok(session.client.download(&self.endpoint, &self.url, options).await?)
+        Ok(session.client.download(&self.endpoint, &self.url, options, session).await?)
     }
 
     /// To be called once a download has proved to be whole. `accept` is what it was asked for with.

@@ -60,7 +60,7 @@ impl Session {
         let journal = Journal::new(&network, options.limits.requests, budget.share(), Box::new(announce));
         Self {
             terms_held: budget.share(),
-            client: Client::new(network, journal, &budget),
+            client: Client::new(network, journal, &budget, options.wait_seconds()),
             memory: RefCell::default(),
             cache: OnceCell::new(),
             options,
