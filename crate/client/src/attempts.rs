@@ -52,6 +52,7 @@ impl<'a> Attempts<'a> {
             // During an outage it might not be had.
             self.caller.load_part(Part::Waiting).await;
         }
+        self.waiter.last_tried = self.client.network().now();
         route.is_trial |= self.waiter.is_on_trial;
         let exchange = match self.send(route).await {
             Err(failure) if route.challenge.is_some() => {

@@ -41,6 +41,7 @@ impl<'a> Attempts<'a> {
                 Err(failure) if route.challenge.is_some() || failure.outage != OutageSign::None => {
                     refusal = failure
                 }
+                Err(failure) if server.down.borrow().is_some() => return Err(failure),
                 // What a stranger is told is not this user's answer.
                 _ => {}
             }

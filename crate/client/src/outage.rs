@@ -42,6 +42,7 @@ pub(crate) struct Waiter<'a> {
     outages: &'a Outages,
     /// Whether its next try is to show if the server is back.
     pub is_on_trial: bool,
+    pub last_tried: f64,
     /// When it first failed, since it last had a response.
     pub failing_since: Option<f64>,
     /// Whether it has had the further try that is due when the server turns out to be up.
@@ -53,7 +54,14 @@ pub(crate) struct Waiter<'a> {
 impl<'a> Waiter<'a> {
     pub fn new(server: &'a Server) -> Self {
         let outages = &server.outages;
-        Self { outages, is_on_trial: false, failing_since: None, has_had_spare_try: false, begun: None }
+        Self {
+            outages,
+            is_on_trial: false,
+            last_tried: 0.0,
+            failing_since: None,
+            has_had_spare_try: false,
+            begun: None,
+        }
     }
 
     /// The start of a reply shows that the server is back, unless its trouble is with ending them.

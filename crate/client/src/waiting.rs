@@ -121,6 +121,8 @@ impl Attempts<'_> {
         self.retries.attempt() <= QUICK_RETRIES
             && match failure.fault {
                 Fault::Throttled(_) => asked_ms(failure) <= BRIEF_MS && failure.outage != OutageSign::Held,
+                // It can take many seconds to learn that a host does not answer.
+                _ if self.client.network().now() - self.waiter.last_tried > BRIEF_MS => false,
                 Fault::Network | Fault::Unavailable | Fault::Broken => self.request.priority.is_retried(),
                 _ => false,
             }

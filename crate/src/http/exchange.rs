@@ -35,9 +35,6 @@ pub async fn send(request: HttpRequest, agents: Rc<Agents>) -> Result<HttpRespon
     let (head_sender, head) = oneshot::channel();
     let (chunk_sender, mut chunks) = mpsc::channel(CHUNKS_AHEAD);
     let work = move || match call(&agent, &uri, request) {
-        Ok(response) if is_tinyproxy_failure(&response) => {
-            _ = head_sender.send(Err("its proxy could not connect, and answered with status 500".to_owned()));
-        }
         Ok(response) => {
             _ = head_sender.send(Ok(head_of(&response, &uri)));
             forward(response.into_body(), chunk_sender, &is_finished);
@@ -58,10 +55,15 @@ pub async fn send(request: HttpRequest, agents: Rc<Agents>) -> Result<HttpRespon
     Ok(HttpResponse { status, headers, redirected_to, body: body.boxed_local() })
 }
 
-/// Tinyproxy says 500 for a server that is down, where others say 502 or 503.
-fn is_tinyproxy_failure(response: &Response<Body>) -> bool {
-    let server = response.headers().get("server");
-    response.status() == 500 && server.is_some_and(|name| name.as_bytes().starts_with(b"tinyproxy"))
+/// Tinyproxy's own pages have statuses that would put the blame on the endpoint.
+fn status_of(response: &Response<Body>) -> u16 {
+    let is_tinyproxy =
+        response.headers().get("server").is_some_and(|name| name.as_bytes().starts_with(b"tinyproxy"));
+    match response.status().as_u16() {
+        401 if is_tinyproxy => 407,
+        500 if is_tinyproxy => 502,
+        status => status,
+    }
 }
 
 /// An IRI may have characters that a request may not.
@@ -103,7 +105,7 @@ fn run(
 fn head_of(response: &Response<Body>, asked: &Uri) -> Head {
     let headers = response.headers().iter();
     Head {
-        status: response.status().as_u16(),
+        status: status_of(response),
         headers: headers
             .map(|(name, value)| (name.to_string(), String::from_utf8_lossy(value.as_bytes()).into_owned()))
             .collect(),

@@ -118,7 +118,8 @@ describe("through Tinyproxy", () => {
   test("a refused login or a faulty setting is named, without the password", async () => {
     for (const [endpoint, url, message] of [
       [oxigraph.url, `http://${proxy.host}`, /needs a login/],
-      [apache.secure, proxyUrl("hunter3"), /proxy .* refused/],
+      [oxigraph.url, proxyUrl("hunter3"), /proxy .* refused the login/],
+      [apache.secure, proxyUrl("hunter3"), /proxy .* refused the login/],
       [oxigraph.url, proxyUrl("1/hunter"), /HTTP_PROXY must be/],
     ]) {
       const { printed } = await query(endpoint, { HTTP_PROXY: url, HTTPS_PROXY: url });

@@ -41,7 +41,7 @@ function failureOf({ url, headers, address }: ProxyServer & Route, status: numbe
   if (status < 400 || status >= 500) return new Error(`it could not connect, and answered with status ${status}`);
   const login = headers["proxy-authorization"] ? "refused the login" : "needs a login, which goes in its URL";
   const refusal = address ? "opens no tunnel to this address; to give it the name needs --allow" : "refused a tunnel";
-  return new Denial(status, `The proxy ${url.host} ${status === 407 ? login : refusal}.`);
+  return new Denial(status, `The proxy ${url.host} ${status === 401 || status === 407 ? login : refusal}.`);
 }
 
 const moduleFor = (url: URL) => (url.protocol === "https:" ? https : http);
@@ -104,9 +104,9 @@ export function httpClient(): (url: URL, init: RequestInit, route: Route) => Pro
       const target = { auth, path: `${url.origin}${path}`, headers: { ...headers, host: url.host } };
       const request = askProxy(proxy, { ...target, method, signal, agent: toProxy(proxy.url) });
       const reply = await replyTo(request, "response", body);
-      // Tinyproxy says 500 for a server that is down, where others say 502 or 503.
-      const isDown = reply.statusCode === 500 && String(reply.headers.server).startsWith("tinyproxy");
-      if (reply.statusCode !== 407 && !isDown) return reply;
+      // Tinyproxy says 500 for a server that is down, and 401 for a wrong login of its own.
+      const isOwnPage = String(reply.headers.server).startsWith("tinyproxy");
+      if (!(isOwnPage ? [401, 407, 500] : [407]).includes(reply.statusCode ?? 0)) return reply;
       reply.destroy();
       throw failureOf(proxy, reply.statusCode ?? 0);
     };
