@@ -118,7 +118,7 @@ impl<'a> Retries<'a> {
         };
         let is_slow = matches!(failure.fault, Fault::Timeout | Fault::Silence);
         if self.suggests_waiting && failure.outage != OutageSign::None && !is_slow {
-            failure.error.message += "; to wait for it, set waitSeconds";
+            failure.error.message += "; to wait for it, set waitSeconds (--wait)";
         }
         if is_unreachable {
             server.down.replace(Some(failure.error.clone()));

@@ -168,7 +168,8 @@ impl Attempts<'_> {
         let is_over = now + 1.0 > deadline || now + asked > deadline + 1000.0;
         if is_over && (is_new || was_on_trial || asked > 0.0) {
             let (waited, most) = (seconds(now - outage.since), wait_ms / 1000.0);
-            let message = format!("{what}{asks}; gave up after waiting {waited} s, as waitSeconds is {most}");
+            let message =
+                format!("{what}{asks}; gave up after waiting {waited} s, as waitSeconds (--wait) is {most}");
             server.down.replace(Some(cause.error.with_message(message)));
             server.last_fault.set(Some(cause.fault));
             return server.outages.end();

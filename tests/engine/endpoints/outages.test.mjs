@@ -99,7 +99,7 @@ describe("when the wait is over", () => {
 
   test("or would be before the server's Retry-After, it fails at once", async (t) => {
     const { error, took } = await attempt(t, status(429, { "retry-after": "100" }), SCAN, { waitSeconds: 40 });
-    assert.match(error.message, /asks for a wait of 100 s.*waitSeconds is 40/);
+    assert.match(error.message, /asks for a wait of 100 s.*waitSeconds .*is 40/);
     assert.ok(took < 3);
   });
 });
