@@ -56,6 +56,9 @@ fn edited(query: &str, rng: &mut Rng) -> String {
             "{start} OPTIONAL {{ SERVICE <{}> {{ {variable} :p1 ?more }} }} {end}",
             ENDPOINTS[rng.usize(..2)]
         ),
+        5 if query.contains("> { ?a ") => {
+            query.replacen("> { ?a ", &format!("> {{ FILTER(?b > {number}) ?a "), 1)
+        }
         4 => query.replacen(" DISTINCT ?", " ?", 1),
         _ if constants.is_empty() => format!("{start} FILTER({variable} > 1) {end}"),
         _ => {
@@ -129,13 +132,4 @@ fn check_renamed(case: &Case, network: &Rc<Network>, rng: Rng, reuse: &mut Reuse
         |request: &crate::RequestRecord| request.purpose != RequestPurpose::Count && request.rows > 0;
     reuse.renamed += 1;
     reuse.free += usize::from(!report.requests.iter().any(fetches));
-    if std::env::var("SHOW").is_ok() && report.requests.iter().any(fetches) {
-        println!(
-            "MISS seed {}\n{}\n{}{:#?}",
-            case.seed,
-            case.query,
-            report.plan.unwrap().text,
-            Vec::from_iter(report.requests.iter().map(|r| &r.query))
-        );
-    }
 }

@@ -7,7 +7,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use tributary_base::Held;
 
-/// A segment of no more chunks stays in memory until all its keys have been served, since they may come in any order.
+/// A segment of no more chunks stays in memory until it has been used, for all its keys, which may come in any order.
 const MOST_CHUNKS_HELD: u32 = 4;
 
 pub struct Segment {
@@ -132,7 +132,7 @@ impl Segment {
             }
         };
         let block = Rc::new(Block { bytes, index: Default::default(), held: cache.budget.share() });
-        let is_worth_holding = self.unserved_keys.get() > 0 && self.header.chunks <= MOST_CHUNKS_HELD;
+        let is_worth_holding = self.header.chunks <= MOST_CHUNKS_HELD;
         let has_room = cache.budget.used() < cache.budget.limit() / 3;
         // Its index takes about half as much again.
         if is_worth_holding && has_room && block.held.set(block.bytes.len() * 3 / 2).is_ok() {

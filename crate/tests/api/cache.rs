@@ -65,16 +65,10 @@ fn files_in(folder: &Path) -> Vec<PathBuf> {
     paths(folder).filter(|path| path.is_dir()).flat_map(|path| paths(&path)).collect()
 }
 
-/// The fixture is what these queries left in a folder when the format was made. It must never be recorded again.
+/// The fixture is what `KEYED`, `FIRST` and `DOCUMENT` left in a folder when the format was made. It must never be recorded again.
 #[test]
 fn a_folder_of_version_1_gives_its_answers_and_serves_edited_queries() {
     let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/support/fixtures/cache-v1");
-    if !fixture.exists() {
-        let (server, cache) = (server(), Cache::in_folder(&fixture));
-        for query in [KEYED, FIRST, DOCUMENT] {
-            lines(&online(&server, &cache, options()), query).unwrap();
-        }
-    }
     let copy = empty_folder("cache-v1");
     for file in files_in(&fixture) {
         let target = copy.join(file.strip_prefix(&fixture).unwrap());

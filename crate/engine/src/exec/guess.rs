@@ -1,5 +1,6 @@
 //! A request that is exact only over some data: its reply is held until its own columns have vouched for it.
 
+use super::compute;
 use super::scope::Scope;
 use crate::endpoint::is_vouched_for;
 use crate::solutions::{Batches, Keys, generate};
@@ -10,6 +11,15 @@ use tributary_rows::Rows;
 
 /// The reply, or else the rows of the node's fallback.
 pub fn checked(mut reply: Batches, node: &Rc<Node>, scope: &Scope, keys: Option<Rc<Keys>>) -> Batches {
+    let voucher = node.remote().map(|remote| remote.voucher.as_slice()).unwrap_or_default();
+    let done = if voucher.is_empty() {
+        "the rows were read and it was done here"
+    } else {
+        "it was sent its FILTERs"
+    };
+    if !voucher.is_empty() {
+        reply = compute::bind(reply, voucher, scope);
+    }
     let (node, scope) = (Rc::clone(node), scope.clone());
     generate(async move |out| {
         let (mut rows, held) = (scope.rows(), scope.session().budget.share());
@@ -21,7 +31,7 @@ pub fn checked(mut reply: Batches, node: &Rc<Node>, scope: &Scope, keys: Option<
             out.emit_in_batches(&rows, scope.batch_rows()).await;
             return Ok(());
         };
-        scope.context.fall_back(node.id, format!("{reason}, so the rows were read and it was done here"));
+        scope.context.fall_back(node.id, format!("{reason}, so {done}"));
         out.forward(scope.open(fallback, keys)).await
     })
 }

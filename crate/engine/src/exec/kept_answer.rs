@@ -118,7 +118,10 @@ fn leaves_no_choice(program: &Program) -> bool {
     program.root.each(&mut |node| {
         leaves += usize::from(!matches!(node.op, Op::Select(_) | Op::Sequence(_)));
     });
-    leaves == 1 && program.description.is_none() && is_repeatable(&program.query.whole())
+    // What a source holds may not be known for sure, and is then not kept.
+    (leaves, program.placed.len()) == (1, 0)
+        && program.description.is_none()
+        && is_repeatable(&program.query.whole())
 }
 
 /// Passes the rows on, and at their end keeps them.

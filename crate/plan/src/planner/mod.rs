@@ -10,6 +10,7 @@ mod catalog;
 mod describe;
 mod implied;
 mod kept;
+mod kept_filters;
 mod looser;
 mod lower;
 mod needed_parts;

@@ -152,6 +152,8 @@ pub struct Remote {
     /// FILTERs of which the endpoint gives a superset.
     pub rechecked: Vec<Rc<Formula>>,
     pub fallback: Option<Fallback>,
+    /// The BIND that gives a guess its voucher, if the endpoint does not.
+    pub voucher: Option<Stage>,
     /// What to ask instead when it has keys.
     pub first_rows: Option<Rc<FirstRows>>,
     /// Its service, if more conditions can be added to the request.

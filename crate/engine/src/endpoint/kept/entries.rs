@@ -77,7 +77,9 @@ impl Session {
         };
         let (policy, run) =
             (Policy { refresh: self.options.refresh(), strictness }, WeakSession(Rc::downgrade(self)));
-        self.cache.get_or_init(|| Rc::new(RunCache::new(cache.clone(), policy, &self.budget, Rc::new(run))));
+        // A folder that goes with a paper should stay as it is.
+        let cache = if self.options.offline() { cache.clone().read_only() } else { cache.clone() };
+        self.cache.get_or_init(|| Rc::new(RunCache::new(cache, policy, &self.budget, Rc::new(run))));
     }
 
     /// Whether an endpoint has been found to have something, such as a match for a triple.

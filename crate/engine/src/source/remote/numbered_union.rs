@@ -69,6 +69,7 @@ impl NumberedUnion {
             joined_on: remotes.fold(none.clone(), |all, remote| all.or(&remote.joined_on)),
             rechecked: Vec::new(),
             fallback: None,
+            voucher: None,
             first_rows: None,
             ..*own
         };

@@ -119,6 +119,7 @@ impl Planner<'_> {
             is_read_to_end: false,
             rechecked: Vec::new(),
             fallback: None,
+            voucher: None,
             first_rows: None,
             open: (optimises && is_open(service) && select.is_plain() && service.target.iri().is_some())
                 .then(|| service.clone()),

@@ -28,8 +28,8 @@ impl Planner<'_> {
                 return Ok(node);
             }
         }
-        if let Some(remote) = self.with_kept(|planner| planner.wide_request(service, demand)).flatten() {
-            let remote = remote.map_err(|error| error.at(pattern.span))?;
+        let wide = self.with_kept(|planner| planner.wide_request(pattern, demand)).transpose();
+        if let Some(remote) = wide.map_err(|error| error.at(pattern.span))?.flatten() {
             return Ok(self.node(Op::Remote(Box::new(remote)), pattern, demand));
         }
         let plain = self.plain_request(service, demand).map_err(|error| error.at(pattern.span))?;
@@ -112,7 +112,7 @@ impl Planner<'_> {
     }
 
     /// `remote`, with `plain` to be read instead if its reply is not vouched for.
-    fn guessed(
+    pub(super) fn guessed(
         &mut self,
         remote: Remote,
         vouchers: Vouchers,

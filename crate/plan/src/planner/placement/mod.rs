@@ -5,6 +5,7 @@ pub mod labels;
 mod lateral;
 mod pieces;
 mod quoted;
+mod where_clause;
 
 use super::catalog::{Catalog, PatternSources, SourceInfo};
 use super::offer::Offer;
