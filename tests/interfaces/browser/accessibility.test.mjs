@@ -30,6 +30,15 @@ async function tour(w, check) {
     await w.button("Close").click();
   }
 
+  await w.page.getByRole("switch", { name: "Cache replies" }).check();
+  await w.run();
+  assert.match(await w.run(), /Cached/);
+  await check("a cached answer");
+  await w.button(/ in the cache$/).click();
+  await w.dialog.locator("summary").first().click();
+  await check("the cache");
+  await w.button("Close").click();
+
   await w.openExample("A misplaced OPTIONAL");
   await w.show("Compare");
   await w.button("Compare strategies").click();

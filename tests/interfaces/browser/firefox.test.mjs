@@ -5,7 +5,7 @@ import { ensureFirefox, quietPreferences } from "../../../scripts/lib/firefox.mj
 import { startDemo } from "../../../www/demo/demo.mjs";
 import { startSite } from "../../../www/demo/site.mjs";
 
-test("Firefox checks a query, runs it across origins, sorts the rows and draws the plan", async (t) => {
+test("Firefox checks a query, runs it across origins, sorts the rows, draws the plan and caches replies", async (t) => {
   const demo = await startDemo();
   t.after(demo.close);
   const site = await startSite({ port: 0, demo: demo.endpoints });
@@ -33,6 +33,7 @@ test("Firefox checks a query, runs it across origins, sorts the rows and draws t
   await page.setViewport({ width: 1280, height: 800 });
   await page.goto(site.url);
   await shows(".problems", "Service-safe");
+  await page.click("[role=switch]");
   await page.click(".toolbar .primary");
   await shows(".run-status", "Complete");
   await shows("#cell-0-1", "Tashkent");
@@ -40,5 +41,7 @@ test("Firefox checks a query, runs it across origins, sorts the rows and draws t
   await shows("#cell-0-0", "Andorra");
   await page.click("#view-Plan");
   await shows(".diagram", "languages");
+  await page.click(".toolbar .primary");
+  await shows(".run-status", "came from the cache");
   assert.deepEqual(errors, []);
 });

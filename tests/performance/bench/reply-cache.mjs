@@ -78,10 +78,14 @@ function memory() {
       const [wasm, process] = /** @type {[number[], number[]]} */ ([[], []]);
       for (const rows of [100_000, 1_000_000]) {
         await restart();
-        const query = change(select("?item ?left", [service("left", `?item left:of${rows} ?left`)]));
-        const { fingerprint, requests, wasmBytes = 0, peakBytes = 0 } = await run(query, how);
+        // The answer of a lone pattern would not be kept apart from it.
+        const lines = [service("left", `?item left:of${rows} ?left`), "OPTIONAL { VALUES ?one { 1 } }"];
+        const query = change(select("?item ?left ?one", lines));
+        const { fingerprint, requests, report, wasmBytes = 0, peakBytes = 0 } = await run(query, how);
         if (fingerprint?.rows !== rows) throw new Error(`${fingerprint?.rows} rows, not ${rows}`);
         if (isWarm && requests > 0) throw new Error(`${rows} rows were not kept`);
+        if (isWarm && report?.cache?.isReplay !== (change !== commented))
+          throw new Error("it was replayed another way");
         wasm.push(wasmBytes);
         process.push(peakBytes);
       }

@@ -20,6 +20,8 @@ function notesOn(recipe: Recipe) {
     secrets.some(([, { kind }]) => kind === "proxy") &&
       "If a proxy is only for CORS, you can take its url out: outside a browser, CORS needs none.",
     files.length > 0 && `Run it in the folder that holds ${files.join(", ")}.`,
+    recipe.cachePath !== undefined &&
+      `It caches replies in the folder ${recipe.cachePath}. What this browser has cached does not go with it, so its first run fetches everything.`,
     ...recipe.notes,
   ];
 }

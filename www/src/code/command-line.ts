@@ -60,7 +60,7 @@ function hereDocument(text: string, isExpanded: boolean): string {
 }
 
 export function asCommandLine(recipe: Recipe): string {
-  const { query, sources, files, endpoints } = recipe;
+  const { query, sources, files, endpoints, cachePath, waitSeconds } = recipe;
   const variableOf = variablesOf(recipe);
   const expansion = (secret: Secret) => `\${${variableOf(secret)}:?is not set}`;
   const words = (text: Text) =>
@@ -87,6 +87,8 @@ export function asCommandLine(recipe: Recipe): string {
     ...Array.from(named.values(), (flags) => flags.join(" ")),
     ...files.map(dataFlags),
     ...flagsOf(OPTION_FLAGS, changedOptions(recipe)),
+    ...(cachePath ? [flag("cache", cachePath)] : []),
+    ...(waitSeconds ? [flag("wait", `${waitSeconds}s`)] : []),
   ];
   const isExpanded = query.some(isSecret);
   const plain = (part: string) => (isExpanded ? escapeControls(part).replace(/[\\$`]/g, "\\$&") : escapeControls(part));

@@ -23,6 +23,10 @@ const SECRET_READER = `function secret(variable) {
 /** As on the page, a context is found by its name alone. */
 const CONTEXT_READER = `const readContext = (url) => (url.startsWith("file:") ? readFile(basename(decodeURIComponent(url))) : undefined);`;
 
+const CACHE_ENDING = `if (cache.ageSeconds !== null) console.warn(\`It rests on cached replies, up to \${Math.ceil(cache.ageSeconds)} s old.\`);
+await federator.close();
+`;
+
 const dataItem = ({ name, baseIRI, reading, hasContexts }: FileRecipe) =>
   braces([
     `bytes: await readFile(${quoted(name)})`,
@@ -32,7 +36,7 @@ const dataItem = ({ name, baseIRI, reading, hasContexts }: FileRecipe) =>
 
 /** A module for Node. It reads any form of result, so it still runs after the query is edited. */
 export function asJavaScript(recipe: Recipe): string {
-  const { query, sources, files, endpoints } = recipe;
+  const { query, sources, files, endpoints, cachePath, waitSeconds } = recipe;
   const variableOf = variablesOf(recipe);
   const template = (text: Text) => `\`${join(text, (each) => `\${secret("${variableOf(each)}")}`, inTemplate)}\``;
   const string = (text: Text) => {
@@ -51,31 +55,35 @@ export function asJavaScript(recipe: Recipe): string {
     ...(sources.length > 0 ? [`sources: [${sources.map(string).join(", ")}]`] : []),
     ...(files.length > 0 ? [`data: [${lines(files.map(dataItem), "  ")}]`] : []),
     ...members(changedOptions(recipe)),
+    ...(waitSeconds ? members({ waitSeconds }) : []),
     ...(endpoints.length > 0 ? [`endpoints: {${lines(endpoints.map(endpoint), "  ")}}`] : []),
   ];
   const hasContexts = files.some((file) => file.hasContexts);
   const imports = [
     files.length > 0 && 'import { readFile } from "node:fs/promises";',
     hasContexts && 'import { basename } from "node:path";',
-    'import { execute } from "tributary-sparql";',
+    `import { ${cachePath ? "Federator" : "execute"} } from "tributary-sparql";`,
   ];
   const opening = [
     imports.filter(Boolean).join("\n"),
     secretsOf(recipe).size > 0 && SECRET_READER,
     hasContexts && CONTEXT_READER,
   ];
+  const call = cachePath
+    ? `const federator = new Federator({ cache: { path: ${quoted(cachePath)} } });\nconst result = await federator.execute`
+    : "const result = await execute";
   return `${opening.filter(Boolean).join("\n\n")}
 
 const query = ${template(query)};
 
-const result = await execute(query, {${lines(options, "")}});
+${call}(query, {${lines(options, "")}});
 if (result.type === "bindings") {
   for await (const row of result) console.log(result.variables.map((name) => row.get(name)?.value));
 } else {
   console.log(result.type === "boolean" ? result.boolean : await result.serialise("turtle"));
 }
 
-const { complete, warnings } = await result.report;
+const { complete, warnings${cachePath ? ", cache" : ""} } = await result.report;
 if (!complete) console.warn("The answer may be incomplete:", warnings);
-`;
+${cachePath ? CACHE_ENDING : ""}`;
 }

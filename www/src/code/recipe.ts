@@ -5,7 +5,7 @@ import { clip } from "../lib/format.ts";
 import { isSecret, join, mayHoldSecret, type Secret, splitAddress, splitQuery, type Text } from "../lib/secrets.ts";
 import type { PageEndpoint } from "../state/endpoint-options.ts";
 import type { PageJob, PageOptions } from "../state/job.ts";
-import type { QuerySettings, ReadingOptions, Tuning } from "../storage/formats.ts";
+import type { Fetching, QuerySettings, ReadingOptions, Tuning } from "../storage/formats.ts";
 
 /** Every option needs a class. One can be "carried" only if a share link, whose shape is `Linked`, has a place for it. */
 type Classes<Options, Linked> = {
@@ -55,6 +55,9 @@ export type Recipe = {
   endpoints: EndpointRecipe[];
   options: CarriedOptions;
   files: FileRecipe[];
+  /** Only code carries these two. A link leaves them to its reader. */
+  cachePath?: string;
+  waitSeconds?: number;
   /** What does not go with it, and may change the answer. */
   notes: string[];
   /** What does go with it, and may be a secret. */
@@ -73,6 +76,7 @@ export type Surroundings = {
   isRelayed(endpoint: string): boolean;
   /** With those that are yet to be added. */
   files: { name: string; reading: ReadingOptions }[];
+  fetching?: Fetching;
 };
 
 const ofClass = (options: object, classes: Record<string, string>, wanted: string) =>
@@ -118,7 +122,7 @@ function doubtsAbout(query: Text, addresses: string[], known: Secret[]): string[
 }
 
 export function recipeOf(job: PageJob, surroundings: Surroundings): Recipe {
-  const { addresses, usedEndpoints, mayUseOthers, isRelayed, files } = surroundings;
+  const { addresses, usedEndpoints, mayUseOthers, isRelayed, files, fetching } = surroundings;
   const all = Object.entries(job.options.endpoints);
   // Sorted, so that a secret gets the same variable each time.
   const used = all.filter(([iri]) => usedEndpoints.includes(iri)).sort(([a], [b]) => (a < b ? -1 : 1));
@@ -149,6 +153,8 @@ export function recipeOf(job: PageJob, surroundings: Surroundings): Recipe {
       baseIRI: baseOfFile(name),
       hasContexts: files.length > 1 && /\.json/i.test(name),
     })),
+    cachePath: fetching?.cache ? "tributary-cache" : undefined,
+    waitSeconds: fetching?.waitSeconds,
     notes,
     doubts: doubtsAbout(query, usedEndpoints, known.filter(isSecret)),
   };

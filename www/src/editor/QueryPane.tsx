@@ -7,7 +7,8 @@ import { renaming } from "../shell/TabStrip.tsx";
 import { SourceChips } from "../sources/SourceChips.tsx";
 import { SourceOffer } from "../sources/SourceOffer.tsx";
 import { takeFiles } from "../state/add-files.ts";
-import { diagnoseActiveTab, isActiveTabBusy, runActiveTab, stopActiveTab } from "../state/runs.ts";
+import { fetching } from "../state/fetching.ts";
+import { diagnoseActiveTab, isActiveTabBusy, runActiveTab, runActiveTabFresh, stopActiveTab } from "../state/runs.ts";
 import { activeTab, duplicateTab, updateSettings } from "../state/tabs.ts";
 import { showDialog } from "../state/view.ts";
 import { STRATEGIES } from "../storage/formats.ts";
@@ -72,6 +73,7 @@ function Toolbar() {
         label="More for this query"
         icon={<Ellipsis />}
         items={[
+          ...(fetching.value.cache ? [{ label: "Run fresh", action: runActiveTabFresh }] : []),
           { label: "Find where rows vanish", action: diagnoseActiveTab },
           { label: "Rename tab", action: () => (renaming.value = activeTab.peek().id) },
           { label: "Duplicate tab", action: duplicateTab },

@@ -1,10 +1,16 @@
 // What passes between the page and its workers.
 import type { Data, Options, QueryForm, Report, RowBatch } from "tributary-sparql";
 import type { Prefixes } from "../lib/prefixes.ts";
-import type { ReadingOptions } from "../storage/formats.ts";
+import type { Fetching, ReadingOptions } from "../storage/formats.ts";
 
-/** An element has `data` in place of files. */
-export type Job = { query: string; options: Options; files: JobFile[]; data?: Data };
+/** An element has `data` in place of files. `fetching` is no part of what is asked, so two jobs may differ in it alone. */
+export type Job = {
+  query: string;
+  options: Options;
+  files: JobFile[];
+  data?: Data;
+  fetching?: Fetching & { refresh: boolean };
+};
 
 /** `beside` are the files among which its JSON-LD contexts are looked for. */
 export type JobFile = { file: File; reading: ReadingOptions; beside: File[] };

@@ -17,6 +17,15 @@ const DEFAULT_MAX_BYTES = 2 ** 30;
 /** Who or what ended a run early. "program" is the page that holds an element. */
 export type StopCause = "person" | "program" | "run" | "comparison" | "diagnosis" | "time-limit";
 
+/** What came from the cache. `fetchedAt` and `ageSeconds` are those of its oldest part. */
+export type Cached = { rows: number; bytes: number; isReplay: boolean; ageSeconds: number; fetchedAt: number };
+
+function cachedOf({ cache, elapsedMs }: Report): Cached | undefined {
+  if (cache?.ageSeconds == null) return undefined;
+  // The age is counted up to the start of the run.
+  return { ...cache, ageSeconds: cache.ageSeconds, fetchedAt: Date.now() - elapsedMs - cache.ageSeconds * 1000 };
+}
+
 export type RunState = {
   status: "running" | "finished" | "stopped" | "failed";
   head?: Head;
@@ -28,6 +37,7 @@ export type RunState = {
   warnings: Warning[];
   /** True only when the run has finished and the engine vouches for the answer. */
   complete: boolean;
+  cached?: Cached;
   failure?: Failure;
   stoppedBy?: StopCause;
 };
@@ -38,6 +48,8 @@ export type RunOptions = {
   keepRows: boolean;
   /** Counted on the run's own clock, so the time that the person takes over a question is not part of it. */
   limitMs?: number;
+  /** Called once the run has ended, and before its worker may be. */
+  afterwards?: (worker: EngineWorker) => Promise<void>;
 };
 
 /** One run of a query in a worker, as the page sees it. */
@@ -66,7 +78,14 @@ export class QueryRun {
   ) {
     const ticker = setInterval(() => this.#tick(), TICK_MS);
     this.#over.signal.addEventListener("abort", () => clearInterval(ticker));
-    this.ended = withWorker((worker) => this.#runOn(worker)).then(() => this.state.peek());
+    this.ended = new Promise((resolve) => {
+      void withWorker(async (worker) => {
+        await this.#runOn(worker);
+        if (!options.afterwards) return;
+        resolve(this.state.peek());
+        await options.afterwards(worker);
+      }).then(() => resolve(this.state.peek()));
+    });
   }
 
   /** Takes effect on the page at once, whatever the worker is doing. */
@@ -100,7 +119,8 @@ export class QueryRun {
         this.#clock.synchronise(report.elapsedMs);
         this.#lastReport = { ...report, elapsedMs: this.#clock.fromEngine(report.elapsedMs) };
         for (const request of report.requests) this.#requests.set(request.id, this.#clock.place(request));
-        this.#update({ plan: report.plan, warnings: report.warnings, requests: this.#requestList() });
+        const { plan, warnings } = report;
+        this.#update({ plan, warnings, requests: this.#requestList(), cached: cachedOf(report) });
       },
     };
   }

@@ -45,6 +45,7 @@ export async function streamQuery(
   try {
     const options: QueryOptions = {
       ...job.options,
+      ...(job.fetching && { refresh: job.fetching.refresh, waitSeconds: job.fetching.waitSeconds }),
       signal,
       fetch: askServer,
       onEvent(event) {

@@ -12,7 +12,7 @@ import {
 } from "tributary-sparql";
 import { type Arrangement, arrangeRows } from "./arrange-rows.ts";
 import { assistTasks } from "./assist-tasks.ts";
-import { federator } from "./federator.ts";
+import { cachingFederator, federator } from "./federator.ts";
 import { inspectFile } from "./inspect-file.ts";
 import { datasetOfAdded, spareMemoryBytes } from "./loaded-files.ts";
 import { type BatchReader, dataOf, type Head, type Job, type RunListener, readBatches } from "./messages.ts";
@@ -45,13 +45,18 @@ const tasks = {
   async run(job: Job, listener: RunListener, isTimed: boolean) {
     current = new AbortController();
     try {
-      return await streamQuery(isTimed ? { execute } : federator, job, listener, current.signal);
+      const shared = job.fetching?.cache ? cachingFederator : federator;
+      return await streamQuery(isTimed ? { execute } : shared, job, listener, current.signal);
     } finally {
       (listener as unknown as Remote<RunListener>)[releaseProxy]();
     }
   },
 
   stop: () => current.abort(),
+
+  cacheEntries: () => cachingFederator.cacheEntries(),
+
+  clearCache: (endpoint?: string) => cachingFederator.clearCache(endpoint),
 
   async arrange(read: BatchReader, arrangement: Arrangement) {
     const order = await arrangeRows(readBatches(read), arrangement);

@@ -12,6 +12,18 @@ export function formatDuration(ms: number): string {
   return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
 }
 
+const AGE_UNITS = Object.entries({ day: 86_400, hour: 3600, minute: 60 });
+
+/** In its largest unit. */
+export function formatAge(seconds: number): string {
+  const [unit, length] = AGE_UNITS.find(([, length]) => seconds >= length) ?? ["second", 1];
+  return plural(Math.max(1, Math.floor(seconds / length)), unit);
+}
+
+const moments = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
+
+export const formatMoment = (time: number) => moments.format(time);
+
 export function formatBytes(bytes: number): string {
   if (bytes < 1000) return `${bytes} B`;
   if (bytes < 999_500) return `${(bytes / 1e3).toFixed(bytes < 1e4 ? 1 : 0)} kB`;

@@ -1,8 +1,8 @@
-import { Check, CircleAlert, LoaderCircle, TriangleAlert } from "lucide-preact";
+import { Check, CircleAlert, Database, LoaderCircle, TriangleAlert } from "lucide-preact";
 import type { QueryRun, RunState } from "../engine/query-run.ts";
 import { formatDuration, plural } from "../lib/format.ts";
 import { DownloadMenu } from "./DownloadMenu.tsx";
-import { amountOf, describeOutcome, statusNoteOf, verdictOf } from "./outcome.ts";
+import { amountOf, cacheLabelOf, cacheNoteOf, describeOutcome, statusNoteOf, verdictOf } from "./outcome.ts";
 
 const ICONS = { good: Check, warning: TriangleAlert, error: CircleAlert, busy: LoaderCircle };
 
@@ -24,9 +24,10 @@ type Props = {
   isEditedSince: boolean;
   /** Where a page may hold several, it is no landmark. */
   role?: "group";
+  onRunFresh?(): void;
 };
 
-export function StatusBar({ run, title, warnings, isEditedSince, role }: Props) {
+export function StatusBar({ run, title, warnings, isEditedSince, role, onRunFresh }: Props) {
   const state = run.state.value;
   const amount = amountOf(state);
   const note = statusNoteOf(state);
@@ -34,8 +35,16 @@ export function StatusBar({ run, title, warnings, isEditedSince, role }: Props) 
     <section class="run-status" role={role} aria-label="Status">
       {amount && <strong>{amount}</strong>}
       <VerdictBadge state={state} />
+      {state.cached && (
+        <span class="badge warning">
+          <Database /> {cacheLabelOf(state)}
+        </span>
+      )}
       {state.complete && warnings > 0 && <span class="badge warning">{plural(warnings, "warning")}</span>}
       <span class="quiet">{formatDuration(state.elapsedMs)}</span>
+      {run.job.fetching?.cache && !state.cached && state.status === "finished" && (
+        <span class="quiet">· nothing from the cache</span>
+      )}
       {isEditedSince && <span class="quiet">· edited since</span>}
       {state.status === "running" ? (
         <button type="button" class="button small narrow-only" onClick={() => run.stop()}>
@@ -45,15 +54,24 @@ export function StatusBar({ run, title, warnings, isEditedSince, role }: Props) 
         <DownloadMenu run={run} title={title} />
       )}
       {note && <p class="shortfall">{note}</p>}
+      {state.cached && (
+        <div class="cache-note">
+          <p>{cacheNoteOf(state)}</p>
+          <button type="button" class="button small" onClick={onRunFresh}>
+            Run fresh
+          </button>
+        </div>
+      )}
     </section>
   );
 }
 
-/** A screen reader hears the start and the end, not each tick. */
+/** A screen reader hears the start, any wait and the end, not each tick. */
 export function SpokenStatus({ state }: { state: RunState | undefined }) {
+  const wait = state?.warnings.findLast(({ code }) => code === "waiting");
   return (
     <p class="visually-hidden" role="status">
-      {state && (state.status === "running" ? "Query started" : describeOutcome(state))}
+      {state && (state.status === "running" ? (wait?.message ?? "Query started") : describeOutcome(state))}
     </p>
   );
 }

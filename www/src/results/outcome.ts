@@ -2,7 +2,7 @@
 import type { Warning } from "tributary-sparql";
 import type { RunState, StopCause } from "../engine/query-run.ts";
 import { unique } from "../lib/collections.ts";
-import { formatDuration, plural, sentence } from "../lib/format.ts";
+import { formatAge, formatBytes, formatDuration, formatMoment, plural, sentence } from "../lib/format.ts";
 
 const KINDS = {
   running: { label: "Running", tone: "busy", fileSuffix: "-incomplete" },
@@ -17,7 +17,7 @@ type Kind = keyof typeof KINDS;
 
 export type Verdict = (typeof KINDS)[Kind] & {
   kind: Kind;
-  /** A few sentences that must go wherever the answer goes. There are none only if it is complete. */
+  /** A few sentences that must go wherever the answer goes. There are none only if it is complete and new. */
   caveats: string[];
 };
 
@@ -76,15 +76,33 @@ function reasonsIn(warnings: Warning[]): string[] {
 const warningsBesidesEnd = ({ warnings, failure }: RunState) =>
   warnings.filter(({ code, message }) => code !== "aborted" && message !== failure?.message);
 
+const shortfallsOf = (state: RunState) => [
+  ...headlineOf(kindOf(state), state),
+  ...reasonsIn(warningsBesidesEnd(state)),
+];
+
 export function verdictOf(state: RunState): Verdict {
   const kind = kindOf(state);
-  return { kind, ...KINDS[kind], caveats: [...headlineOf(kind, state), ...reasonsIn(warningsBesidesEnd(state))] };
+  const since = state.cached && new Date(state.cached.fetchedAt).toISOString().slice(0, 16).replace("T", " ");
+  const age = since ? [`It rests on cached replies, the oldest of them fetched at ${since} UTC.`] : [];
+  return { kind, ...KINDS[kind], caveats: [...shortfallsOf(state), ...age] };
+}
+
+export const cacheLabelOf = ({ cached }: RunState) => cached && `Cached, ${formatAge(cached.ageSeconds)} old`;
+
+/** The rows of a pattern are counted before they are joined, so they may be more than those of the answer. */
+export function cacheNoteOf({ cached, requests }: RunState): string | undefined {
+  if (!cached) return undefined;
+  const { isReplay, rows, bytes, fetchedAt } = cached;
+  const amount = isReplay ? "The whole answer" : `${plural(rows, "row")} of the sources`;
+  const sent = requests.length === 0 ? "no request" : plural(requests.length, "request");
+  return `${amount} (${formatBytes(bytes)}) came from the cache, with ${sent}. The oldest part was fetched on ${formatMoment(fetchedAt)}.`;
 }
 
 /** The caveats that the status bar shows. While its badge says Running, or there is only an error, it needs none. */
 export function statusNoteOf(state: RunState): string {
-  const { kind, caveats } = verdictOf(state);
-  return kind === "running" || (kind === "failed" && state.rows === 0) ? "" : caveats.join(" ");
+  const kind = kindOf(state);
+  return kind === "running" || (kind === "failed" && state.rows === 0) ? "" : shortfallsOf(state).join(" ");
 }
 
 /** The warnings that neither the status bar nor the error gives. */
@@ -108,4 +126,6 @@ export function amountOf(state: RunState): string | undefined {
 }
 
 export const describeOutcome = (state: RunState) =>
-  [verdictOf(state).label, amountOf(state), formatDuration(state.elapsedMs)].filter(Boolean).join(" · ");
+  [verdictOf(state).label, amountOf(state), cacheLabelOf(state), formatDuration(state.elapsedMs)]
+    .filter(Boolean)
+    .join(" · ");

@@ -1,4 +1,5 @@
 import { useLayoutEffect } from "preact/hooks";
+import { CacheDialog } from "../cache/CacheDialog.tsx";
 import { CodeDialog } from "../code/CodeDialog.tsx";
 import { QueryPane } from "../editor/QueryPane.tsx";
 import { ExamplesDialog } from "../examples/ExamplesDialog.tsx";
@@ -28,6 +29,8 @@ function Dialogs() {
       return <OpenLinkDialog />;
     case "code":
       return <CodeDialog />;
+    case "cache":
+      return <CacheDialog />;
     case "sources":
       return <SourcesDialog endpoint={dialog.endpoint} />;
     default:

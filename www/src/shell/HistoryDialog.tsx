@@ -1,7 +1,7 @@
 import { batch } from "@preact/signals";
 import { History, Trash2 } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { clip, plural } from "../lib/format.ts";
+import { clip, formatMoment, plural } from "../lib/format.ts";
 import { matcherFor } from "../lib/text-search.ts";
 import { type HistoryEntry, historyEntries } from "../state/history.ts";
 import { closeDialog } from "../state/view.ts";
@@ -9,8 +9,6 @@ import { Dialog } from "../ui/Dialog.tsx";
 import { Empty } from "../ui/Empty.tsx";
 import { Checkbox } from "../ui/fields.tsx";
 import { RemoveButton } from "../ui/RemoveButton.tsx";
-
-const moments = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
 /** The start of the query proper, since prologues all look alike. */
 const gist = (query: string) =>
@@ -76,7 +74,7 @@ export function HistoryDialog() {
               <strong>{entry.title}</strong>
               <code>{gist(entry.query)}</code>
               <span class="quiet">
-                {moments.format(entry.at)} · {entry.outcome}
+                {formatMoment(entry.at)} · {entry.outcome}
               </span>
             </button>
             <RemoveButton icon={Trash2} label={`Delete ${entry.title}`} onClick={entry.forget} />

@@ -1,5 +1,5 @@
 import { formatQuery } from "../editor/format-query.ts";
-import { runActiveTab } from "../state/runs.ts";
+import { runActiveTab, runActiveTabFresh } from "../state/runs.ts";
 import { openDialog } from "../state/view.ts";
 
 const IS_APPLE = /Mac|iPhone|iPad/.test(navigator.userAgent);
@@ -8,7 +8,8 @@ export const RUN_SHORTCUT = IS_APPLE ? "Cmd+Enter" : "Ctrl+Enter";
 export const FORMAT_SHORTCUT = IS_APPLE ? "Shift+Option+F" : "Shift+Alt+F";
 
 function actionOf({ key, code, ctrlKey, metaKey, altKey, shiftKey }: KeyboardEvent): (() => unknown) | undefined {
-  if (ctrlKey || metaKey) return key === "Enter" ? runActiveTab : undefined;
+  const run = shiftKey ? runActiveTabFresh : runActiveTab;
+  if (ctrlKey || metaKey) return key === "Enter" ? run : undefined;
   // With Option, a Mac's key gives another character.
   return altKey && shiftKey && (IS_APPLE ? code === "KeyF" : key.toLowerCase() === "f") ? formatQuery : undefined;
 }

@@ -1,4 +1,5 @@
 import { KeyRound, SlidersHorizontal } from "lucide-preact";
+import { CacheControls } from "../cache/CacheSwitch.tsx";
 import { filesInProgress } from "../state/add-files.ts";
 import { hasCredentials, settingsOf } from "../state/endpoint-settings.ts";
 import { colourClass, knownEndpoints } from "../state/endpoints.ts";
@@ -65,6 +66,7 @@ export function SourceChips() {
       {filesInProgress.value.map((file) => (
         <ReadingChip key={file} name={file.name} />
       ))}
+      <CacheControls />
       {tab.files.length > 0 && (
         <p class="quiet">
           Your files stay in this browser, but the values that join them to an endpoint are sent to it.

@@ -3,8 +3,10 @@ import { Notices } from "../shell/Notices.tsx";
 import { PermissionPrompt } from "../shell/PermissionPrompt.tsx";
 import { savedEndpoints } from "../state/endpoint-settings.ts";
 import { knownEndpoints } from "../state/endpoints.ts";
+import { fetching, updateFetching } from "../state/fetching.ts";
 import { activeTab } from "../state/tabs.ts";
 import { Dialog } from "../ui/Dialog.tsx";
+import { NumberField } from "../ui/fields.tsx";
 import { EndpointForm } from "./EndpointForm.tsx";
 import { FileList } from "./FileList.tsx";
 import { QueryOptions } from "./QueryOptions.tsx";
@@ -29,6 +31,12 @@ export function SourcesDialog({ endpoint: wanted }: { endpoint?: string }) {
         {endpoints.map((endpoint) => (
           <EndpointForm key={endpoint} endpoint={endpoint} startsOpen={endpoint === wanted} />
         ))}
+        <NumberField
+          label="Wait out an outage or a throttle for up to (s)"
+          placeholder="Only a few retries"
+          value={fetching.value.waitSeconds}
+          onChange={(waitSeconds) => updateFetching({ waitSeconds })}
+        />
       </section>
       <QueryOptions />
     </Dialog>

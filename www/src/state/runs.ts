@@ -6,6 +6,8 @@ import { Diagnosis } from "../engine/diagnosis.ts";
 import { QueryRun, type StopCause } from "../engine/query-run.ts";
 import { describeOutcome } from "../results/outcome.ts";
 import { filesInProgress } from "./add-files.ts";
+import { noteCacheChange } from "./cache.ts";
+import { fetching } from "./fetching.ts";
 import { filesOf, whenRead } from "./files.ts";
 import { rememberRun } from "./history.ts";
 import { activeJob, isSameJob } from "./job.ts";
@@ -70,11 +72,17 @@ function prepare(work: StopCause, start: () => void): OpenTab | undefined {
   return tab;
 }
 
-export function runActiveTab(): void {
-  const tab = prepare("run", runActiveTab);
+export const runActiveTab = () => startRun({ refresh: false });
+
+/** Fetches everything again, and puts that in the cache. */
+export const runActiveTabFresh = () => startRun({ refresh: true });
+
+function startRun({ refresh }: { refresh: boolean }): void {
+  const tab = prepare("run", () => startRun({ refresh }));
   if (!tab) return;
-  const job = activeJob.peek();
-  const run = new QueryRun(job, { allow: permissionGate(tab.id, job), keepRows: true });
+  const job = { ...activeJob.peek(), fetching: { ...fetching.peek(), refresh } };
+  const afterwards = job.fetching.cache ? noteCacheChange : undefined;
+  const run = new QueryRun(job, { allow: permissionGate(tab.id, job), keepRows: true, afterwards });
   runs.set(tab.id, run);
   diagnoses.set(tab.id, undefined);
   if (!showsRun(activeView.peek())) activeView.value = "Results";

@@ -8,6 +8,7 @@ import { isHttpUrl } from "../lib/urls.ts";
 import { isRelayed } from "../relay/server.ts";
 import { type ForeignLink, isForeignLink, readForeignLink } from "../storage/foreign-link.ts";
 import { decodeShare, encodeShare, SHARE_PREFIX } from "../storage/share-link.ts";
+import { fetching } from "./fetching.ts";
 import { activeJob, browserLanguage } from "./job.ts";
 import { notify } from "./notices.ts";
 import { perTab } from "./per-tab.ts";
@@ -36,7 +37,7 @@ export async function activeRecipe(): Promise<Recipe> {
     ...(hasVariable ? Object.keys(settings.tuning) : []),
     ...(lastRun?.requests.map(({ endpoint }) => endpoint).filter((each) => each in job.options.endpoints) ?? []),
   ]);
-  return recipeOf(job, { addresses, usedEndpoints, mayUseOthers, isRelayed, files });
+  return recipeOf(job, { addresses, usedEndpoints, mayUseOthers, isRelayed, files, fetching: fetching.peek() });
 }
 
 export const linkTo = async (...what: Parameters<typeof asSharedQuery>) =>

@@ -9,7 +9,7 @@ export const showsRun = (view: View) => view !== "Compare" && view !== "Explore"
 export const activeView = signal<View>("Results");
 
 export type OpenDialog =
-  { name: "examples" | "history" | "share" | "link" | "code" } | { name: "sources"; endpoint?: string };
+  { name: "examples" | "history" | "share" | "link" | "code" | "cache" } | { name: "sources"; endpoint?: string };
 
 export const openDialog = signal<OpenDialog | undefined>(undefined);
 

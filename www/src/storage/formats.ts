@@ -106,6 +106,9 @@ const Preferences = v.object({
   editorPercent: v.pipe(v.number(), v.minValue(0), v.maxValue(100)),
 });
 
+/** Apart from the preferences, which a page of an earlier version would write back without these. */
+const Fetching = v.object({ cache: v.boolean(), waitSeconds: positive });
+
 export type Tuning = v.InferOutput<typeof Tuning>;
 export type QuerySettings = v.InferOutput<typeof QuerySettings>;
 export type SharedQuery = v.InferOutput<typeof SharedQuery>;
@@ -116,6 +119,7 @@ export type Tab = v.InferOutput<typeof Tab>;
 export type Run = v.InferOutput<typeof Run>;
 export type EndpointSettings = v.InferOutput<typeof EndpointSettings>;
 export type Preferences = v.InferOutput<typeof Preferences>;
+export type Fetching = v.InferOutput<typeof Fetching>;
 
 export type Format<T> = { prefix: string; version: number; schema: v.GenericSchema<unknown, T> };
 
@@ -138,6 +142,7 @@ export const OWN_PROXIES: Formats<{ proxy: string }> = [
 export const PREFERENCES: Formats<Preferences> = [
   { prefix: "tributary.preferences.", version: 1, schema: Preferences },
 ];
+export const FETCHING: Formats<Fetching> = [{ prefix: "tributary.fetching.", version: 1, schema: Fetching }];
 
 export type Unreadable = "damaged" | "newer";
 
