@@ -1,11 +1,10 @@
 //! What one request carries from try to try: its retries, its answer to a challenge, and its part in an outage.
 
-use crate::client::Client;
 use crate::digest::Signer;
 use crate::download::{Download, read_download};
 use crate::failure::Failure;
 use crate::fault::Fault;
-use crate::http::Exchange;
+use crate::http::{Exchange, Http};
 use crate::outage::Waiter;
 use crate::request::Request;
 use crate::results::{Caller, Reply, Sink, read_results};
@@ -16,7 +15,7 @@ use std::rc::Rc;
 use tributary_base::parts::{Loaded, Part, in_digest, in_waiting};
 
 pub(crate) struct Attempts<'a> {
-    pub client: &'a Client,
+    pub http: &'a Http,
     pub request: &'a Request<'a>,
     pub caller: &'a dyn Caller,
     pub retries: Retries<'a>,
@@ -26,14 +25,14 @@ pub(crate) struct Attempts<'a> {
 }
 
 impl<'a> Attempts<'a> {
-    pub fn new(client: &'a Client, request: &'a Request<'a>, caller: &'a dyn Caller) -> Self {
-        let (retries, waiter) = (Retries::new(request, client.network()), Waiter::new(request.server));
-        Self { client, request, caller, retries, other_tries: 0, waiter }
+    pub fn new(http: &'a Http, request: &'a Request<'a>, caller: &'a dyn Caller) -> Self {
+        let (retries, waiter) = (Retries::new(request, &*http.network), Waiter::new(&request.server.outages));
+        Self { http, request, caller, retries, other_tries: 0, waiter }
     }
 
     pub async fn select(&mut self, route: &mut Route, sink: &mut dyn Sink) -> Result<Reply, Failure> {
         let mut exchange = self.open(route).await?;
-        let outcome = read_results(&self.client.http, &mut exchange, self.caller, sink).await;
+        let outcome = read_results(self.http, &mut exchange, self.caller, sink).await;
         exchange.close(outcome).inspect(|_| self.waiter.note_recovery())
     }
 
@@ -43,16 +42,16 @@ impl<'a> Attempts<'a> {
         most_bytes: Option<usize>,
     ) -> Result<Option<Download>, Failure> {
         let mut exchange = self.open(route).await?;
-        let outcome = read_download(&self.client.http, &mut exchange, most_bytes).await;
+        let outcome = read_download(self.http, &mut exchange, most_bytes).await;
         exchange.close(outcome).inspect(|_| self.waiter.note_recovery())
     }
 
     async fn open(&mut self, route: &mut Route) -> Result<Exchange<'a>, Failure> {
-        if self.client.http.wait_ms.is_some() {
+        if self.http.wait_ms.is_some() {
             // During an outage it might not be had.
             self.caller.load_part(Part::Waiting).await;
         }
-        self.waiter.last_tried = self.client.network().now();
+        self.waiter.last_tried = self.http.network.now();
         route.is_trial |= self.waiter.is_on_trial;
         let exchange = match self.send(route).await {
             Err(failure) if route.challenge.is_some() => {
@@ -66,7 +65,7 @@ impl<'a> Attempts<'a> {
     }
 
     pub async fn send(&self, route: &mut Route) -> Result<Exchange<'a>, Failure> {
-        self.client.http.open(self.request, route, self.retries.attempt() + self.other_tries).await
+        self.http.open(self.request, route, self.retries.attempt() + self.other_tries).await
     }
 
     /// Sends it with this answer to a challenge, which later requests use too if it is accepted.
@@ -86,7 +85,7 @@ impl<'a> Attempts<'a> {
 
     /// `None` if the failure was an outage, which has been waited for, and it is time for the next try.
     pub async fn unless_waited_out(&mut self, failure: Failure) -> Result<Option<Failure>, Failure> {
-        let Some(wait_ms) = self.client.http.wait_ms.filter(|_| failure.fault != Fault::BrokenOff) else {
+        let Some(wait_ms) = self.http.wait_ms.filter(|_| failure.fault != Fault::BrokenOff) else {
             return Ok(Some(failure));
         };
         in_waiting(Loaded::check()?, || self.wait_out(failure, wait_ms).boxed_local()).await
@@ -94,7 +93,7 @@ impl<'a> Attempts<'a> {
 
     /// Ends when it is time for the next try, or gives the failure to report.
     pub async fn retry(&mut self, failure: Failure) -> Result<(), Failure> {
-        self.retries.suggests_waiting = self.client.http.wait_ms.is_none();
+        self.retries.suggests_waiting = self.http.wait_ms.is_none();
         self.retries.after(failure).await
     }
 }

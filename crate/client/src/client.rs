@@ -17,9 +17,7 @@ use std::rc::Rc;
 use tributary_base::{Budget, Method};
 
 /// Sends the requests of one query.
-pub struct Client {
-    pub(crate) http: Http,
-}
+pub struct Client(Http);
 
 impl Client {
     pub fn new(
@@ -29,19 +27,19 @@ impl Client {
         wait_seconds: Option<f64>,
     ) -> Self {
         let (budget, wait_ms) = (Rc::clone(budget), wait_seconds.map(|seconds| seconds * 1000.0));
-        Self { http: Http { network, journal, meter: NetworkMeter::default(), budget, wait_ms } }
+        Self(Http { network, journal, meter: NetworkMeter::default(), budget, wait_ms })
     }
 
     pub fn network(&self) -> &dyn Network {
-        &*self.http.network
+        &*self.0.network
     }
 
     pub fn journal(&self) -> &Journal {
-        &self.http.journal
+        &self.0.journal
     }
 
     pub fn meter(&self) -> &NetworkMeter {
-        &self.http.meter
+        &self.0.meter
     }
 
     /// Sends a SELECT query, and gives its rows to `sink`.
@@ -51,7 +49,7 @@ impl Client {
         caller: &dyn Caller,
         sink: &mut dyn Sink,
     ) -> Result<Reply, Failure> {
-        let (server, mut attempts) = (request.server, Attempts::new(self, request, caller));
+        let (server, mut attempts) = (request.server, Attempts::new(&self.0, request, caller));
         loop {
             let mut route = Route::new(request);
             let failure = match attempts.select(&mut route, sink).await {
@@ -78,7 +76,7 @@ impl Client {
 
     async fn passes_method_test(&self, server: &Server, method: Method, caller: &dyn Caller) -> bool {
         let request = Request::new(server, method::TEST, RequestPurpose::Probe);
-        let mut attempts = Attempts::new(self, &request, caller);
+        let mut attempts = Attempts::new(&self.0, &request, caller);
         loop {
             let (route, rows) = (&mut Route::new(&request).by(method), &mut Collector::default());
             let Err(failure) = attempts.select(route, rows).await else { return true };
@@ -87,7 +85,7 @@ impl Client {
                 Ok(Some(failure)) | Err(failure) => failure,
             };
             // The host has just answered, so no response is a refusal: of a preflight, for one.
-            let is_refusal = failure.fault == Fault::Network && self.http.wait_ms.is_none();
+            let is_refusal = failure.fault == Fault::Network && self.0.wait_ms.is_none();
             if is_refusal || failure.method_doubt != MethodDoubt::None {
                 return false;
             }
@@ -108,7 +106,7 @@ impl Client {
         caller: &dyn Caller,
     ) -> Result<Download, Failure> {
         let request = Request::new(server, url, RequestPurpose::Document);
-        let mut attempts = Attempts::new(self, &request, caller);
+        let mut attempts = Attempts::new(&self.0, &request, caller);
         loop {
             let mut route = Route::new(&request).for_download(options.accept, options.kept);
             match attempts.download(&mut route, options.most_bytes).await {

@@ -55,6 +55,11 @@ impl Failure {
         Self::new(Fault::Throttled(Some(wait_ms)), ErrorCode::EndpointError, endpoint, what)
     }
 
+    /// For a request that is not sent during an outage.
+    pub(crate) fn held(cause: Error) -> Self {
+        Self { fault: Fault::Throttled(None), outage: OutageSign::Held, ..cause.into() }
+    }
+
     pub(crate) fn of_silence(endpoint: &Server) -> Self {
         let seconds = endpoint.timeout_ms().round() / 1000.0;
         let what = format!("sent nothing for {seconds} s; try again, or raise its timeoutMs");

@@ -101,8 +101,8 @@ impl Http {
             let asked_ms = server.host.pause_left(now).max(barred_ms);
             if let Some(error) = down {
                 return Err(error.into());
-            } else if let Some(held) = server.outages.hold().filter(|_| !route.is_trial) {
-                return Err(held);
+            } else if let Some(cause) = server.outages.error().filter(|_| !route.is_trial) {
+                return Err(Failure::held(cause));
             } else if self.wait_ms.is_some() && asked_ms > BRIEF_MS {
                 // The wait is then announced, and kept within the limit.
                 return Err(Failure::barred(&server.iri, asked_ms));

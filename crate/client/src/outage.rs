@@ -1,10 +1,9 @@
 //! A server's outage, as the requests of one query share it. `waiting` decides when one begins.
 
-use crate::failure::Failure;
-use crate::fault::{Fault, OutageSign};
-use crate::server::Server;
+use crate::fault::Fault;
 use crate::signal::Signal;
 use std::cell::{Cell, RefCell};
+use tributary_base::Error;
 
 /// A wait that is no longer than this is an ordinary retry, and is not announced.
 pub const BRIEF_MS: f64 = 1000.0;
@@ -19,16 +18,15 @@ pub(crate) struct Outages {
 /// While it lasts, the only request that is sent is the one on trial.
 pub(crate) struct Outage {
     pub since: f64,
-    pub cause: Failure,
+    pub fault: Fault,
+    pub error: Error,
     pub failed_trials: u32,
     pub next_trial: f64,
 }
 
 impl Outages {
-    /// The failure of a request that is not sent.
-    pub fn hold(&self) -> Option<Failure> {
-        let error = self.current.borrow().as_ref()?.cause.error.clone();
-        Some(Failure { fault: Fault::Throttled(None), outage: OutageSign::Held, ..error.into() })
+    pub fn error(&self) -> Option<Error> {
+        Some(self.current.borrow().as_ref()?.error.clone())
     }
 
     pub fn end(&self) {
@@ -52,8 +50,7 @@ pub(crate) struct Waiter<'a> {
 }
 
 impl<'a> Waiter<'a> {
-    pub fn new(server: &'a Server) -> Self {
-        let outages = &server.outages;
+    pub fn new(outages: &'a Outages) -> Self {
         Self {
             outages,
             is_on_trial: false,
@@ -67,7 +64,7 @@ impl<'a> Waiter<'a> {
     /// The start of a reply shows that the server is back, unless its trouble is with ending them.
     pub fn note_response(&mut self) {
         self.failing_since = None;
-        let breaks_off = |outage: &Outage| matches!(outage.cause.fault, Fault::Broken | Fault::Silence);
+        let breaks_off = |outage: &Outage| matches!(outage.fault, Fault::Broken | Fault::Silence);
         if !self.outages.current.borrow().as_ref().is_some_and(breaks_off) {
             self.note_recovery();
         }

@@ -61,7 +61,7 @@ impl Attempts<'_> {
         wait_ms: f64,
     ) -> Result<Option<Failure>, Failure> {
         let Request { server, priority, .. } = *self.request;
-        let (now, failure) = (self.client.network().now(), self.judged(failure).await);
+        let (now, failure) = (self.http.network.now(), self.judged(failure).await);
         if failure.outage == OutageSign::None {
             self.waiter.note_recovery();
             return Ok(Some(failure));
@@ -100,7 +100,8 @@ impl Attempts<'_> {
     async fn judged(&mut self, failure: Failure) -> Failure {
         let server = self.request.server;
         self.retries.obstacle = None;
-        let failure = self.retries.unmask_throttle(failure).await;
+        // What a page takes for a throttle may be any error that lacks the CORS headers, so it stays in doubt.
+        let (sign, failure) = (failure.outage, self.retries.unmask_throttle(failure).await);
         let is_barred_to_pages = failure.fault == Fault::Network
             && match self.retries.obstacle().await {
                 Obstacle::MixedContent => true,
@@ -108,7 +109,7 @@ impl Attempts<'_> {
                 Obstacle::Cors => !server.has_answered(),
                 Obstacle::Unreachable | Obstacle::Unknown => false,
             };
-        let outage = match failure.outage {
+        let outage = match sign {
             _ if is_barred_to_pages => OutageSign::None,
             // A document is no query, and cannot be too hard.
             OutageSign::Possible if self.request.purpose == RequestPurpose::Document => OutageSign::Certain,
@@ -122,7 +123,7 @@ impl Attempts<'_> {
             && match failure.fault {
                 Fault::Throttled(_) => asked_ms(failure) <= BRIEF_MS && failure.outage != OutageSign::Held,
                 // It can take many seconds to learn that a host does not answer.
-                _ if self.client.network().now() - self.waiter.last_tried > BRIEF_MS => false,
+                _ if self.http.network.now() - self.waiter.last_tried > BRIEF_MS => false,
                 Fault::Network | Fault::Unavailable | Fault::Broken => self.request.priority.is_retried(),
                 _ => false,
             }
@@ -132,21 +133,21 @@ impl Attempts<'_> {
     async fn check(&mut self) -> Option<Failure> {
         let server = self.request.server;
         // The number keeps a cache on the way from answering in the server's place.
-        let text = format!("{} LIMIT {}", method::TEST, 1 + self.client.network().now() as u64 % 1_000_000);
+        let text = format!("{} LIMIT {}", method::TEST, 1 + self.http.network.now() as u64 % 1_000_000);
         let request = Request::new(server, &text, RequestPurpose::Probe);
         let mut route = Route::new(&request).by(server.method(true));
         route.is_trial = self.waiter.is_on_trial;
-        let mut attempts = Attempts::new(self.client, &request, self.caller);
+        let mut attempts = Attempts::new(self.http, &request, self.caller);
         let failure = attempts.select(&mut route, &mut Collector::default()).await.err()?;
         Some(attempts.judged(failure).await).filter(|failure| failure.outage != OutageSign::None)
     }
 
     /// Begins the outage or prolongs it. If the wait is over, the server is down for the rest of the query.
     fn record(&mut self, cause: Failure, since: f64, wait_ms: f64) {
-        let (server, now) = (self.request.server, self.client.network().now());
+        let (server, now) = (self.request.server, self.http.network.now());
         let was_on_trial = take(&mut self.waiter.is_on_trial);
         self.other_tries += self.retries.attempt();
-        self.retries = Retries::new(self.request, self.client.network());
+        self.retries = Retries::new(self.request, &*self.http.network);
         if server.down.borrow().is_some() {
             return;
         }
@@ -156,7 +157,13 @@ impl Attempts<'_> {
             let (count, first) = self.waiter.begun.map_or((1, since), |(count, first)| (count + 1, first));
             self.waiter.begun = Some((count, first));
             let since = if count > MOST_OUTAGES_BEGUN { first } else { since };
-            Outage { since, cause: cause.clone(), failed_trials: 0, next_trial: now }
+            Outage {
+                since,
+                fault: cause.fault,
+                error: cause.error.clone(),
+                failed_trials: 0,
+                next_trial: now,
+            }
         });
         let (deadline, asked, what) = (outage.since + wait_ms, asked_ms(&cause), what_happened(&cause));
         let asks = if asked > 0.0 {
@@ -189,7 +196,8 @@ impl Attempts<'_> {
         if is_new || was_on_trial {
             let pause = LONGEST_PAUSE_MS.min(FIRST_PAUSE_MS * f64::from(1 << outage.failed_trials.min(8)));
             outage.failed_trials += 1;
-            (outage.next_trial, outage.cause) = (deadline.min(now + pause), cause);
+            outage.next_trial = deadline.min(now + pause);
+            (outage.fault, outage.error) = (cause.fault, cause.error);
         }
         outage.next_trial = outage.next_trial.max(now + asked);
         server.outages.current.replace(Some(outage));
@@ -198,7 +206,7 @@ impl Attempts<'_> {
 
     /// Ends when the outage does, or when it is this request's turn to be tried.
     async fn await_turn(&mut self) -> Result<(), Failure> {
-        let (server, network) = (self.request.server, self.client.network());
+        let (server, network) = (self.request.server, &*self.http.network);
         let next_trial = || server.outages.current.borrow().as_ref().map(|outage| outage.next_trial);
         (self.waiter.has_had_spare_try, self.waiter.failing_since) = (false, None);
         while let Some(due) = next_trial() {

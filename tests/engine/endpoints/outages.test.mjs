@@ -140,6 +140,22 @@ describe("what waiting cannot mend is not waited for", () => {
     });
   }
 
+  test("one query's error, where a page may not read errors", async (t) => {
+    onPage(t);
+    const before = (request) =>
+      request.mode === "no-cors"
+        ? textReply(200, "")
+        : keysIn(request) === 1 && /k7\b/.test(request.query)
+          ? refused()
+          : undefined;
+    const { error, announced } = await attempt(t, before, JOIN, {
+      local: keys(9),
+      strategy: "nested",
+      waitSeconds: 600,
+    });
+    assert.deepEqual([error.endpoint, announced], [A, []]);
+  });
+
   test("a batch that is too heavy is made smaller, as without the option", async (t) => {
     const before = (request) => (!isSelfTest(request) && keysIn(request) > 5 ? status(504)() : undefined);
     const answer = await attempt(t, before, JOIN, { local: keys(20), strategy: "values", waitSeconds: 600 });
