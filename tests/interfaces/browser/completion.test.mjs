@@ -91,7 +91,7 @@ test("an endpoint that a link has brought is not contacted until it is picked", 
   await w.dialog.getByRole("button", { name: "From a link, not run" }).click();
   await assertWithheld();
   await w.button("New tab").click();
-  assert.equal(await w.region("Query").locator(".chip").count(), 1);
+  assert.equal(await w.region("Query").locator(".chips > .chip").count(), 1);
   assert.deepEqual(brought.requests, []);
 
   await w.button("Close Query 1").click();
