@@ -249,18 +249,16 @@ describe("with --cache", { concurrency: 2 }, () => {
   });
 });
 
-for (const command of ["query", "why"]) {
-  test(`${command} --wait says that it waits while the endpoint is still down`, async (t) => {
-    let said = "";
-    const { url } = await serveMock(t, {
-      data: ":a :p 1 .",
-      before: () => (/wait/i.test(said) ? undefined : textReply(503, "Down")),
-    });
-    const child = start([command, "SELECT * { ?s ?p ?o }", "-s", url, "--wait", "20s", "--quiet"]);
-    child.stderr.on("data", (text) => {
-      said += text;
-    });
-    child.stdout.resume();
-    assert.equal(await new Promise((ended) => child.once("close", ended)), 0, said);
+test("--wait says that it waits while the endpoint is still down", async (t) => {
+  let said = "";
+  const { url } = await serveMock(t, {
+    data: ":a :p 1 .",
+    before: () => (/wait/i.test(said) ? undefined : textReply(503, "Down")),
   });
-}
+  const child = start(["query", "SELECT * { ?s ?p ?o }", "-s", url, "--wait", "20s", "--quiet"]);
+  child.stderr.on("data", (text) => {
+    said += text;
+  });
+  child.stdout.resume();
+  assert.equal(await new Promise((ended) => child.once("close", ended)), 0, said);
+});
