@@ -6,10 +6,10 @@ import { shortRow } from "./rows.mjs";
 export { assertIncomplete, assertSameBag, assertWhole, shortRow } from "./rows.mjs";
 export { FORCED_STRATEGIES, STRATEGIES } from "./strategies.mjs";
 
-/** `execute`, with the prefixes declared and with `local` as the local data. */
-export function start(query, { local, ...options } = {}) {
+/** `execute`, or a federator's, with the prefixes declared and with `local` as the local data. */
+export function start(query, { local, federator = { execute }, ...options } = {}) {
   const data = local === undefined ? {} : { data: [{ text: turtle(local), format: "application/trig" }] };
-  return execute(PREFIXES + query, { ...data, ...options });
+  return federator.execute(PREFIXES + query, { ...data, ...options });
 }
 
 /** Runs a query to its end. */

@@ -14,21 +14,24 @@ use tributary_base::ErrorCode;
 use tributary_client::{Memory, RequestPurpose};
 use tributary_store::Cache;
 
-/// How often a query with only its variables renamed was run, and how often it then fetched no row.
 #[derive(Default)]
 pub struct Reuse {
+    /// How often a query was run again, and how often it then sent no request.
+    repeated: usize,
+    silent: usize,
+    /// How often it was run with its variables renamed, and how often it then fetched no row.
     renamed: usize,
     free: usize,
 }
 
 impl Reuse {
     pub fn check(&self) {
-        let Self { renamed, free } = self;
-        println!("{free} of {renamed} renamed queries fetched nothing");
-        assert!(
-            *renamed < 30 || *free > renamed * 2 / 3,
-            "only {free} of {renamed} renamed queries fetched nothing"
+        let Self { repeated, silent, renamed, free } = *self;
+        let summary = format!(
+            "{silent} of {repeated} repeats sent nothing, {free} of {renamed} renamed fetched nothing"
         );
+        println!("{summary}");
+        assert!(silent >= repeated * 19 / 20 && (renamed < 30 || free > renamed * 3 / 4), "{summary}");
     }
 }
 
@@ -86,6 +89,12 @@ pub fn check_series(mut case: Case, mut rng: Rng, reuse: &mut Reuse) {
         case.options.refresh = false;
         if let Some(outcome) = outcome {
             check_replay(&case, &outcome, is_harsh, &network);
+            if !is_harsh && is_faultless(&outcome) && !case.query.contains("SERVICE ?") {
+                let again = case.start(&outcome.query, &network, &Memory::default()).unwrap();
+                network.run(&again).unwrap();
+                reuse.repeated += 1;
+                reuse.silent += usize::from(again.report().requests.is_empty());
+            }
             if !is_harsh && outcome.query == case.query && is_faultless(&outcome) {
                 check_renamed(&case, &network, rng.fork(), reuse);
             }

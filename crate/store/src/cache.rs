@@ -27,8 +27,8 @@ pub struct Cache {
     pub(crate) storage: Rc<dyn Storage>,
     pub(crate) max_age_ms: f64,
     pub(crate) max_bytes: u64,
-    /// What it held when it was last listed, and what has been written since.
-    pub(crate) known_bytes: Rc<Cell<Option<u64>>>,
+    /// How much can be written before it must be listed again.
+    pub(crate) room: Rc<Cell<u64>>,
     secret_digests: Rc<RefCell<FxHashMap<String, String>>>,
     pub(crate) is_read_only: bool,
 }
@@ -69,7 +69,7 @@ impl Cache {
             storage: Rc::new(storage),
             max_age_ms: f64::INFINITY,
             max_bytes: 1 << 30,
-            known_bytes: Rc::default(),
+            room: Rc::default(),
             secret_digests: Rc::default(),
             is_read_only: false,
         }
@@ -92,7 +92,7 @@ impl Cache {
 
     /// Past this size, what was used least recently is dropped.
     pub fn with_max_bytes(self, max_bytes: u64) -> Self {
-        Self { max_bytes, ..self }
+        Self { max_bytes, room: Rc::default(), ..self }
     }
 
     /// For queries that are asked once, and are not worth keeping.
@@ -170,7 +170,6 @@ impl Cache {
             }
             _ => self.remove(&files).await,
         };
-        self.known_bytes.set(None);
         let segments = futures::stream::iter(self.segments().await.map_err(failed)?);
         segments.map(Ok).try_for_each_concurrent(FILES_AT_ONCE, clear).await.map_err(failed)
     }
@@ -184,9 +183,6 @@ impl Cache {
 
     /// Drops the least recently used segments until the rest fit.
     pub(crate) async fn evict(&self) -> Result<(), String> {
-        if self.known_bytes.get().is_some_and(|bytes| bytes <= self.max_bytes) {
-            return Ok(());
-        }
         let mut segments = self.segments().await?;
         segments.sort_by(|a, b| a.1.used_at.total_cmp(&b.1.used_at));
         let mut bytes: u64 = segments.iter().map(|(_, files)| files.bytes).sum();
@@ -196,7 +192,8 @@ impl Cache {
                 bytes -= files.bytes;
             }
         }
-        self.known_bytes.set(Some(bytes));
+        // Other programs may be writing too.
+        self.room.set((self.max_bytes - bytes).min(self.max_bytes / 8));
         Ok(())
     }
 }

@@ -7,6 +7,7 @@ use crate::run::RunCache;
 use crate::segment::Segment;
 use futures::StreamExt;
 use rustc_hash::FxHashMap;
+use std::cell::Cell;
 use std::rc::Rc;
 
 #[derive(Default)]
@@ -14,6 +15,8 @@ pub struct Entry {
     pub folder: String,
     /// What the run may use.
     pub views: Vec<View>,
+    /// Set by the run if an answer is made from it.
+    pub holds_data: Cell<bool>,
     /// Every segment that could be read, whatever its age.
     pub(crate) all: Vec<Rc<Segment>>,
 }

@@ -143,7 +143,7 @@ impl RunCache {
     pub async fn finish(&self) {
         let settled = || self.changes.ended.until(|| (self.changes.pending.get() == 0).then_some(()));
         settled().await;
-        if self.usage.get().written_bytes > 0 {
+        if self.usage.get().written_bytes > 0 && self.cache.room.get() == 0 {
             self.evict();
             settled().await;
         }
@@ -185,7 +185,7 @@ impl RunCache {
         }
         let bytes = file.len() as u64;
         self.usage.update(|used| CacheUse { written_bytes: used.written_bytes + bytes, ..used });
-        self.cache.known_bytes.update(|known| Some(known? + bytes));
+        self.cache.room.update(|room| room.saturating_sub(bytes));
         self.watch(self.cache.storage.write(path, file), true);
         self.changes.unchecked_bytes.update(|unchecked| unchecked + bytes);
         if self.changes.unchecked_bytes.get() > self.cache.max_bytes / 8 {

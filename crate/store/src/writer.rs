@@ -67,6 +67,11 @@ impl Writer {
         }
     }
 
+    /// Of the chunks so far.
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
     /// Commits it, and gives the paths of its files.
     pub fn finish(&mut self) -> Vec<String> {
         self.flush_past(if self.header.chunks > 0 { 1 } else { MOST_INLINE_BYTES });

@@ -2,6 +2,9 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { after, before, test } from "node:test";
+import { isDeepStrictEqual } from "node:util";
+import { Federator } from "tributary-sparql";
+import { run } from "../../support/answers.mjs";
 import { conditions } from "./conditions.mjs";
 import { shapes } from "./queries.mjs";
 import { chooser } from "./random.mjs";
@@ -46,6 +49,47 @@ test("no answer is wrong, and none fails", async (t) => {
   for (const { cases, withRows, sentWork, notComplete } of Object.values(counts)) {
     assert.ok(withRows > cases / 2 && sentWork > cases / 10 && notComplete < cases / 8, JSON.stringify(counts));
   }
+});
+
+test("nor is one wrong when the queries share a cache", async () => {
+  const series = async (server, index) => {
+    const federator = new Federator({ cache: true });
+    let served = 0;
+    for (let number = 0; number < CASES / 4; number++) {
+      const seed = (SEED * 1e5 + 5e4 + number) * SERVERS.length + index;
+      const found = await runCase(seed, server, servers, {}, federator);
+      assert.ok(!["wrong", "failed"].includes(found.outcome), JSON.stringify(describe(found)));
+      served += Number(found.report.cache.rows > 0);
+    }
+    await federator.close();
+    assert.ok(served > CASES / 40, `${served} were served from the cache at ${server.name}`);
+  };
+  await Promise.all(servers.map(series));
+});
+
+test("a FILTER that was written for a server gives, over kept rows, that server's answer or the standard's", async () => {
+  const series = async ({ url, name, asSource }, index) => {
+    const federator = new Federator({ cache: true });
+    const random = chooser(SEED * SERVERS.length + index);
+    const bag = async (query, options) =>
+      (await run(query, options)).rows.map((row) => row.replace(/_:\S+/g, "_")).sort();
+    let served = 0;
+    for (let number = 0; number < CASES / 8; number++) {
+      const [columns, condition] = random.pick(Object.values(conditions(random)));
+      const column = random.pick(columns);
+      const group = `{ ?s :${column} ?v . ?s :${column} ?w FILTER(${condition()}) }`;
+      const query = `SELECT ?s ?v ?w { SERVICE <${url}> ${group} }`;
+      const own = await bag(query).catch(() => undefined);
+      if (!own) continue;
+      const onEvent = (event) => (served += Number(/applied use-cache/.test(event.plan?.text)));
+      const kept = await bag(query, { federator, onEvent });
+      if (isDeepStrictEqual(kept, own)) continue;
+      assert.deepEqual(kept, await bag(`SELECT ?s ?v ?w ${group}`, { data: [asSource] }), `${name}: ${query}`);
+    }
+    await federator.close();
+    assert.ok(served > 0, name);
+  };
+  await Promise.all(servers.map(series));
 });
 
 for (const name of ["Virtuoso", "rdflib"]) {

@@ -58,9 +58,9 @@ function arrange(arrangement, server, other) {
 
 /**
  * One case at `server`. Its outcome is "right", "admitted" (wrong, and not called complete), "wrong" or "failed".
- * `settings` are added to those of the endpoint.
+ * `settings` are added to those of the endpoint. It is run on the `federator`, if one is given.
  */
-export async function runCase(seed, server, servers, settings = {}) {
+export async function runCase(seed, server, servers, settings = {}, federator = undefined) {
   const random = chooser(seed);
   const { pick, oneIn } = random;
   const arrangement = pick(["service", "service", "service", "home", "beside", "beside", "merge"]);
@@ -75,7 +75,7 @@ export async function runCase(seed, server, servers, settings = {}) {
   const record = { seed, server: server.name, shape, arrangement, query: text, options: { ...choices, endpoints } };
   const expected = (await run(...oracle(query + slice))).solutions;
   const unsliced = slice ? (await run(...oracle(query))).solutions : undefined;
-  const answer = await run(text, { ...options, ...choices, endpoints }).catch((error) => error);
+  const answer = await run(text, { ...options, ...choices, endpoints, federator }).catch((error) => error);
   if (answer instanceof Error) return { ...record, outcome: "failed", fault: answer.message };
   const { solutions, report } = answer;
   const fault = faultIn(solutions, { expected, unsliced, order, query });

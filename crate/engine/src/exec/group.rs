@@ -6,7 +6,7 @@ use super::semi_join;
 use crate::source::RemotePattern;
 use std::rc::Rc;
 use tributary_plan::analysis::Anchor;
-use tributary_plan::cost::{Access, Candidate, Cardinality, ProbeFacts, Progress, Role, contenders};
+use tributary_plan::cost::{Access, Basis, Candidate, Cardinality, ProbeFacts, Progress, Role, contenders};
 use tributary_plan::planner::{Join, JoinKind, Node, Stage};
 use tributary_syntax::{Expr, VarSet};
 
@@ -26,8 +26,9 @@ pub struct Group<'a> {
     pub scope: &'a Scope,
 }
 
-fn has_kept_keys(pattern: &RemotePattern) -> bool {
-    pattern.kept().is_some_and(|kept| kept.keyed_views().next().is_some())
+/// An earlier run has then found it too large to read whole, and a probe would show no more.
+fn was_read_in_part(pattern: &RemotePattern) -> bool {
+    pattern.kept().is_some_and(|kept| !kept.entry.views.is_empty())
 }
 
 impl<'a> Group<'a> {
@@ -166,6 +167,8 @@ impl<'a> Group<'a> {
     /// What takes no keys has to be read whole whichever operand starts, and so is read from now on.
     pub fn probe(&self, index: usize, role: Role, anchor: Anchor) {
         let (model, endpoints) = (self.scope.session().model(), self.route(index).endpoints.len());
+        let is_in_hand = |operand: &&Rc<Node>| cardinality(operand, self.scope).basis == Basis::InHand;
+        let is_only_way_in = matches!(role, Role::Lead { .. }) && !self.operands.iter().any(is_in_hand);
         for pattern in &remote_patterns(self.operands[index], self.scope) {
             // The lead may also get keys from an EXISTS.
             let is_narrowed = matches!(role, Role::Lead { .. }) && pattern.takes_keys_on(&self.shared);
@@ -175,10 +178,7 @@ impl<'a> Group<'a> {
                 ..probe_facts(pattern, anchor, endpoints)
             }) {
                 _ if !pattern.takes_keys() && !is_narrowed => pattern.scan_ahead(),
-                Some(_)
-                    if role != Role::Scanned
-                        && !matches!(role, Role::Lead { .. })
-                        && has_kept_keys(pattern) => {}
+                Some(_) if role != Role::Scanned && !is_only_way_in && was_read_in_part(pattern) => {}
                 Some(limit) => pattern.probe(limit),
                 None => {}
             }

@@ -20,6 +20,8 @@ use tributary_syntax::{AUTO_LANGUAGE, Query};
 
 /// A query that sends each row's values looks into a great many entries.
 const MOST_PARTS: usize = 256;
+/// A larger answer that is also far larger than its patterns is joined again sooner than it is read.
+const SMALL_ANSWER_BYTES: u64 = 8 << 20;
 /// These are about one run, and not about its answer.
 const PASSING_WARNINGS: [&str; 3] = ["cache-failed", "cache-damaged", "waiting"];
 
@@ -140,19 +142,23 @@ pub fn recorded(
         text: shown(&without_prologue(&scope.context.program.query)),
         ..Header::default()
     };
-    let (mut writer, own, cache) =
-        (Writer::new(cache, entry, header, columns), entry.folder.clone(), Rc::clone(cache));
+    let (mut writer, cache) = (Writer::new(cache, entry, header, columns), Rc::clone(cache));
+    let is_settled = is_repeatable(&scope.context.program.query.whole());
     generate(async move |out| {
         let session = scope.session();
         while let Some(rows) = batches.try_next().await? {
             writer.push(&rows, &session.terms.borrow());
             out.emit(rows).await;
+            let read = session.client.meter().needed_bytes() as u64 + cache.usage.get().bytes;
+            if is_settled && writer.bytes() > SMALL_ANSWER_BYTES + 2 * read {
+                drop(writer);
+                return out.forward(batches).await;
+            }
             poll_fn(|context| if cache.has_room(context) { Poll::Ready(()) } else { Poll::Pending }).await;
         }
         let type_errors = scope.type_errors.take_warnings(&scope.context.program.query.source.text);
         type_errors.for_each(|warning| session.warn(warning));
-        let parts =
-            cache.entries().into_iter().map(|entry| entry.folder.clone()).filter(|folder| *folder != own);
+        let parts = cache.entries().into_iter().filter(|it| it.holds_data.get()).map(|it| it.folder.clone());
         writer.header.notes =
             vec![cache.now().to_string(), parts.take(MOST_PARTS).collect::<Vec<_>>().join(" ")];
         for Warning { code, message, endpoint, .. } in session.warnings.borrow().clone() {

@@ -109,7 +109,9 @@ impl Endpoint {
     pub(super) async fn entry(&self, name: &[&str], cache: &RunCache) -> Option<Rc<Entry>> {
         let identity = identity_of(&self.iri, &self.options, &cache.cache)?;
         let is_secret = name.iter().any(|part| has_password(part));
-        Some(cache.entry(cache.cache.digest(&[&[identity.as_str()], name].concat(), is_secret)).await)
+        let entry = cache.entry(cache.cache.digest(&[&[identity.as_str()], name].concat(), is_secret)).await;
+        entry.holds_data.set(["pattern", "document"].contains(&name[0]));
+        Some(entry)
     }
 
     pub(super) fn writer(
