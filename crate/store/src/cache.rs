@@ -1,15 +1,15 @@
 //! A storage with its limits, and what concerns all of it: names, listing and eviction.
 
 use crate::folder::FolderStorage;
-use crate::format::{EntryKind, Files, Head, by_segment};
+use crate::format::{EntryKind, Files, Head, Header, by_segment};
 use crate::memory::MemoryStorage;
-use crate::records::Record;
 use crate::storage::Storage;
 use futures::{StreamExt, TryStreamExt};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::Duration;
@@ -134,31 +134,26 @@ impl Cache {
 
     /// What it holds, whatever its age.
     pub async fn entries(&self) -> Result<Vec<CacheEntry>> {
-        let (segments, mut entries) = (self.segments().await.map_err(failed)?, Vec::new());
-        for folder in segments.chunk_by(|a, b| a.0.split('/').next() == b.0.split('/').next()) {
-            let (mut entry, mut keys, mut is_whole) = (CacheEntry::default(), FxHashSet::default(), false);
-            let heads = futures::stream::iter(folder).map(|(path, _)| self.head(path));
-            let mut heads = heads.buffered(FILES_AT_ONCE);
-            for (_, files) in folder {
-                (entry.bytes, entry.used_at) = (entry.bytes + files.bytes, entry.used_at.max(files.used_at));
-                let Some(Some(Head { header, keys: own, .. })) = heads.try_next().await.map_err(failed)?
-                else {
-                    continue;
-                };
-                let mut own = &own[..];
-                while let Some(Record::Row { key_hash, .. }) = Record::read(&mut own) {
-                    keys.insert(key_hash);
-                }
-                is_whole |= header.key_columns.is_empty();
-                entry.rows = entry.rows.saturating_add(header.rows as usize);
-                entry.fetched_at = Some(header.fetched_at.min(entry.fetched_at.unwrap_or(f64::INFINITY)));
-                entry.endpoint =
-                    header.endpoints.first().filter(|_| header.kind != EntryKind::Answer).cloned();
-                (entry.kind, entry.text) = (header.kind, header.text);
-            }
-            entries.push(CacheEntry { keys: (!is_whole && !keys.is_empty()).then_some(keys.len()), ..entry });
+        let read = async |(path, files): (String, Files)| Ok((self.head(&path).await?, path, files));
+        let mut segments =
+            futures::stream::iter(self.segments().await.map_err(failed)?).map(read).buffered(FILES_AT_ONCE);
+        let mut entries = BTreeMap::<_, (CacheEntry, FxHashSet<u64>)>::new();
+        while let Some((head, path, files)) = segments.try_next().await.map_err(failed)? {
+            let folder = path.split('/').next().unwrap_or_default().to_owned();
+            let view =
+                head.as_ref().map(|head| (head.header.conditions.clone(), head.header.key_columns.clone()));
+            let (entry, keys) = entries.entry((folder, view)).or_default();
+            (entry.bytes, entry.used_at) = (entry.bytes + files.bytes, entry.used_at.max(files.used_at));
+            let Some(head) = head else { continue };
+            keys.extend(head.key_hashes());
+            let Header { kind, endpoints, text, rows, fetched_at, key_columns, .. } = head.header;
+            entry.keys = (!key_columns.is_empty()).then_some(keys.len());
+            entry.rows = entry.rows.saturating_add(rows as usize);
+            entry.fetched_at = Some(fetched_at.min(entry.fetched_at.unwrap_or(f64::INFINITY)));
+            entry.endpoint = endpoints.into_iter().next().filter(|_| kind != EntryKind::Answer);
+            (entry.kind, entry.text) = (kind, text);
         }
-        Ok(entries)
+        Ok(entries.into_values().map(|(entry, _)| entry).collect())
     }
 
     /// Removes all that came from one endpoint or document, or everything.

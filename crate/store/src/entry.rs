@@ -2,8 +2,8 @@
 
 use crate::cache::FILES_AT_ONCE;
 use crate::format::{Files, Head, Header, by_segment};
-use crate::records::{Key, Record};
-use crate::run::RunCache;
+use crate::records::Key;
+use crate::run_storage::RunStorage;
 use crate::segment::Segment;
 use futures::StreamExt;
 use rustc_hash::FxHashMap;
@@ -45,7 +45,7 @@ impl View {
 }
 
 impl Entry {
-    pub(crate) async fn load(folder: String, cache: &RunCache) -> Self {
+    pub(crate) async fn load(folder: String, cache: &RunStorage) -> Self {
         let mut entry = Self { folder, ..Self::default() };
         let read = async |(path, files): (String, Files)| (cache.read(&path).await, path, files);
         let segments = futures::stream::iter(by_segment(cache.list(&entry.folder).await));
@@ -61,12 +61,9 @@ impl Entry {
         entry
     }
 
-    fn add(&mut self, path: String, Head { header, keys, .. }: Head, files: Files, cache: &RunCache) {
-        let (mut rest, mut hashes) = (&keys[..], Vec::new());
-        while let Some(Record::Row { key_hash, .. }) = Record::read(&mut rest) {
-            hashes.push(key_hash);
-        }
-        let segment = Rc::new(Segment::new(path, header, files, hashes.len()));
+    fn add(&mut self, path: String, head: Head, files: Files, cache: &RunStorage) {
+        let hashes: Vec<u64> = head.key_hashes().collect();
+        let segment = Rc::new(Segment::new(path, head.header, files, hashes.len()));
         self.all.push(Rc::clone(&segment));
         let header = &segment.header;
         if !cache.may_use(header) {

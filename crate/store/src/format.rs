@@ -3,6 +3,7 @@
 //! `NAME` holds the [`Header`] as postcard writes it, the keys, and the body if that is short. A longer body is in the
 //! chunks `NAME-0`, `NAME-1` and so on. The name is the time of writing, and a random number.
 
+use crate::records::Record;
 use crate::storage::StoredFile;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -89,6 +90,14 @@ pub struct Head {
 }
 
 impl Head {
+    pub fn key_hashes(&self) -> impl Iterator<Item = u64> {
+        let mut rest = &self.keys[..];
+        std::iter::from_fn(move || match Record::read(&mut rest)? {
+            Record::Row { key_hash, .. } => Some(key_hash),
+            Record::NextReply => None,
+        })
+    }
+
     pub fn to_file(&self, path: &str) -> Vec<u8> {
         let header = Header { key_bytes: self.keys.len() as u64, ..self.header.clone() };
         let header = postcard::to_allocvec(&header).unwrap_or_default();

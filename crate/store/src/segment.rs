@@ -2,8 +2,8 @@
 
 use crate::format::{Files, Head, Header, Unreadable, chunk_path, unseal};
 use crate::records::{Key, Record};
-use crate::run::RunCache;
-use std::cell::{Cell, RefCell};
+use crate::run_storage::RunStorage;
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 use tributary_base::Held;
 
@@ -25,9 +25,16 @@ pub struct Segment {
 /// Whole records.
 pub struct Block {
     bytes: Vec<u8>,
-    /// The hash of each row's key, with where the row starts; and where the marks between replies are.
-    index: std::cell::OnceCell<(Vec<(u64, usize)>, Vec<usize>)>,
+    index: OnceCell<Index>,
     held: Held,
+}
+
+#[derive(Default)]
+struct Index {
+    /// The hash of each row's key, and where the row starts.
+    rows: Vec<(u64, usize)>,
+    /// Where a reply ends.
+    marks: Vec<usize>,
 }
 
 impl Block {
@@ -47,14 +54,14 @@ impl Block {
     /// Where its records start, in order. With `keys`, the rows are those whose keys have the same hashes.
     pub fn places(&self, keys: Option<&[&Key]>) -> Vec<usize> {
         let Some(keys) = keys else { return self.records().map(|(at, _)| at).collect() };
-        let (rows, marks) = self.index.get_or_init(|| {
-            let (mut rows, mut marks) = (Vec::new(), Vec::new());
+        let Index { rows, marks } = self.index.get_or_init(|| {
+            let Index { mut rows, mut marks } = Index::default();
             self.records().for_each(|(at, record)| match record {
                 Record::Row { key_hash, .. } => rows.push((key_hash, at)),
                 Record::NextReply => marks.push(at),
             });
             rows.sort_unstable();
-            (rows, marks)
+            Index { rows, marks }
         });
         let of_key = |key: &&Key| {
             let hash = key.hash;
@@ -96,12 +103,12 @@ impl Segment {
     }
 
     /// `None` if it cannot be read.
-    pub async fn piece(&self, number: u32, cache: &RunCache) -> Option<Rc<Block>> {
+    pub async fn piece(&self, number: u32, cache: &RunStorage) -> Option<Rc<Block>> {
         self.block(number + 1, cache).await
     }
 
     /// Whether it has the rows of all these keys. Their hashes alone could take one key for another.
-    pub async fn has_keys(&self, keys: &[&Key], cache: &RunCache) -> bool {
+    pub async fn has_keys(&self, keys: &[&Key], cache: &RunStorage) -> bool {
         let Some(own) = self.block(0, cache).await else { return false };
         let is_at =
             |at, key: &Key| matches!(own.record(at), Some(Record::Row { cells, .. }) if cells == key.cells);
@@ -109,7 +116,7 @@ impl Segment {
     }
 
     /// Notes that it has given so many keys their rows.
-    pub fn note_use(&self, keys: usize, cache: &RunCache) {
+    pub fn note_use(&self, keys: usize, cache: &RunStorage) {
         self.unserved_keys.update(|unserved| unserved.saturating_sub(keys));
         if self.unserved_keys.get() == 0 {
             self.blocks.take();
@@ -119,7 +126,7 @@ impl Segment {
         }
     }
 
-    async fn block(&self, number: u32, cache: &RunCache) -> Option<Rc<Block>> {
+    async fn block(&self, number: u32, cache: &RunStorage) -> Option<Rc<Block>> {
         if let Some(Some(block)) = self.blocks.borrow().get(number as usize) {
             return Some(Rc::clone(block));
         }
@@ -143,7 +150,7 @@ impl Segment {
         Some(block)
     }
 
-    async fn read(&self, block: u32, cache: &RunCache) -> Result<Vec<u8>, Unreadable> {
+    async fn read(&self, block: u32, cache: &RunStorage) -> Result<Vec<u8>, Unreadable> {
         if block > 0 && self.header.chunks > 0 {
             let path = chunk_path(&self.path, block - 1);
             return unseal(cache.read(&path).await, &path, self.header.nonce);

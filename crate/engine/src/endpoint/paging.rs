@@ -12,6 +12,7 @@ use crate::solutions::Keys;
 use futures::future::poll_fn;
 use futures::{FutureExt, StreamExt};
 use std::ops::Range;
+use std::rc::Rc;
 use std::task::{Context, Poll};
 use tributary_base::parts::in_paging;
 use tributary_base::{ErrorCode, Result, Strategy};
@@ -131,7 +132,8 @@ impl Reader {
         // A last page of a round length might have been cut at a cap that is not yet known, unless it follows a longer one.
         let round_count = count.filter(|count| is_round(*count as usize) && endpoint.cap().is_none());
         let most = size.into_iter().chain(round_count).min().unwrap_or(u64::MAX);
-        let page_size = || most.min(endpoint.cap().map_or(DEFAULT_PAGE, |cap| cap.max(1) as u64));
+        let page_size =
+            || most.min(endpoint.cap().map_or(size.unwrap_or(DEFAULT_PAGE), |cap| cap.max(1) as u64));
         let mut delivery = self.delivery(restriction);
         delivery.restart();
         let mut seams = Seams::new(subquery.columns(restriction).len(), subquery.is_ordered());
@@ -274,15 +276,16 @@ impl Reader {
         loop {
             let (in_subquery, by_hash) = (found.sorts_in_subquery.get(), found.sorts_by_hash.get());
             let mut sink = PageRows { rows: Collector::default(), takes_leases: self.buffer.is_relayed() };
-            let (text, width) =
-                (self.subquery.page(restriction, &page), self.subquery.columns(restriction).len());
-            let name = kept_for.map(|total| (text.as_str(), total));
-            let kept_at =
-                session.in_cache(async |cache| self.recall_page(name?, width, &mut sink, cache).await).await;
+            let recall =
+                async |cache: &Rc<_>| self.recall_page(restriction, &page, kept_for?, &mut sink, cache).await;
+            let kept_at = session.in_cache(recall).await;
             if kept_at.is_some() {
                 return Ok((sink.rows.0, page, kept_at));
             }
-            match self.ask(&text, restriction, RequestPurpose::Page, &mut sink).await {
+            match self
+                .ask(&self.subquery.page(restriction, &page), restriction, RequestPurpose::Page, &mut sink)
+                .await
+            {
                 Ok(reply) if reply.interrupted.is_some() => {
                     return Err(Failure::new(
                         Fault::Timeout,
@@ -292,9 +295,11 @@ impl Reader {
                     ));
                 }
                 Ok(_) => {
-                    if let Some(name) = name {
-                        session.in_cache(|cache| self.keep_page(name, &sink.rows.0, cache)).await;
-                    }
+                    session
+                        .in_cache(async |cache| {
+                            self.keep_page(restriction, &page, kept_for?, &sink.rows.0, cache).await
+                        })
+                        .await;
                     return Ok((sink.rows.0, page, None));
                 }
                 Err(failure) => match failure.fault {

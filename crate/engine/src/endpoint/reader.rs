@@ -238,7 +238,10 @@ impl Reader {
     ) -> LocalBoxFuture<'a, Result<usize, Failure>> {
         Box::pin(async move {
             let (subquery, endpoint) = (&*self.subquery, &*self.subquery.endpoint);
-            let mut timed_out = false;
+            let (mut timed_out, mut page_size) = (false, None);
+            if keys.is_none() {
+                page_size = subquery.session.in_cache(|cache| self.unfinished_pages(cache)).await;
+            }
             loop {
                 let form = keys.map(|batch| self.form_for(batch));
                 if form == Some(Strategy::Symhash) {
@@ -258,7 +261,7 @@ impl Reader {
                 }
                 if keys.is_none()
                     && self.only == Only::All
-                    && endpoint.strategy == Strategy::Symhashp
+                    && (endpoint.strategy == Strategy::Symhashp || page_size.is_some())
                     && subquery.remote().repeatable
                     && !subquery.select().is_sliced()
                 {
@@ -268,7 +271,7 @@ impl Reader {
                     }
                     respells_triple_terms(&subquery.session, endpoint, &subquery.rows(restriction, None))
                         .await;
-                    return self.read_in_pages(restriction, None, None).await;
+                    return self.read_in_pages(restriction, None, page_size).await;
                 }
                 let had_named_subqueries = subquery.sends_named_subqueries()
                     && !subquery.program.query.source.extensions.named_subqueries.is_empty();

@@ -23,7 +23,7 @@ const MOST_PARTS: usize = 256;
 /// A larger answer that is also far larger than its patterns is joined again sooner than it is read.
 const SMALL_ANSWER_BYTES: u64 = 8 << 20;
 /// These are about one run, and not about its answer.
-const PASSING_WARNINGS: [&str; 3] = ["cache-failed", "cache-damaged", "waiting"];
+const PASSING_WARNINGS: [&str; 4] = ["cache-failed", "cache-damaged", "waiting", "password-exposed"];
 
 /// The entry for this very query, options and data. `None` if its answer may differ from one run to the next.
 pub async fn entry(

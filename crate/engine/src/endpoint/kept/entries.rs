@@ -6,7 +6,9 @@ use futures::future::LocalBoxFuture;
 use std::rc::{Rc, Weak};
 use tributary_base::credentials::{has_password, without_passwords};
 use tributary_base::{Credentials, EndpointOptions, Verify, Warning};
-use tributary_store::{Cache, Entry, EntryKind, Header, Policy, Recorder, Run, RunCache, Segment, Writer};
+use tributary_store::{
+    Cache, Entry, EntryKind, Header, Policy, Recorder, Run, RunCache, RunStorage, Segment, Writer,
+};
 
 const MOST_SHOWN: usize = 300;
 
@@ -79,7 +81,9 @@ impl Session {
             (Policy { refresh: self.options.refresh(), strictness }, WeakSession(Rc::downgrade(self)));
         // A folder that goes with a paper should stay as it is.
         let cache = if self.options.offline() { cache.clone().read_only() } else { cache.clone() };
-        self.cache.get_or_init(|| Rc::new(RunCache::new(cache, policy, &self.budget, Rc::new(run))));
+        self.cache.get_or_init(|| {
+            Rc::new(RunCache::new(RunStorage::new(cache, policy, &self.budget, Rc::new(run))))
+        });
     }
 
     /// Whether an endpoint has been found to have something, such as a match for a triple.
