@@ -48,8 +48,9 @@ impl Attachments {
     }
 
     /// For one run. Runs share documents and profiles only within a partition.
-    pub fn partition(&self, partition: u32) -> Self {
+    pub fn partition(&self, partition: u32, has_cache: bool) -> Self {
         let mut attachments = self.0.clone();
+        attachments.replies.take_if(|_| !has_cache);
         attachments.cache = attachments.cache.partition(partition);
         attachments.memory = attachments.memory.map(|memory| memory.partition(partition));
         Self(attachments)

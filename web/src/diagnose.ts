@@ -39,7 +39,7 @@ export async function diagnoseWith(query: string, options: QueryOptions, memory:
   const run = async () => {
     const { data, dataset } = await loadForReuse(items, options, memory);
     try {
-      whileRunning(() => attach(core, checkData(data), memory, options.fetch, investigation));
+      whileRunning(() => attach(core, checkData(data), memory, options, investigation));
     } finally {
       dataset?.free();
     }

@@ -54,7 +54,7 @@ export async function start(
   const data = checkData(options.data);
   const core = await (data.some(needsLoading) ? coreWith("documents", "local") : coreWith());
   const execution = new Execution(core, query, coreOptions, options, memory);
-  await execution.wait(async () => execution.withRun((run) => attach(core, data, memory, options.fetch, run)));
+  await execution.wait(async () => execution.withRun((run) => attach(core, data, memory, options, run)));
   await loadInto(execution, data.filter(needsLoading), coreOptions.limits?.memoryBytes);
 
   const feed = new Feed(execution);

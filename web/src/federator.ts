@@ -36,7 +36,7 @@ export class Federator {
     this.#defaults = defaults;
     this.#signal = signal;
     this.#cache = cacheFrom(cache);
-    this.#memory = new Memory({ ownDocuments: true }, this.#cache);
+    this.#memory = new Memory({ ownDocuments: true }, this.#cache, defaults.fetch);
     if (this.#signal?.aborted) this.#onSignal();
     else this.#signal?.addEventListener("abort", this.#onSignal);
   }
@@ -97,7 +97,7 @@ export class Federator {
     if (!this.#cache) throw invalidOption("This federator has no cache. Give it one: new Federator({ cache }).");
     const core = await this.#loadCore();
     this.#memory.throwIfAborted(undefined);
-    const attachments = core.call(() => this.#memory.attachmentsFor(core, this.#defaults.fetch));
+    const attachments = core.call(() => this.#memory.attachmentsFor(core, { offline: true }));
     return new Promise<T>((resolve, reject) => {
       core.trapListeners.add(reject);
       core

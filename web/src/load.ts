@@ -35,7 +35,7 @@ async function loadItems(items: LoadedItem[], options: QueryOptions, memory: Mem
     { ...options, sourceMemory: undefined },
     memory,
   );
-  execution.withRun((run) => attach(core, [], memory, options.fetch, run));
+  execution.withRun((run) => attach(core, [], memory, options, run));
   await loadInto(execution, items, coreOptions.limits?.memoryBytes);
   try {
     return datasetOf(

@@ -95,6 +95,8 @@ const NAMES = [...new Set([...Object.keys(CHECKS), ...OPTION_NAMES])].filter((na
 function check(query: unknown, options: QueryOptions): void {
   if (typeof query !== "string") throw invalidOption(`The query must be a string, not ${kindOf(query)}.`);
   if (!isRecord(options)) throw invalidOption(`The options must be an object, not ${kindOf(options)}.`);
+  if ("cache" in options && options.cache !== undefined)
+    throw invalidOption("A cache is shared by many queries, so give it to the constructor: new Federator({ cache }).");
   refuseUnknownKeys(options, NAMES, "option");
   for (const [name, value] of Object.entries(options)) {
     const [isValid, expected] = (value != null && CHECKS[name as keyof QueryOptions]) || [];

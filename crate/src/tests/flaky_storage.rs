@@ -9,9 +9,12 @@ use std::rc::Rc;
 use tributary_engine::Transport;
 use tributary_store::{Storage, StorageTask, StoredFile};
 
+/// Its bytes, and when it was last used.
+type File = (Vec<u8>, f64);
+
 #[derive(Clone)]
 pub struct FlakyStorage {
-    pub files: Rc<RefCell<BTreeMap<String, (Vec<u8>, f64)>>>,
+    files: Rc<RefCell<BTreeMap<String, File>>>,
     /// How many more files it has room for.
     pub room: Rc<Cell<usize>>,
     network: Rc<Network>,

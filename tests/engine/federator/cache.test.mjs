@@ -1,6 +1,6 @@
 // A federator's cache: what a later query need not fetch, and what it must.
 import assert from "node:assert/strict";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, test } from "node:test";
@@ -322,4 +322,27 @@ describe("age, size and going offline", () => {
     assert.deepEqual(await codesOf(path), ["cache-damaged"]);
     assert.deepEqual(await codesOf(join(filesIn(path)[0], "under-a-file")), ["cache-failed"]);
   });
+});
+
+test("another fetch may be another user, so its query neither reads nor fills the cache", async () => {
+  const { run } = federate(SHOP, { cache: true });
+  const other = mockNetwork({ a: { data: ITEMS.slice(0, 2) } });
+  assert.equal((await run(NAMES, { fetch: other.fetch })).rows.length, 2);
+  assert.equal((await run(NAMES)).rows.length, 40);
+  assert.equal((await run(NAMES, { fetch: other.fetch })).rows.length, 2);
+  assert.equal((await run(NAMES, { fetch: other.fetch, offline: true })).rows.length, 40);
+});
+
+test("a folder of version 1, which the crate wrote, opens", async (t) => {
+  const path = folder(t);
+  cpSync(new URL("../../support/fixtures/cache-v1", import.meta.url), path, { recursive: true });
+  const { run } = federate({}, { cache: { path }, offline: true });
+  const kept = "SERVICE <http://kept.example/sparql>";
+  const { rows } = await run(`SELECT (STR(?as) AS ?name) { VALUES ?who { :a :c } ${kept} { ?who :name ?as } }`);
+  assert.deepEqual(rows, ['name="Ada"']);
+  assert.equal((await run(`SELECT * { ${kept} { ?s :born ?y ; ?p ?o } }`)).rows.length, 7);
+});
+
+test("a cache is refused for a single query", async () => {
+  await assert.rejects(execute("ASK {}", { cache: true }), /give it to the constructor/);
 });

@@ -64,7 +64,7 @@ export interface QuadCursor {
 }
 
 export interface Attachments {
-  partition(partition: number): Attachments;
+  partition(partition: number, hasCache: boolean): Attachments;
   forget(iri?: string): void;
   /** These three need the part "cache". */
   setCache(storage: Storage, maxAgeSeconds: number | undefined, maxBytes: number | undefined): void;

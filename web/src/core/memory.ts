@@ -3,6 +3,11 @@ import { abortError } from "../errors.js";
 import type { Attachments } from "./glue.js";
 import { type Core, coreIfStarted } from "./instance.js";
 
+export interface Caller {
+  fetch?: typeof fetch;
+  offline?: boolean;
+}
+
 type Abort = (reason: unknown) => void;
 
 const partitions = new WeakMap<typeof fetch, number>();
@@ -22,23 +27,28 @@ export class Memory {
   readonly #hasServers: boolean;
   readonly #hasOwnDocuments: boolean;
   readonly #cache: Cache | undefined;
+  /** The one `fetch` whose replies the cache holds, once that is known. */
+  #cacheOwner: typeof fetch | "global" | undefined;
   #held: { core: Core; shared: Attachments; hasCache?: boolean } | undefined;
 
   /** `servers` shares slots, throttles and profiles. Without `ownDocuments`, documents go into the engine's cache. */
-  constructor({ servers = true, ownDocuments = false } = {}, cache?: Cache) {
+  constructor({ servers = true, ownDocuments = false } = {}, cache?: Cache, ownFetch?: typeof fetch) {
     this.#hasServers = servers;
     this.#hasOwnDocuments = ownDocuments;
     this.#cache = cache;
+    this.#cacheOwner = ownFetch;
   }
 
   /** For one run, which is to free them. With a cache, the core's part for that must be loaded. */
-  attachmentsFor(core: Core, ownFetch: typeof fetch | undefined): Attachments {
+  attachmentsFor(core: Core, { fetch: ownFetch, offline }: Caller): Attachments {
     const held = this.#heldIn(core);
     if (this.#cache && !held.hasCache) {
       held.shared.setCache(this.#cache.storage, this.#cache.maxAgeSeconds, this.#cache.maxBytes);
       held.hasCache = true;
     }
-    return held.shared.partition(partitionOf(ownFetch ?? fetch));
+    const caller = ownFetch ?? "global";
+    if (!offline) this.#cacheOwner ??= caller;
+    return held.shared.partition(partitionOf(ownFetch ?? fetch), offline || caller === this.#cacheOwner);
   }
 
   #heldIn(core: Core) {

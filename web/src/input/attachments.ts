@@ -1,7 +1,7 @@
 // The part of `data` that a run reads where it is, instead of loading it.
 import type { Attachments } from "../core/glue.js";
 import type { Core } from "../core/instance.js";
-import type { Memory } from "../core/memory.js";
+import type { Caller, Memory } from "../core/memory.js";
 import type { CheckedItem, LoadedItem } from "./data.js";
 import { loadedIn } from "./dataset.js";
 import { openCursor } from "./match.js";
@@ -14,11 +14,11 @@ export function attach(
   core: Core,
   items: CheckedItem[],
   memory: Memory,
-  ownFetch: typeof fetch | undefined,
+  options: Caller,
   target: { attach(attachments: Attachments): void },
 ): void {
   core.call(() => {
-    const attachments = memory.attachmentsFor(core, ownFetch);
+    const attachments = memory.attachmentsFor(core, options);
     try {
       for (const item of items) {
         if ("dataset" in item) attachments.addDataset(loadedIn(core, item.dataset, item.name));

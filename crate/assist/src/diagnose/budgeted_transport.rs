@@ -167,9 +167,10 @@ impl Transport for BudgetedTransport {
         self.inner.is_listening()
     }
 
-    /// The plans and warnings are those of queries that the caller never wrote.
+    /// The plans and warnings are those of queries that the caller never wrote. But it should know why it waits.
     fn notify(&self, event: &RunEvent) {
-        if matches!(event, RunEvent::Request { .. } | RunEvent::Response { .. }) {
+        let is_wait = matches!(event, RunEvent::Warning { warning } if warning.code == "waiting");
+        if is_wait || matches!(event, RunEvent::Request { .. } | RunEvent::Response { .. }) {
             self.inner.notify(event);
         }
     }

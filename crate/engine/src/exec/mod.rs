@@ -12,6 +12,7 @@ mod describe;
 mod document;
 mod equijoin;
 mod estimate;
+mod evaluation;
 mod functions;
 mod gather;
 mod graph;
