@@ -36,7 +36,8 @@ impl Reader {
             }
             _ => return Ok(None),
         };
-        let mut delivery = Delivery::new(subquery, &self.buffer, Restriction::default(), None);
+        let recorder = subquery.session.with_cache(|cache| self.recorder(&self.kept_first_rows, keys, cache));
+        let mut delivery = Delivery::new(subquery, &self.buffer, Restriction::default(), recorder.flatten());
         delivery.restart();
         for rows in replies {
             delivery.accept(rows)?;

@@ -27,11 +27,14 @@ pub struct Reader {
     pub(super) subquery: Rc<Subquery>,
     pub(super) buffer: Rc<ResultBuffer>,
     pub(super) only: Only,
-    /// What the cache holds of its rows, once that has been looked up.
-    pub(super) kept: OnceCell<Option<Rc<KeptPattern>>>,
+    /// What the cache holds of its rows, and of the first rows of its keys.
+    pub(super) kept: LookedUp,
+    pub(super) kept_first_rows: LookedUp,
     /// The files of the pages that are kept until it ends.
     pub(super) kept_pages: RefCell<Vec<String>>,
 }
+
+pub(super) type LookedUp = OnceCell<Option<Rc<KeptPattern>>>;
 
 /// What the cache has given a read.
 #[derive(Default)]
@@ -71,6 +74,7 @@ impl Reader {
             buffer,
             only,
             kept: OnceCell::new(),
+            kept_first_rows: OnceCell::new(),
             kept_pages: RefCell::default(),
         }
     }
@@ -128,7 +132,8 @@ impl Reader {
     /// A try whose rows go into the cache, if they prove to be all that there are.
     pub(super) fn delivery<'a>(&'a self, restriction: Restriction<'a>) -> Delivery<'a> {
         let keys = restriction.keys.map(|(batch, _)| batch);
-        let recorder = self.subquery.session.with_cache(|cache| self.recorder(keys, cache)).flatten();
+        let recorder =
+            self.subquery.session.with_cache(|cache| self.recorder(&self.kept, keys, cache)).flatten();
         Delivery::new(&self.subquery, &self.buffer, restriction, recorder)
     }
 

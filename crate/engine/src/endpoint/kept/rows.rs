@@ -5,13 +5,14 @@ use super::pattern::KeptPattern;
 use super::replay::Replay;
 use crate::endpoint::delivery::Delivery;
 use crate::endpoint::key_forms::KeyBatch;
-use crate::endpoint::reader::{Reader, Recalled};
+use crate::endpoint::reader::{LookedUp, Reader, Recalled};
 use crate::endpoint::subquery::{Only, Restriction, Subquery};
 use crate::solutions::Keys;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use tributary_base::{Result, Strategy};
 use tributary_client::Sink;
+use tributary_plan::planner::Among;
 use tributary_rows::{RowSet, TermId, UNBOUND};
 use tributary_store::{EntryKind, Header, Key, Recorder, RunCache, Segment};
 use tributary_syntax::CanonicalPattern;
@@ -34,11 +35,11 @@ impl KeyBatch {
 impl Subquery {
     /// `None` if it is never kept.
     pub async fn look_up(&self, cache: &RunCache) -> Option<Rc<KeptPattern>> {
-        self.kept.get_or_init(|| self.look_up_part(None, cache)).await.clone()
+        self.kept.get_or_init(|| self.look_up_part("", true, cache)).await.clone()
     }
 
-    /// `part` tells some of its rows, which are of use only all together, from the rest.
-    async fn look_up_part(&self, part: Option<&str>, cache: &RunCache) -> Option<Rc<KeptPattern>> {
+    /// `part` names some of its rows, or is empty.
+    async fn look_up_part(&self, part: &str, is_keyed: bool, cache: &RunCache) -> Option<Rc<KeptPattern>> {
         let select = self.select();
         if select.clone().into_pattern().is_volatile() {
             return None;
@@ -46,15 +47,12 @@ impl Subquery {
         let canonical =
             CanonicalPattern::new(select, &self.program.query, &self.substitutions, self.remote().at_home);
         let graph = self.graph.as_ref().map(ToString::to_string).unwrap_or_default();
-        let entry = self
-            .endpoint
-            .entry(&["pattern", &canonical.core, &graph, part.unwrap_or_default()], cache)
-            .await?;
+        let entry = self.endpoint.entry(&["pattern", &canonical.core, &graph, part], cache).await?;
         let whole_rows = entry.whole(&canonical.conditions).map(|kept| kept.header.rows as usize);
         Some(Rc::new(KeptPattern {
             places: self.columns_of(&canonical.columns).collect(),
             whole_rows: whole_rows.filter(|rows| *rows > 0 || !self.remote().follows_a_binder),
-            is_keyed: part.is_none(),
+            is_keyed,
             entry,
             canonical,
         }))
@@ -83,29 +81,60 @@ impl Reader {
         let subquery = &*self.subquery;
         let kept = match self.only {
             Only::All => subquery.look_up(cache).await,
-            _ => subquery.look_up_part(Some(&self.name_of_blank_rows(keys)), cache).await,
+            // Blank nodes are the same only within one reply.
+            _ => {
+                let in_triple_terms = subquery.endpoint.found.has_triple_terms.get();
+                subquery
+                    .look_up_part(&format!("blank {in_triple_terms} {}", self.name_of(keys)), false, cache)
+                    .await
+            }
         };
-        let recalled = match (self.kept.get_or_init(|| kept), keys) {
-            (Some(kept), Some(batch)) if kept.is_keyed => self.recall_keys(kept, batch, cache).await?,
-            (Some(kept), _) => match kept.entry.whole(&kept.canonical.conditions) {
-                Some(whole) => {
-                    let rows = self.deliver(kept, whole, None, cache).await?;
-                    Recalled { rows: rows.unwrap_or(0), is_all: rows.is_some(), rest: None }
-                }
-                None => Recalled::default(),
-            },
-            (None, _) => Recalled::default(),
-        };
-        if !recalled.is_all {
-            let wanted = || self.what_is_lacking(recalled.rest.as_ref().or(keys));
-            subquery
-                .session
-                .options
-                .offline()
-                .then(wanted)
-                .map_or(Ok(()), |wanted| subquery.session.refuse_if_offline(&subquery.endpoint, &wanted))?;
+        let mut recalled = self.recall_from(self.kept.get_or_init(|| kept), keys, cache).await?;
+        if let (Some(first), Some(batch), Only::All, false) =
+            (&subquery.remote().first_rows, recalled.rest.as_ref().or(keys), self.only, recalled.is_all)
+        {
+            let sliced = CanonicalPattern::new(&first.select, &subquery.program.query, &[], false).core;
+            let is_keyed = matches!(first.among, Among::EachKey(_));
+            let among = if is_keyed { String::new() } else { self.name_of(Some(batch)) };
+            let kept = subquery
+                .look_up_part(&format!("first {sliced} {:?} {among}", first.vouchers.enough), is_keyed, cache)
+                .await;
+            let more =
+                self.recall_from(self.kept_first_rows.get_or_init(|| kept), Some(batch), cache).await?;
+            recalled = Recalled {
+                rows: recalled.rows + more.rows,
+                is_all: more.is_all,
+                rest: more.rest.or(recalled.rest),
+            };
+        }
+        if !recalled.is_all && subquery.session.options.offline() {
+            let wanted = self.what_is_lacking(recalled.rest.as_ref().or(keys));
+            subquery.session.refuse_if_offline(&subquery.endpoint, &wanted)?;
         }
         Ok(recalled)
+    }
+
+    async fn recall_from(
+        &self,
+        kept: &Option<Rc<KeptPattern>>,
+        keys: Option<&KeyBatch>,
+        cache: &RunCache,
+    ) -> Result<Recalled> {
+        let Some(kept) = kept else { return Ok(Recalled::default()) };
+        let keys = keys.filter(|_| kept.is_keyed);
+        // An endpoint that computes its answers has none until it is given keys.
+        let whole = kept
+            .entry
+            .whole(&kept.canonical.conditions)
+            .filter(|whole| keys.is_none() || whole.header.rows > 0);
+        match (whole, keys) {
+            (Some(whole), _) => {
+                let rows = self.deliver(kept, whole, keys.map(|batch| (batch, None)), cache).await?;
+                Ok(Recalled { rows: rows.unwrap_or(0), is_all: rows.is_some(), rest: None })
+            }
+            (None, Some(batch)) => self.recall_keys(kept, batch, cache).await,
+            (None, None) => Ok(Recalled::default()),
+        }
     }
 
     pub(in crate::endpoint) async fn is_kept_whole(&self, cache: &RunCache) -> bool {
@@ -116,8 +145,8 @@ impl Reader {
             .is_some_and(|kept| kept.entry.whole(&kept.canonical.conditions).is_some())
     }
 
-    /// Blank nodes are the same only within one reply, so these rows are kept for the very keys that it had.
-    fn name_of_blank_rows(&self, keys: Option<&KeyBatch>) -> String {
+    /// For rows that are of use only for the very keys that they were fetched for.
+    fn name_of(&self, keys: Option<&KeyBatch>) -> String {
         let (terms, subquery) = (self.subquery.session.terms.borrow(), &self.subquery);
         let text = |key: &[TermId]| format!("{:x}", terms.fingerprint(key, 0));
         let mut names: Vec<String> = keys.iter().flat_map(|batch| batch.owned()).map(text).collect();
@@ -125,18 +154,11 @@ impl Reader {
         let columns: Vec<usize> =
             keys.iter().flat_map(|batch| subquery.columns_of(&batch.keys.vars)).collect();
         let order = subquery.kept.get().and_then(|kept| Some(&kept.as_ref()?.places));
-        format!("blank {} {order:?} {columns:?} {names:?}", subquery.endpoint.found.has_triple_terms.get())
+        format!("{order:?} {columns:?} {names:?}")
     }
 
     async fn recall_keys(&self, kept: &KeptPattern, batch: &KeyBatch, cache: &RunCache) -> Result<Recalled> {
         let (conditions, columns) = (&kept.canonical.conditions, kept.key_columns(&batch.keys.vars));
-        // The rest will come in another reply, which cannot be taken for a repeat of these rows.
-        let split = || self.buffer.is_split.set(true);
-        if let Some(whole) = kept.entry.whole(conditions).filter(|whole| whole.header.rows > 0) {
-            split();
-            let rows = self.deliver(kept, whole, Some((batch, None)), cache).await?;
-            return Ok(Recalled { rows: rows.unwrap_or(0), is_all: rows.is_some(), rest: None });
-        }
         let Some(view) = kept.entry.view(conditions, &columns) else { return Ok(Recalled::default()) };
         let (mut by_segment, mut rest, mut rows) = (BTreeMap::new(), Vec::new(), 0);
         for values in batch.owned() {
@@ -152,7 +174,6 @@ impl Reader {
             let keys: Vec<&Key> = wanted.iter().map(|(_, key)| key).collect();
             let (values, mut delivered) = (wanted.iter().map(|(values, _)| *values), None);
             if segment.has_keys(&keys, cache).await {
-                split();
                 let own = batch.with_only(values.clone());
                 delivered = self.deliver(kept, segment, Some((&own, Some(&keys))), cache).await?;
             }
@@ -172,6 +193,8 @@ impl Reader {
     ) -> Result<Option<usize>> {
         let restriction =
             Restriction { keys: keys.map(|(batch, _)| (batch, Strategy::Filter)), only: Only::All };
+        // Rows for other keys may follow, which cannot be taken for a repeat of these.
+        self.buffer.is_split.update(|is_split| is_split || keys.is_some());
         let (subquery, keys) = (&*self.subquery, keys.and_then(|(_, keys)| keys));
         let mut delivery = Delivery::new(subquery, &self.buffer, restriction, None);
         // The rule on private addresses must hold for those in kept rows too.
@@ -185,10 +208,11 @@ impl Reader {
 
     pub(in crate::endpoint) fn recorder(
         &self,
+        kept: &LookedUp,
         keys: Option<&KeyBatch>,
         cache: &Rc<RunCache>,
     ) -> Option<Box<dyn Recorder>> {
-        let (kept, subquery) = (self.kept.get()?.as_ref().filter(|_| !cache.is_read_only())?, &self.subquery);
+        let (kept, subquery) = (kept.get()?.as_ref().filter(|_| !cache.is_read_only())?, &self.subquery);
         let header = Header {
             kind: EntryKind::Pattern,
             text: subquery.shown(),
