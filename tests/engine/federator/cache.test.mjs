@@ -340,9 +340,17 @@ test("a folder of version 1, which the crate wrote, opens", async (t) => {
   const kept = "SERVICE <http://kept.example/sparql>";
   const { rows } = await run(`SELECT (STR(?as) AS ?name) { VALUES ?who { :a :c } ${kept} { ?who :name ?as } }`);
   assert.deepEqual(rows, ['name="Ada"']);
-  assert.equal((await run(`SELECT * { ${kept} { ?s :born ?y ; ?p ?o } }`)).rows.length, 7);
+  assert.equal((await run(`SELECT ?p { ${kept} { ?s :born ?y ; ?p ?o } }`)).rows.length, 7);
 });
 
 test("a cache is refused for a single query", async () => {
   await assert.rejects(execute("ASK {}", { cache: true }), /give it to the constructor/);
+});
+
+test("a pattern that several sources hold serves edited queries too", async () => {
+  const shops = { a: { data: PRICES.slice(0, 20) }, b: { data: PRICES.slice(10) } };
+  const { run } = federate(shops, { cache: true, sources: [A, B] });
+  assert.equal((await run("SELECT ?item { ?item :price ?price }")).rows.length, 30);
+  const { rows, sent } = await run("SELECT DISTINCT ?price { ?item :price ?price FILTER(?price > 26) }");
+  assert.deepEqual([rows.length, sent.filter((request) => !isSelfTest(request))], [3, []]);
 });

@@ -57,8 +57,10 @@ impl Planner<'_> {
     pub(super) fn remote(&mut self, service: &Service, demand: &Demand<'_>) -> Remote {
         let optimises = self.options.optimises();
         let limit = demand.limit().filter(|_| optimises && !matches!(service.target, Target::Var(_)));
+        // A cache knows a pattern in one wording only, whoever drops its duplicates.
+        let keeps_wording = self.kept.is_some() && service.body.in_scope().is_subset(&demand.needed);
         let mut select = match &service.body.kind {
-            _ if service.reads_merge && !demand.distinct => {
+            _ if service.reads_merge && (!demand.distinct || keeps_wording) => {
                 Select { limit, ..self.each_triple_once(service) }
             }
             // A trailing VALUES would have to follow the LIMIT of each page, so such a subquery stays one.
