@@ -241,7 +241,9 @@ describe("with --cache", { concurrency: 2 }, () => {
   test("a reader that leaves early still gets what was fetched kept, and a report", async (t) => {
     const lab = await labFor(t);
     const towns = "SERVICE <urn:towns> { ?town :size 7 }";
-    const child = lab.start(`${PREFIXES}SELECT * { ${towns} { ${square(200)} } }`, [...CACHE, "--report", "r.json"]);
+    // A reply is kept only once its end has been read. Without the order, rows can be printed before that.
+    const query = `${PREFIXES}SELECT * { ${towns} { ${square(200)} } } ORDER BY ?town ?a`;
+    const child = lab.start(query, [...CACHE, "--report", "r.json"]);
     child.stdout.once("data", () => child.stdout.destroy());
     assert.equal(await new Promise((ended) => child.once("close", ended)), 0);
     assert.ok(existsSync(join(lab.cwd, "r.json")));
