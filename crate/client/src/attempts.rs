@@ -93,7 +93,6 @@ impl<'a> Attempts<'a> {
 
     /// Ends when it is time for the next try, or gives the failure to report.
     pub async fn retry(&mut self, failure: Failure) -> Result<(), Failure> {
-        self.retries.suggests_waiting = self.http.wait_ms.is_none();
-        self.retries.after(failure).await
+        self.retries.after(failure, self.http.wait_ms.is_none()).await
     }
 }

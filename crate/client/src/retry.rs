@@ -16,13 +16,11 @@ pub struct Retries<'a> {
     waited_ms: f64,
     /// Why it gets no response, once the network has been asked.
     pub obstacle: Option<Obstacle>,
-    /// Whether the error for an outage should name the option that waits for one.
-    pub suggests_waiting: bool,
 }
 
 impl<'a> Retries<'a> {
     pub fn new(request: &'a Request<'a>, network: &'a dyn Network) -> Self {
-        Self { request, network, failures: 0, waited_ms: 0.0, obstacle: None, suggests_waiting: false }
+        Self { request, network, failures: 0, waited_ms: 0.0, obstacle: None }
     }
 
     /// The number of the next try.
@@ -31,12 +29,15 @@ impl<'a> Retries<'a> {
     }
 
     /// Ends when it is time for the next try, or gives the failure to report.
-    pub async fn after(&mut self, failure: Failure) -> Result<(), Failure> {
+    /// With `suggests_waiting`, that names the option that waits for an outage.
+    pub async fn after(&mut self, failure: Failure, suggests_waiting: bool) -> Result<(), Failure> {
         if failure.fault == Fault::BrokenOff {
             return Err(failure);
         }
         let failure = self.unmask_throttle(failure).await;
-        let Some(wait) = self.wait_after(failure.fault) else { return Err(self.give_up(failure).await) };
+        let Some(wait) = self.wait_after(failure.fault) else {
+            return Err(self.give_up(failure, suggests_waiting).await);
+        };
         self.network.sleep(wait).await;
         Ok(())
     }
@@ -93,7 +94,7 @@ impl<'a> Retries<'a> {
         }
     }
 
-    async fn give_up(&mut self, failure: Failure) -> Failure {
+    async fn give_up(&mut self, failure: Failure, suggests_waiting: bool) -> Failure {
         let server = self.request.server;
         server.last_fault.set(Some(failure.fault));
         if failure.fault == Fault::Document && !server.has_answered() {
@@ -117,7 +118,7 @@ impl<'a> Retries<'a> {
             _ => (failure, false),
         };
         let is_slow = matches!(failure.fault, Fault::Timeout | Fault::Silence);
-        if self.suggests_waiting && failure.outage != OutageSign::None && !is_slow {
+        if suggests_waiting && failure.outage != OutageSign::None && !is_slow {
             failure.error.message += "; to wait for it, set waitSeconds (--wait)";
         }
         if is_unreachable {

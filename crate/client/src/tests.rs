@@ -262,7 +262,7 @@ fn a_server_that_was_down_is_down_only_for_that_query() {
     let (http, first) = (script.http([]), script.server(&memory, EndpointOptions::default()));
     let request = Request::new(&first, "", RequestPurpose::Query);
     let mut retries = Retries::new(&request, &script);
-    while script.run(retries.after(script.open(&http, &first).unwrap_err())).is_ok() {}
+    while script.run(retries.after(script.open(&http, &first).unwrap_err(), false)).is_ok() {}
 
     let http = script.http([response(200, &[])]);
     assert_eq!(script.open(&http, &first).unwrap_err().error.code, ErrorCode::EndpointUnreachable);

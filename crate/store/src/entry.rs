@@ -34,6 +34,10 @@ impl View {
         &self.segments[0].header
     }
 
+    fn is_for(&self, conditions: &[String], key_columns: &[u32]) -> bool {
+        self.header().conditions == conditions && self.header().key_columns == key_columns
+    }
+
     /// The newest that has, or probably has, the key. For a view without key columns, any key will do.
     pub fn segment_for(&self, key: &Key) -> Option<&Rc<Segment>> {
         let found = match self.header().key_columns.is_empty() {
@@ -69,9 +73,7 @@ impl Entry {
         if !cache.may_use(header) {
             return;
         }
-        let is_alike = |view: &View| {
-            view.header().conditions == header.conditions && view.header().key_columns == header.key_columns
-        };
+        let is_alike = |view: &View| view.is_for(&header.conditions, &header.key_columns);
         let at = self.views.iter().position(is_alike).unwrap_or_else(|| {
             self.views.push(View { segments: Vec::new(), by_key: FxHashMap::default() });
             self.views.len() - 1
@@ -82,8 +84,7 @@ impl Entry {
     }
 
     pub fn view(&self, conditions: &[String], key_columns: &[u32]) -> Option<&View> {
-        let is_it = |header: &Header| header.conditions == conditions && header.key_columns == key_columns;
-        self.views.iter().find(|view| is_it(view.header()))
+        self.views.iter().find(|view| view.is_for(conditions, key_columns))
     }
 
     /// The segment that has all the rows.

@@ -114,16 +114,13 @@ pub fn is_faultless(session: &Session) -> bool {
     !session.warnings.borrow().iter().any(is_fault)
 }
 
-/// Whether its one pattern is as good as its answer, which would only take as much room again.
-fn leaves_no_choice(program: &Program) -> bool {
+fn reads_one_pattern(program: &Program) -> bool {
     let mut leaves = 0;
     program.root.each(&mut |node| {
         leaves += usize::from(!matches!(node.op, Op::Select(_) | Op::Sequence(_)));
     });
     // What a source holds may not be known for sure, and is then not kept.
-    (leaves, program.placed.len()) == (1, 0)
-        && program.description.is_none()
-        && is_repeatable(&program.query.whole())
+    (leaves, program.placed.len()) == (1, 0) && program.description.is_none()
 }
 
 /// Passes the rows on, and at their end keeps them.
@@ -134,7 +131,9 @@ pub fn recorded(
     scope: Scope,
     cache: &Rc<RunCache>,
 ) -> Batches {
-    if cache.is_read_only() || leaves_no_choice(&scope.context.program) {
+    let is_settled = is_repeatable(&scope.context.program.query.whole());
+    // That pattern is as good as the answer, which would only take as much room again.
+    if cache.is_read_only() || (is_settled && reads_one_pattern(&scope.context.program)) {
         return batches;
     }
     let header = Header {
@@ -143,7 +142,6 @@ pub fn recorded(
         ..Header::default()
     };
     let (mut writer, cache) = (Writer::new(cache, entry, header, columns), Rc::clone(cache));
-    let is_settled = is_repeatable(&scope.context.program.query.whole());
     generate(async move |out| {
         let session = scope.session();
         while let Some(rows) = batches.try_next().await? {
@@ -164,12 +162,9 @@ pub fn recorded(
         for Warning { code, message, endpoint, .. } in session.warnings.borrow().clone() {
             let label = endpoint.as_deref().map(Cache::label).unwrap_or_default();
             let message = endpoint.map_or(message.clone(), |iri| message.replace(&iri, &label));
-            writer.header.notes.extend(
-                Some([code, message, label])
-                    .filter(|it| !PASSING_WARNINGS.contains(&&*it[0]))
-                    .into_iter()
-                    .flatten(),
-            );
+            if !PASSING_WARNINGS.contains(&&*code) {
+                writer.header.notes.extend([code, message, label]);
+            }
         }
         writer.header.endpoints =
             session.known_endpoints().iter().map(|endpoint| Cache::label(&endpoint.iri)).collect();

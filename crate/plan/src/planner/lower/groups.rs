@@ -42,7 +42,8 @@ impl Groups {
         steps.iter().flat_map(Step::expressions).for_each(|expr| self.keys.add_all(&expr.mentioned()));
         let gain = |(at, step): (usize, &Step)| {
             let (StepKind::Join(operand) | StepKind::Optional(operand, _)) = &step.kind else { return None };
-            let (scope, spare) = (operand.in_scope(), operand.in_scope().without(&self.keys));
+            let scope = operand.in_scope();
+            let spare = scope.without(&self.keys);
             let has_argument = self.parts.iter().any(|(call, _)| read_by(call).is_subset(&scope));
             // A key tends to have many subjects, and one object.
             (operand.has_service() && has_argument && !spare.is_empty())
