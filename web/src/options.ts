@@ -153,7 +153,7 @@ export function withDefaults(query: string, options: QueryOptions, defaults: Que
 /** In a browser, the reader's language without its region, as Wikidata tags most labels. */
 const userLanguage = () => ("origin" in globalThis ? globalThis.navigator?.language?.split("-")[0] : undefined);
 
-const withoutGaps = <T extends object>(object: T) =>
+export const withoutGaps = <T extends object>(object: T) =>
   Object.fromEntries(Object.entries(object).filter(([, value]) => value != null)) as T;
 
 /** The header that the core gets for those of a function. See core/header-functions.ts. */

@@ -8,7 +8,7 @@ import { endpointAddresses } from "tributary-sparql/assist";
 import { runnerImport } from "vite";
 import { root } from "../../../scripts/lib/paths.mjs";
 import { parseArguments } from "../../../web/dist/cli/arguments.js";
-import { optionsFrom } from "../../../web/dist/cli/options.js";
+import { analysisOptions, setupFrom } from "../../../web/dist/cli/options.js";
 import { folderWith } from "../cli/helpers.mjs";
 import { runSnippets, snippets } from "./support/copied-code.mjs";
 import { randomJob, rowsIn, SECRET, seeds, serveEndpoints } from "./support/jobs.mjs";
@@ -57,7 +57,7 @@ async function callOfCommand(command, shell, env, folder) {
   const input = `tributary() { printf '%s\\0' "$@"; cat; }\n${command}`;
   const args = execFileSync(shell, { input, env: { ...env, PATH: process.env.PATH }, encoding: "utf8" }).split("\0");
   const inFolder = args.slice(0, -1).map((each, index) => (args[index - 1] === "--data" ? join(folder, each) : each));
-  const { data, ...options } = await optionsFrom(parseArguments(inFolder));
+  const { data, ...options } = await analysisOptions(await setupFrom(parseArguments(inFolder)));
   const items = data.map(({ bytes, name, ...details }) => ({ ...details, name: name.slice(folder.length + 1) }));
   const query = args.at(-1).replace(/\\u(00..)/g, (_, digits) => String.fromCharCode(Number.parseInt(digits, 16)));
   return [query, { ...options, data: items }];

@@ -1,14 +1,14 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { parseArguments } from "../../../web/dist/cli/arguments.js";
-import { optionsFrom } from "../../../web/dist/cli/options.js";
+import { analysisOptions, setupFrom } from "../../../web/dist/cli/options.js";
 import { serveMock } from "../../support/loopback.mjs";
 import { textReply } from "../../support/mock-endpoint.mjs";
 import { A, B } from "../../support/mock-network.mjs";
 import { folderWith, tributary } from "./helpers.mjs";
 
 const ALL = "SELECT * { ?s ?p ?o }";
-const optionsOf = (...flags) => optionsFrom(parseArguments(["query", "-", ...flags]));
+const optionsOf = async (...flags) => analysisOptions(await setupFrom(parseArguments(["query", "-", ...flags])));
 
 test("--method and --dialect belong to the endpoint before them", async () => {
   const { endpoints } = await optionsOf("-s", A, "--method", "POST", "-s", B, "--dialect", "Wikibase");

@@ -10,14 +10,14 @@ import {
   isMoved,
   joined,
   type Settings,
-  withoutGaps,
 } from "../config/settings.js";
 import { withoutSecrets } from "../config/url-secrets.js";
 import { analyse } from "../engine.js";
 import { invalidOption } from "../errors.js";
 import { Federator, type FederatorOptions } from "../federator.js";
 import { proxiedFetch } from "../node/proxy.js";
-import type { QueryOptions } from "../options.js";
+import { isVariable, targetsOf } from "../node/service-targets.js";
+import { type QueryOptions, withoutGaps } from "../options.js";
 import type { Arguments } from "./arguments.js";
 import { type OnRead, readData } from "./data.js";
 import { tellProblem } from "./problems.js";
@@ -60,8 +60,6 @@ export async function analysisOptions({ config, own, file }: Setup): Promise<Que
   return { ...options, offline: undefined };
 }
 
-export const optionsFrom = async (args: Arguments) => analysisOptions(await setupFrom(args));
-
 /** For a run of this query. Without one, for a server, whose clients may send any. */
 export async function runOptions(setup: Setup, query?: string, onRead?: OnRead): Promise<QueryOptions> {
   const { config, own, all } = setup;
@@ -93,7 +91,7 @@ export async function runOptions(setup: Setup, query?: string, onRead?: OnRead):
 async function destinationsOf(query: string | undefined, { own, all }: Setup): Promise<Destinations> {
   if (query === undefined) return { services: [], servicesByFile: [], isOpen: true, isServer: true };
   const [targets, ownTargets] = [await serviceTargets(query, all), await serviceTargets(query, own)];
-  const iris = targets.filter((target) => !/^[?$]/.test(target));
+  const iris = targets.filter((target) => !isVariable(target));
   return {
     services: iris.filter((iri) => ownTargets.includes(iri)),
     servicesByFile: iris.filter((iri) => !ownTargets.includes(iri)),
@@ -102,10 +100,9 @@ async function destinationsOf(query: string | undefined, { own, all }: Setup): P
   };
 }
 
-/** The IRIs and variables of a query's SERVICE clauses, but for the services inside a server. */
 export async function serviceTargets(query: string, { prefixes, baseIRI }: Settings): Promise<string[]> {
   const { services } = await analyse(query, { prefixes, baseIRI });
-  return [...new Set(services.filter(({ internal }) => !internal).map(({ target }) => target))];
+  return targetsOf(services);
 }
 
 async function optionsOf(settings: Settings, onRead?: OnRead): Promise<QueryOptions> {

@@ -1,9 +1,10 @@
 // The file of --report. docs/reference/stored-formats.md describes it.
-import { withoutGaps } from "../config/settings.js";
 import { withoutSecrets } from "../config/url-secrets.js";
 import { analyse } from "../engine.js";
 import { messageOf } from "../errors.js";
 import type { Report, RequestRecord, RunEvent, Warning } from "../generated/core.js";
+import { isVariable } from "../node/service-targets.js";
+import { withoutGaps } from "../options.js";
 import type { RowBatch } from "../rdf/batch.js";
 import { displayTerm } from "../rdf/syntax.js";
 import type { QueryResult } from "../results/result.js";
@@ -84,7 +85,7 @@ export class RunRecord {
     const { requests = [], warnings = [] } = report;
     const error = await this.#errorOf(prepared, failure);
     const targets = await serviceTargets(file.text, setup.all).catch(() => []);
-    const named = [...targets.filter((target) => !/^[?$]/.test(target)), ...(setup.all.sources ?? [])];
+    const named = [...targets.filter((target) => !isVariable(target)), ...(setup.all.sources ?? [])];
     const masks = new Masks(setup, options, [...targets, ...requests.map(({ endpoint }) => endpoint)]);
     const { data: _, cache, serve: __, initialBindings, ...given } = setup.all;
     const bindings = Object.entries(initialBindings ?? {}).map(([name, term]) => [name, displayTerm(term)]);

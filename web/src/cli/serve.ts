@@ -1,6 +1,6 @@
 import { fileURLToPath } from "node:url";
-import { withoutGaps } from "../config/settings.js";
 import { invalidOption } from "../errors.js";
+import { withoutGaps } from "../options.js";
 import { startServer } from "../serve/server.js";
 import { checkExposure, DEFAULT_PORT, type ServedOptions } from "../serve/settings.js";
 import type { Arguments } from "./arguments.js";

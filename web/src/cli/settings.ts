@@ -1,9 +1,10 @@
 // The flags, as the settings that a project's file can hold too.
 import type * as RDF from "@rdfjs/types";
-import { flagOf, SERVE_RANGES, type ServeSettings, type Settings, withoutGaps } from "../config/settings.js";
+import { flagOf, SERVE_RANGES, type ServeSettings, type Settings } from "../config/settings.js";
 import { A_SIZE, A_TIME, bytesOf, secondsOf, termOf } from "../config/values.js";
 import { invalidOption } from "../errors.js";
 import { OPTION_FLAGS } from "../generated/flags.js";
+import { withoutGaps } from "../options.js";
 import { type Arguments, nameAndValue, positiveNumber, wholeNumber } from "./arguments.js";
 import { dataFlags, readingFlags } from "./data.js";
 import { endpointsFrom } from "./endpoint-flags.js";

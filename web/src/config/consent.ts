@@ -3,7 +3,8 @@ import { lstat, realpath, stat } from "node:fs/promises";
 import { homedir } from "node:os";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { invalidOption } from "../errors.js";
-import { bareHost, isLoopbackHost, isMetadataAddress, looksPrivate } from "../serve/addresses.js";
+import { bareHost } from "../node/proxy-settings.js";
+import { isHttp, isLoopbackHost, isMetadataAddress, looksPrivate } from "../serve/addresses.js";
 import { variablesOf } from "./environment.js";
 import type { Config, KeyPath, Settings } from "./settings.js";
 import { secretsIn, withoutSecrets } from "./url-secrets.js";
@@ -80,7 +81,6 @@ export async function sendingWishes(config: Config, file: Settings, own: Setting
   return wishes;
 }
 
-const isHttp = (url: string) => /^https?:\/\//i.test(url) && URL.canParse(url);
 const hostOf = (url: string) => (isHttp(url) ? bareHost(new URL(url).hostname) : "");
 const isPrivate = (url: string) => isHttp(url) && looksPrivate(hostOf(url));
 

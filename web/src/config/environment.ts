@@ -1,5 +1,6 @@
 // The environment variables that an endpoint's settings name, as ${NAME}.
 import { invalidOption } from "../errors.js";
+import { isHttp } from "../serve/addresses.js";
 import type { Config, Endpoint, KeyPath } from "./settings.js";
 
 const REFERENCE = /\$\$|\$\{([A-Za-z_]\w*)\}/g;
@@ -38,7 +39,7 @@ export function withVariables(iri: string, endpoint: Endpoint, config: Config): 
   }
   const { url, user, password = "", headers, ...filled }: Endpoint = endpoint;
   const address = url === undefined ? iri : fill(url, encodeForUrl);
-  if ((url ?? user) !== undefined && !(/^https?:\/\//i.test(address) && URL.canParse(address))) {
+  if ((url ?? user) !== undefined && !isHttp(address)) {
     throw mistake([url === undefined ? "user" : "url"], "This endpoint needs a url that is an http or https URL.");
   }
   const login = user && `${encodeURIComponent(fill(user))}:${encodeURIComponent(fill(password))}@`;

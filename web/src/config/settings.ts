@@ -1,8 +1,9 @@
 // What a project's file or the flags ask for, before any data file or secret is read.
 import type * as RDF from "@rdfjs/types";
+import type { CacheOptions } from "../cache/cache.js";
 import type { EndpointOptions } from "../generated/core.js";
 import type { DataDetails } from "../input/data.js";
-import type { Options } from "../options.js";
+import { type Options, withoutGaps } from "../options.js";
 
 export const CONFIG_NAME = "tributary.toml";
 
@@ -24,7 +25,7 @@ export interface Settings extends Options, Pick<Reading, "encoding" | "lenient" 
   initialBindings?: Record<string, RDF.Term>;
   allow?: string[];
   /** False turns off the cache of the file. */
-  cache?: false | { path?: string; maxAgeSeconds?: number; maxBytes?: number };
+  cache?: false | CacheOptions;
   serve?: ServeSettings;
 }
 
@@ -59,9 +60,6 @@ export interface Config {
 
 const mapValues = <T, U>(table: Record<string, T> = {}, change: (value: T, key: string) => U) =>
   Object.fromEntries(Object.entries(table).map(([key, value]) => [key, change(value, key)]));
-
-export const withoutGaps = <T extends object>(table: T) =>
-  Object.fromEntries(Object.entries(table).filter(([, value]) => value !== undefined)) as T;
 
 const without = <T extends object>(table: T, isDropped: (key: string) => boolean) =>
   Object.fromEntries(Object.entries(table).filter(([key]) => !isDropped(key))) as T;

@@ -26,7 +26,7 @@ export const isPrivateAddress = (address: string) =>
 
 export const isLoopbackHost = (host: string) => bareHost(host) === "localhost" || isLoopback(bareHost(host));
 
-export { bareHost };
+export const isHttp = (url: string) => /^https?:\/\//i.test(url) && URL.canParse(url);
 
 const PRIVATE_NAME = /^[^.]*$|\.(localhost|localdomain|local|internal|intranet|lan|home|corp|arpa)$/;
 

@@ -22,7 +22,11 @@ export async function answer(job: Job, { options: given, reach, federator }: Eng
   const text = await withDataset(job, given);
   const [mediaType, format] = negotiate(form, job.accept, job.formats);
   if (job.isFresh && given.offline) {
-    throw notKept("This server answers from its cache alone, and the request says not to use it.");
+    throw new HttpError(
+      504,
+      "not-kept",
+      "This server answers from its cache alone, and the request says not to use it.",
+    );
   }
   const { query, options } = federator
     ? await withinReach(text, given, services, reach)
@@ -32,16 +36,13 @@ export async function answer(job: Job, { options: given, reach, federator }: Eng
     refresh: options.refresh || job.isFresh,
     onEvent(event) {
       options.onEvent?.(event);
-      if (event.type !== "warning" || !event.warning.incomplete) return;
       // Once the answer cannot be whole, more of it is of no use.
-      throw event.warning.code === "not-kept" ? notKept(event.warning.message) : incomplete(event.warning);
+      if (event.type === "warning" && event.warning.incomplete) throw incomplete(event.warning);
     },
   });
   const pieces = serialiseBatches(wholeBatches(result), { format, form, prefixes, variables: result.variables });
   return { mediaType, pieces: acceptable(pieces), result };
 }
-
-const notKept = (message: string) => new HttpError(504, "not-kept", message);
 
 const hasCode = (error: unknown, code: string): error is Error =>
   error instanceof TributaryError && error.code === code;

@@ -1,7 +1,9 @@
 // How a client's query uses the cache. What is kept is served without a request, so `fetch` cannot guard it.
 import { randomUUID } from "node:crypto";
 import type { Report, ServiceInfo } from "../generated/core.js";
+import { isVariable, targetsOf } from "../node/service-targets.js";
 import type { QueryOptions } from "../options.js";
+import { isHttp } from "./addresses.js";
 import { foreseenRefusal } from "./guarded-fetch.js";
 import { HttpError } from "./http-error.js";
 import type { Reach } from "./reach.js";
@@ -9,13 +11,11 @@ import type { Reach } from "./reach.js";
 /** The query and options with which a run gets nothing from the cache that the server would refuse to fetch. */
 export async function withinReach(query: string, options: QueryOptions, services: ServiceInfo[], reach: Reach) {
   const refusalOf = async (iri: string) =>
-    options.endpoints?.[iri]?.url === undefined && /^https?:\/\//i.test(iri) && URL.canParse(iri)
-      ? foreseenRefusal(reach, new URL(iri))
-      : undefined;
+    options.endpoints?.[iri]?.url === undefined && isHttp(iri) ? foreseenRefusal(reach, new URL(iri)) : undefined;
   const allow: QueryOptions["allow"] = async (iri, { isPrivate }) =>
     (options.allow === true || !isPrivate) && !(await refusalOf(iri));
 
-  const targets = new Set(services.filter(({ internal }) => !internal).map(({ target }) => target));
+  const targets = targetsOf(services);
   for (const target of targets) {
     const refusal = await refusalOf(target);
     if (refusal && options.offline) throw new HttpError(403, "endpoint-not-allowed", await refusal.text());
@@ -23,7 +23,7 @@ export async function withinReach(query: string, options: QueryOptions, services
     if (refusal) return { query, options: { ...options, allow, refresh: true } };
   }
   // Offline, a whole answer is replayed without asking `allow`. Another text is answered from the parts, which ask.
-  const mustAsk = options.offline && [...targets].some((target) => /^[?$]/.test(target));
+  const mustAsk = options.offline && targets.some(isVariable);
   return { query: mustAsk ? `${query}\n# ${randomUUID()}` : query, options: { ...options, allow } };
 }
 

@@ -2,7 +2,7 @@
 import type { IncomingMessage } from "node:http";
 import { isIP } from "node:net";
 import { invalidOption } from "../errors.js";
-import { bareHost } from "./addresses.js";
+import { bareHost } from "../node/proxy-settings.js";
 import { HttpError } from "./http-error.js";
 import type { ServerSettings } from "./settings.js";
 

@@ -37,6 +37,7 @@ const STATUSES: Partial<Record<string, number>> = {
   "invalid-data": 502,
   "incomplete-answer": 502,
   "endpoint-timeout": 504,
+  "not-kept": 504,
   "limit-exceeded": 500,
 } satisfies Partial<Record<ErrorCode, number>>;
 

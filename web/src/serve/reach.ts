@@ -1,6 +1,7 @@
 // What the server may contact on a client's behalf.
 import { invalidOption } from "../errors.js";
-import { bareHost, isMetadataAddress, isPrivateAddress, looksPrivate } from "./addresses.js";
+import { bareHost } from "../node/proxy-settings.js";
+import { isHttp, isMetadataAddress, isPrivateAddress, looksPrivate } from "./addresses.js";
 import type { ServerSettings } from "./settings.js";
 
 /** Plain data, since each thread has a copy. */
@@ -10,8 +11,6 @@ export interface Reach {
   /** Endpoints and origins. If there is a list, nothing else is contacted. */
   allowed: string[] | undefined;
 }
-
-const isHttp = (url: string) => /^https?:\/\//i.test(url) && URL.canParse(url);
 
 export function reachOf({ allow, options = {} }: Pick<ServerSettings, "allow" | "options">): Reach {
   const stray = allow?.find((entry) => !isHttp(entry));

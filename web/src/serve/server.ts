@@ -4,7 +4,7 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import type { AddressInfo } from "node:net";
 import { invalidOption, messageOf } from "../errors.js";
 import type { Warning } from "../generated/core.js";
-import { bareHost } from "./addresses.js";
+import { bareHost } from "../node/proxy-settings.js";
 import { Callers } from "./callers.js";
 import { sparqlEndpoint } from "./endpoint.js";
 import { badRequest, toHttpError } from "./http-error.js";

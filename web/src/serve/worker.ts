@@ -21,7 +21,7 @@ const running = new Map<number, Running>();
 
 function failureOf(error: unknown): Failure {
   const { status, code, message } = toHttpError(error);
-  return { status: code === "not-kept" ? 504 : status, code, message };
+  return { status, code, message };
 }
 
 async function run(id: number, job: Job, engine: Engine): Promise<void> {
