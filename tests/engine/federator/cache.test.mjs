@@ -1,11 +1,12 @@
 // A federator's cache: what a later query need not fetch, and what it must.
 import assert from "node:assert/strict";
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { execute, Federator } from "tributary-sparql";
+import { filesUnder } from "../../../scripts/lib/folders.mjs";
 import { PREFIXES, times, turtle } from "../../support/example-data.mjs";
 import { storeOf, textReply } from "../../support/mock-endpoint.mjs";
 import { A, B, isSelfTest, mockNetwork } from "../../support/mock-network.mjs";
@@ -42,11 +43,6 @@ function folder(t) {
   t.after(() => rmSync(path, { recursive: true, force: true, maxRetries: 3 }));
   return path;
 }
-
-const filesIn = (path) =>
-  readdirSync(path, { recursive: true })
-    .map((name) => join(path, name))
-    .filter((file) => statSync(file).isFile());
 
 const rowsOf = async (result) => (await result.toArray()).map(shortRow);
 
@@ -165,7 +161,7 @@ describe("what must be fetched again", () => {
       assert.equal((await run(query, { ...as("s3cr3t"), offline: true })).rows.length, 40);
     }
     await federator.close();
-    assert.ok(filesIn(path).every((file) => !readFileSync(file).includes("s3cr3t")));
+    assert.ok(filesUnder(path).every((file) => !readFileSync(file).includes("s3cr3t")));
   });
 
   test("rows of another dataset", async () => {
@@ -318,9 +314,9 @@ describe("age, size and going offline", () => {
       return [...new Set(warnings.map(({ code }) => code))];
     };
     assert.deepEqual(await codesOf(path), []);
-    for (const file of filesIn(path)) writeFileSync(file, readFileSync(file).subarray(0, -3));
+    for (const file of filesUnder(path)) writeFileSync(file, readFileSync(file).subarray(0, -3));
     assert.deepEqual(await codesOf(path), ["cache-damaged"]);
-    assert.deepEqual(await codesOf(join(filesIn(path)[0], "under-a-file")), ["cache-failed"]);
+    assert.deepEqual(await codesOf(join(filesUnder(path)[0], "under-a-file")), ["cache-failed"]);
   });
 });
 

@@ -1,9 +1,8 @@
 // Runs each job on a new Federator, as a program that is started again would: with a cache, or on an instant network.
 import { Federator } from "tributary-sparql";
+import { chunked } from "./chunked.mjs";
 import { runTributary } from "./run-tributary.mjs";
 import { serveJobs } from "./serve-jobs.mjs";
-
-const CHUNK_BYTES = 1 << 16;
 
 /** @type {Map<string, Promise<{ status: number, headers: Headers, bytes: Uint8Array }>>} */
 const replies = new Map();
@@ -23,15 +22,7 @@ async function instantFetch(url, init) {
     });
   replies.set(key, reply);
   const { bytes, ...head } = await reply;
-  let at = 0;
-  const body = new ReadableStream({
-    pull(stream) {
-      stream.enqueue(bytes.subarray(at, at + CHUNK_BYTES));
-      at += CHUNK_BYTES;
-      if (at >= bytes.length) stream.close();
-    },
-  });
-  return new Response(body, head);
+  return new Response(chunked(bytes), head);
 }
 
 await serveJobs(async (job) => {

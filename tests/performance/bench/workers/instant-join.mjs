@@ -2,9 +2,9 @@
 // replies. The two take turns.
 import assert from "node:assert/strict";
 import { execute } from "tributary-sparql";
+import { chunked } from "./chunked.mjs";
 
 const [rows = 0, turns = 0] = process.argv.slice(2).map(Number);
-const CHUNK_BYTES = 1 << 16;
 /** A prime, by which the second endpoint lists the keys in another order. */
 const STRIDE = 7919;
 
@@ -26,15 +26,7 @@ const replies = {
 /** @param {RequestInfo | URL} url */
 async function fetch(url) {
   const reply = /** @type {Buffer} */ (replies[new URL(String(url)).host]);
-  let at = 0;
-  const body = new ReadableStream({
-    pull(stream) {
-      stream.enqueue(reply.subarray(at, at + CHUNK_BYTES));
-      at += CHUNK_BYTES;
-      if (at >= reply.length) stream.close();
-    },
-  });
-  return new Response(body, { headers: { "content-type": "application/sparql-results+json" } });
+  return new Response(chunked(reply), { headers: { "content-type": "application/sparql-results+json" } });
 }
 
 const QUERY = `SELECT ?item ?name ?note {
